@@ -1,6 +1,7 @@
 """What each release promised still holds. The part that needs QGIS is in provider/test_compatibility.py."""
 
 import json
+import shutil
 
 import geopandas as gpd
 import pytest
@@ -18,6 +19,12 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: 
 @pytest.fixture(scope="module")
 def todays_result(tmp_path_factory):
     return plan_the_street(tmp_path_factory.mktemp("street"))
+
+
+@pytest.fixture
+def old_plan(release, tmp_path):
+    """A copy, since GDAL may leave a file beside one that it reads."""
+    return shutil.copy(release / "plan.gpkg", tmp_path / "old.gpkg")
 
 
 def test_the_first_release_is_on_record():
@@ -46,19 +53,19 @@ def test_every_layer_field_and_summary_key_is_kept(release, todays_result):
 
 
 @each_release
-def test_its_plan_opens_whole_and_todays_plan_holds_the_same(release, todays_result, tmp_path):
+def test_its_plan_opens_whole_and_todays_plan_holds_the_same(release, old_plan, todays_result, tmp_path):
     write(todays_result, tmp_path / "plan.gpkg")
     for name, fields in recorded(release, "results").items():
         if name in ("curve", "summary"):
-            old = gpd.read_file(release / "plan.gpkg", layer=name)
+            old = gpd.read_file(old_plan, layer=name)
         else:
-            old = read_layer(release / "plan.gpkg", "targets", ReadSettings(layer=name)).frame
+            old = read_layer(old_plan, "targets", ReadSettings(layer=name)).frame
         new = gpd.read_file(tmp_path / "plan.gpkg", layer=name)
         assert fields.keys() <= set(old.columns) <= set(new.columns), name
         assert len(old) == len(new) > 0, name
     sensors = gpd.read_file(tmp_path / "plan.gpkg", layer="sensors")
     own = ["site_id", "name", "x", "y", "lon", "lat", "cost", "change"]
-    assert sensors[own].equals(gpd.read_file(release / "plan.gpkg", layer="sensors")[own])
+    assert sensors[own].equals(gpd.read_file(old_plan, layer="sensors")[own])
 
 
 @each_release
@@ -70,8 +77,8 @@ def test_its_plan_opens_whole_and_todays_plan_holds_the_same(release, todays_res
         ("cover PLAN PLAN --rule any --existing PLAN", {"sensors": 5, "cost": 0}),
     ],
 )
-def test_its_plan_works_as_input(release, line, expected, capsys):
-    words = [str(release / "plan.gpkg") if word == "PLAN" else word for word in line.split()]
+def test_its_plan_works_as_input(old_plan, line, expected, capsys):
+    words = [str(old_plan) if word == "PLAN" else word for word in line.split()]
     assert main([*words, "--sensing-range", "30", "--comm-range", "110", "--json"]) == 0
     summary = json.loads(capsys.readouterr().out)
     assert {key: summary[key] for key in expected} == expected
