@@ -28,7 +28,7 @@ def product_on_layers(case: Case, data: Path, seed: int, output: Path) -> Figure
     """From files to a GeoPackage, as the command does it."""
     started = time.perf_counter()
     import csc_plugin
-    from csc_plugin.planning.job import SURVEYED
+    from csc_plugin.planning.job import MODELLED
 
     from .instances import layers, measure
 
@@ -36,7 +36,7 @@ def product_on_layers(case: Case, data: Path, seed: int, output: Path) -> Figure
         setup: float | None = None
 
         def progress(self, fraction: float, activity: str) -> None:
-            if self.setup is None and fraction >= SURVEYED - 1e-9:
+            if self.setup is None and fraction >= MODELLED - 1e-9:
                 self.setup = time.perf_counter() - started
 
     sources, stopwatch = [data / name for name in case.files] or layers(case, data), Stopwatch()

@@ -11,14 +11,9 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any, Union
 
-import numpy as np
-
-from . import core
 from .monitor import Monitor
-from .planning import goals
-from .planning.curves import parse_budgets, trace_curve
 from .planning.job import Job
-from .planning.scene import Goal
+from .planning.solving.curves import parse_budgets
 from .result import Result
 
 Length = Union[float, str, None]
@@ -38,7 +33,7 @@ def cover(
     """The cheapest network that covers every target it can or, with `coverage`, that share of the targets."""
     layers = {"sites": sites, "targets": targets, "existing": existing, "gateways": gateways}
     options.update(sensing_range=sensing_range, comm_range=comm_range)
-    return _best_plan(Job("cover", layers, options, monitor))
+    return Job("cover", layers, options, monitor).best_plan()
 
 
 def budget(
@@ -56,7 +51,7 @@ def budget(
     """The network that covers the most with `budget` sensors or, with `cost_field`, at that cost."""
     layers = {"sites": sites, "targets": targets, "existing": existing, "gateways": gateways}
     options.update(sensing_range=sensing_range, comm_range=comm_range, budget=budget)
-    return _best_plan(Job("budget", layers, options, monitor))
+    return Job("budget", layers, options, monitor).best_plan()
 
 
 def check(
@@ -73,11 +68,7 @@ def check(
     """The result layers of a plan that you already have. `summary["connected"]` says whether it holds."""
     layers = {"sites": sensors, "targets": targets, "existing": existing, "gateways": gateways}
     options.update(sensing_range=sensing_range, comm_range=comm_range)
-    job = Job("check", layers, options, monitor)
-    every_sensor = np.flatnonzero(~job.survey.scene.problem.gateways)
-    assessment = goals.assess(job.survey.scene, every_sensor, job.solving)
-    goals.require_all_covered(job.survey, assessment)
-    return job.result(every_sensor, assessment)
+    return Job("check", layers, options, monitor).check()
 
 
 def curve(
@@ -97,19 +88,4 @@ def curve(
     wanted = parse_budgets(budgets)
     layers = {"sites": sites, "targets": targets, "existing": existing, "gateways": gateways}
     options.update(sensing_range=sensing_range, comm_range=comm_range)
-    job = Job("curve", layers, options, monitor)
-    core.prepare(job.solving)
-    with goals.naming_required_sites(job.survey):
-        points = trace_curve(job.survey.scene, wanted, executor, job.solving)
-    largest = points[max(points)]
-    return job.result(largest.plan.selected, largest.assessment, largest.plan, points)
-
-
-def _best_plan(job: Job) -> Result:
-    goal = Goal(job.options.budget, job.options.coverage)
-    with goals.naming_required_sites(job.survey):
-        goals.require_all_in_reach(job.survey)
-        core.prepare(job.solving)
-        outcome = goals.solve(job.survey.scene, goal, monitor=job.solving)
-    goals.require_all_covered(job.survey, outcome.assessment)
-    return job.result(outcome.plan.selected, outcome.assessment, outcome.plan)
+    return Job("curve", layers, options, monitor).curve(wanted, executor)

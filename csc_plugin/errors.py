@@ -25,6 +25,10 @@ class RequiredSitesError(InputError):
         self.sites = [int(site) for site in sites]
 
 
+class RequiredSitesOverBudgetError(RequiredSitesError):
+    """The required sites can be joined, but at a cost over the budget."""
+
+
 class CancelledError(CscError):
     """The run was cancelled before it had any plan."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import InitVar, dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -51,9 +51,11 @@ class Problem:
     comm_range: float | None = None
     link_finder: LinkFinder | None = None
     """Given when `links` holds only some links, which must still join the sites that all links join."""
+    _links_are_tidy: InitVar[bool] = False
 
-    def __post_init__(self) -> None:
-        links, covers = _boolean(self.links, "links"), _boolean(self.covers, "covers")
+    def __post_init__(self, links_are_tidy: bool) -> None:
+        links = self.links if links_are_tidy else _boolean(self.links, "links")
+        covers = _boolean(self.covers, "covers")
         sites, targets = covers.shape
         if links.shape != (sites, sites):
             raise InputError(
@@ -65,7 +67,7 @@ class Problem:
         if gateways.any():
             covers = _boolean(covers.multiply(~gateways[:, None]), "covers")
         tidy = {
-            "links": _symmetric(links),
+            "links": links if links_are_tidy else _symmetric(links),
             "covers": covers,
             "costs": np.where(gateways, 0.0, _amounts(self.costs, sites, "costs")),
             "weights": _amounts(self.weights, targets, "weights"),
@@ -88,11 +90,12 @@ class Problem:
         """Every link between the given sites, listed in `links` or not."""
         return self.link_finder.among(sites) if self.link_finder else self.links[sites][:, sites]
 
+    def changed(self, **changes: Any) -> Problem:
+        """A copy with other values, which is spared the work of checking the same links again."""
+        return replace(self, _links_are_tidy="links" not in changes, **changes)
+
     def with_targets(self, covers: Matrix, weights: Floats | None = None) -> Problem:
-        """The same sites with other targets, without the work of checking the links again."""
-        bare = replace(self, links=Matrix(self.links.shape, dtype=bool), covers=covers, weights=weights)  # type: ignore[arg-type]
-        object.__setattr__(bare, "links", self.links)
-        return bare
+        return self.changed(covers=covers, weights=weights)
 
 
 def _boolean(matrix: Any, name: str) -> Matrix:

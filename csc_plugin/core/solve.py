@@ -9,16 +9,16 @@ import numpy as np
 
 from ..monitor import Monitor
 from .arrays import Indices
-from .clock import Clock
-from .goals import pursue, upper_bound
 from .instance import TOLERANCE, Goal
-from .networks import best_networks, network_labels
+from .instance.networks import best_networks, network_labels
 from .plan import Plan, relative_gap
+from .portfolio.dispatch import solve_goal, upper_bound
+from .portfolio.threads import Answer
+from .portfolio.warmup import prepare
 from .problem import Problem, site_mask
-from .race import Answer
+from .runtime.clock import Clock
 from .settings import Settings, check_amount
 from .verify import verify
-from .warmup import prepare
 
 
 def minimum_cover(
@@ -82,7 +82,7 @@ def _solve(problem: Problem, goal: Goal, settings: Settings, start: Any, monitor
         return _approximate(problem, goal, settings, monitor)
     prepare(monitor)
     clock, labels = Clock(settings.seconds, monitor), network_labels(problem)
-    answer = pursue(problem, labels, goal, sites, settings, clock)
+    answer = solve_goal(problem, labels, goal, sites, settings, clock)
     return _plan(problem, labels, goal, answer, settings.method, clock)
 
 
@@ -101,7 +101,7 @@ def _approximate(problem: Problem, goal: Goal, settings: Settings, monitor: Moni
         bound = -math.inf if settings.improve else -upper_bound(problem, labels, goal, clock.part(at_most=2))
     answer = Answer(np.sort(paper.selected), math.nan, bound, "finished")
     if settings.improve:
-        better = pursue(problem, labels, goal, answer.sites, settings, clock)
+        better = solve_goal(problem, labels, goal, answer.sites, settings, clock)
         answer = Answer(better.sites, better.score, max(bound, better.bound), better.stopped)
     method = "approximation+search" if settings.improve else "approximation"
     return _plan(problem, labels, goal, answer, method, clock, paper.guarantee)

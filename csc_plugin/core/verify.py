@@ -29,15 +29,15 @@ def verify(
     _demand(chosen.issuperset(np.flatnonzero(problem.required).tolist()), "lacks a required site")
     _demand(_is_one_network(problem, selected), "is not one network")
 
-    reach = problem.covers[network].getnnz(axis=0)
+    in_range = problem.covers[network].getnnz(axis=0)
     sensors = problem.covers[selected].getnnz(axis=0)
-    covered = (reach > 0) & (sensors >= np.minimum(reach, problem.redundancy))
+    covered = (in_range > 0) & (sensors >= np.minimum(in_range, problem.redundancy))
     if budget is not None:
         _demand(math.fsum(problem.costs[selected]) <= budget * (1 + ROUNDING), "exceeds the budget")
     elif quota is not None:
         _demand(math.fsum(problem.weights[covered]) >= quota * (1 - ROUNDING), "falls short of the quota")
     else:
-        _demand(bool(covered[reach > 0].all()), "leaves a target uncovered")
+        _demand(bool(covered[in_range > 0].all()), "leaves a target uncovered")
     return covered
 
 

@@ -1,14 +1,15 @@
-"""The start and the end that every job shares: from layers to a survey, and from a plan to a result."""
+"""The stages of a job in order: read the inputs, build the model, solve, review, and draw the results."""
 
 from __future__ import annotations
 
 import time
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from geopandas import GeoDataFrame
 
+from .. import core
 from ..core.arrays import Indices
 from ..core.plan import Plan
 from ..errors import InputError
@@ -17,18 +18,17 @@ from ..geo.terrain import check_dem
 from ..monitor import Monitor
 from ..options import Options, flag
 from ..result import Result
-from . import layers
-from .audit import audit
-from .curves import Points
+from . import results, solving
 from .inputs import read_inputs
+from .model.building import build_model, check_options_for_approximation
 from .monitors import Recorder
-from .network import plan_network
-from .outcome import Assessment
-from .reach import diagnose
-from .summary import curve_table, summarise, warn_of_shortfalls
-from .survey import check_options_for_approximation, survey_layers
+from .results.summary import summarise, warn_of_shortfalls
+from .review.assessment import Assessment
+from .review.findings import review_plan
+from .solving import demands
+from .solving.curves import Points, trace_curve
 
-READ, SURVEYED, SOLVED = 0.05, 0.2, 0.95
+READ, MODELLED, SOLVED = 0.05, 0.2, 0.95
 """How far along the progress bar each step ends."""
 
 FOREIGN_OPTIONS = {
@@ -49,36 +49,44 @@ class Job:
         given = {
             role: each for role, each in sources.items() if each is not None or role in ("sites", "targets")
         }
-        inputs = read_inputs(given, self._settings, self.options, self._monitor.stage(0, READ))
-        self.survey = survey_layers(inputs, self.options, self._monitor.stage(READ, SURVEYED))
-        self.solving = self._monitor.stage(SURVEYED, SOLVED)
-        """The monitor for the step in between."""
+        self.inputs = read_inputs(given, self._settings, self.options, self._monitor.stage(0, READ))
+        self.model = build_model(self.inputs, self.options, self._monitor.stage(READ, MODELLED))
+        self._solving = self._monitor.stage(MODELLED, SOLVED)
 
-    def result(
+    def best_plan(self) -> Result:
+        with demands.naming_required_sites(self.inputs, self.model):
+            demands.require_all_coverable(self.inputs, self.model)
+            core.prepare(self._solving)
+            outcome = solving.solve(self.model, monitor=self._solving)
+        demands.require_all_covered(self.inputs, self.model, outcome.assessment)
+        return self._result(outcome.plan.selected, outcome.assessment, outcome.plan)
+
+    def check(self) -> Result:
+        every_sensor = np.flatnonzero(~self.model.problem.gateways)
+        assessment = solving.assess(self.model, every_sensor, self._solving)
+        demands.require_all_covered(self.inputs, self.model, assessment)
+        return self._result(every_sensor, assessment)
+
+    def curve(self, budgets: list[float] | None, executor: Executor | None) -> Result:
+        core.prepare(self._solving)
+        with demands.naming_required_sites(self.inputs, self.model):
+            points = trace_curve(self.model, budgets, executor, self._solving)
+        largest = points[max(points)]
+        return self._result(largest.plan.selected, largest.assessment, largest.plan, points)
+
+    def _result(
         self, sensors: Indices, assessment: Assessment, plan: Plan | None = None, points: Points | None = None
     ) -> Result:
         """Runs to its end even after a cancel, so that the best plan so far is not lost."""
-        survey, monitor = self.survey, self._monitor
+        inputs, model, monitor = self.inputs, self.model, self._monitor
         monitor.progress(SOLVED, "Drawing the plan")
-        network = plan_network(survey, sensors)
-        if plan is not None:
-            audit(survey, network, assessment)
-        choice = np.ones(len(survey.scene.xy), bool) if plan is None else plan.network
-        reach = diagnose(survey.scene, choice, assessment, monitor)
-        sensors_layer = layers.sensors_layer(survey, network, assessment)
-        summary = summarise(survey, network, sensors_layer, assessment, reach, plan)
-        warn_of_shortfalls(survey, summary, reach, self._kind, monitor)
-        frames = {
-            "sensors": sensors_layer,
-            "links": layers.links_layer(survey, network, monitor),
-            "targets": layers.targets_layer(survey, sensors, assessment, reach),
-            "coverage": layers.coverage_layer(survey, sensors),
-            "gaps": layers.gaps_layer(survey, assessment.gaps),
-            "gateways": layers.gateways_layer(survey, network),
-        }
+        review = review_plan(model, sensors, assessment, plan, monitor)
+        summary = summarise(inputs, model, review, plan)
+        warn_of_shortfalls(inputs, model, summary, review.diagnosis, self._kind, monitor)
+        frames = results.plan_layers(inputs, model, review, monitor)
         if points is not None:
             summary["budget"] = max(points)
-            frames.update(curve=curve_table(points), curve_sensors=self._curve_sensors(points))
+            frames |= results.curve_layers(inputs, model, points)
         summary["seconds"] = round(time.monotonic() - self._started, 3)
         monitor.progress(1, "Done")
         return Result(
@@ -87,7 +95,7 @@ class Job:
 
     def _origins(self) -> dict[str, Any]:
         """What it takes to repeat the run, and the files that its output must not replace."""
-        sources = {features.role: features.layer for features in self.survey.inputs.layers}
+        sources = {features.role: features.layer for features in self.inputs.layers}
         paths = [*(layer.path for layer in sources.values()), self.options.dem]
         return {
             "options": self.options,
@@ -95,14 +103,6 @@ class Job:
             "input_paths": tuple(Path(path) for path in paths if path),
             "reading_flags": tuple(word for role in sources for word in self._settings[role].flags(role)),
         }
-
-    def _curve_sensors(self, points: Points) -> GeoDataFrame:
-        plans = {}
-        for budget, point in points.items():
-            network = plan_network(self.survey, point.plan.selected)
-            audit(self.survey, network, point.assessment)
-            plans[budget] = network, point.assessment
-        return layers.curve_sensors_layer(self.survey, plans)
 
 
 def _options_for(kind: str, keywords: dict[str, Any], installed: bool) -> Options:

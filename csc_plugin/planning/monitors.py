@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..monitor import Monitor
 
 
-class Relay(Monitor):
+class Forwarder(Monitor):
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
 
@@ -22,7 +22,7 @@ class Relay(Monitor):
         self._monitor.warn(message)
 
 
-class Recorder(Relay):
+class Recorder(Forwarder):
     """Keeps the warnings for the result, and gives each only once."""
 
     def __init__(self, monitor: Monitor | None) -> None:
@@ -35,7 +35,7 @@ class Recorder(Relay):
             super().warn(message)
 
 
-class WithoutProgress(Relay):
+class WithoutProgress(Forwarder):
     """For steps that run side by side."""
 
     def progress(self, fraction: float, activity: str) -> None:

@@ -13,8 +13,8 @@ from qgis.PyQt.QtWidgets import QMenu, QMessageBox
 
 from ..bundled import resource_path
 from . import branding
-from .dependencies import numba_advice
-from .sample import offer_sample
+from .map.sample import offer_sample
+from .setup.dependencies import numba_advice
 from .toolbox import ALGORITHMS, Provider
 
 if TYPE_CHECKING:

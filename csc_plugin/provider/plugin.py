@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from qgis.core import QgsApplication
 
 from .menu import Menu
+from .setup.wheels import bind_to_own_libraries
 from .toolbox import Provider
-from .wheels import bind_to_own_libraries
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface

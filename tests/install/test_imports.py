@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,10 @@ COMES_WITH_QGIS = {"osgeo", "processing", "qgis"}
 
 def storey(part):
     return next((number for number, parts in enumerate(STOREYS) if part in parts), len(STOREYS))
+
+
+def module_of(path):
+    return tuple(part for part in path.relative_to(PACKAGE).with_suffix("").parts if part != "__init__")
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +49,24 @@ def test_imports_point_only_down(imports):
         return part == other or storey(other) > storey(part) or storey(other) == len(STOREYS)
 
     assert [(path, other) for path, part, other, ours in imports if ours and not allowed(part, other)] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = {module_of(path): path for path in PACKAGE.rglob("*.py")}
+    needs = {module: set() for module in modules}
+    for module, path in modules.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                folder = path.parents[node.level - 1].relative_to(PACKAGE).parts
+                base = (*folder, *filter(None, (node.module or "").split(".")))
+                named = [(*base, alias.name) for alias in node.names]
+                needs[module] |= {each if each in modules else base for each in named}
+    assert sorted(TopologicalSorter(needs).static_order()) == sorted(modules)
+
+
+@pytest.mark.parametrize("part", ["core", "geo", "planning", "provider"])
+def test_a_large_part_is_grouped_by_stage(part):
+    assert len(list((PACKAGE / part).glob("*.py"))) <= 10
 
 
 def test_imports_are_relative_because_qgis_chooses_the_folders_name(imports):

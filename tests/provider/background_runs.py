@@ -12,7 +12,7 @@ from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingC
 from qgis.PyQt.QtCore import QEventLoop  # noqa: E402
 
 import csc_plugin  # noqa: E402
-from tests.provider.running import Log, algorithm, layer, street  # noqa: E402
+from tests.provider.harness import Log, algorithm, layer, street  # noqa: E402
 
 
 def run_in_background():

@@ -3,7 +3,7 @@
 import re
 import shlex
 
-from tests.provider.running import ROOT
+from tests.provider.harness import ROOT
 
 FIRST_PAGES = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in ("install", "tutorial"))]
 

@@ -6,8 +6,8 @@ import subprocess
 import pytest
 
 from csc_plugin.cli import main
+from tests.provider.harness import ROOT, algorithm
 from tests.provider.manual import blocks, commands
-from tests.provider.running import ROOT, algorithm
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...errors import CancelledError, NoPlanError
-from ..clock import Clock
+from ..runtime.clock import Clock
 
 
 def keep_to(clock: Clock) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Indices, Mask, Matrix, entry_rows, mask_of, row, row_sizes
-from ..clock import Clock
 from ..problem import Problem
+from ..runtime.clock import Clock
 from .deadline import keep_to
 
 

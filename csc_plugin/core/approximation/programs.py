@@ -7,8 +7,8 @@ from scipy.optimize import linprog
 
 from ...errors import NoPlanError
 from ..arrays import Floats, Matrix
-from ..clock import Clock
-from ..highs import PATIENT, Rows, solve_mip
+from ..runtime.clock import Clock
+from ..runtime.highs import PATIENT, Rows, solve_mip
 from .deadline import keep_to, stop_error
 
 OUT_OF_TIME = 1

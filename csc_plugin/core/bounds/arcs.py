@@ -15,8 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask, Matrix, entry_rows, mask_of, pairs_matrix, row, row_sizes
-from ..compiling import COMPILED, Buffer, buffer, record, rows_of, step, zeros
 from ..instance import Goal, Instance
+from ..runtime.compiling import COMPILED, Buffer, buffer, record, rows_of, step, zeros
 
 
 @dataclass(frozen=True, eq=False)

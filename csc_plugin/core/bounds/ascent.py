@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..clock import Clock
-from ..compiling import Buffer, buffer, kernel, lean, step, zeros
+from ..runtime.clock import Clock
+from ..runtime.compiling import Buffer, buffer, kernel, lean, step, zeros
 from .arcs import (
     Cuts,
     Digraph,

@@ -12,8 +12,8 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Indices, Matrix
-from ..compiling import Buffer, buffer, kernel, rows_of, shared
 from ..instance import Goal, Instance
+from ..runtime.compiling import Buffer, buffer, kernel, rows_of, shared
 from .arcs import Cuts, Digraph, joined, no_cuts
 from .lagrangian import Loads
 

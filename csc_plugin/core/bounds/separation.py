@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..clock import Clock
-from ..compiling import Buffer, buffer, kernel, lean, step, zeros
+from ..runtime.clock import Clock
+from ..runtime.compiling import Buffer, buffer, kernel, lean, step, zeros
 from .arcs import Cuts, Workspace, admit, batch_goes_on, joined, take_cuts, write_cut
 
 GROWTH = 150

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Indices, Matrix, row_sizes
-from ..clock import Clock
-from ..highs import Limits, Rows, solve_mip
 from ..instance import Goal, Instance
-from ..networks import component_labels
-from ..reductions import reduce
+from ..instance.networks import component_labels
+from ..instance.reductions import reduce
+from ..runtime.clock import Clock
+from ..runtime.highs import Limits, Rows, solve_mip
 
 LARGEST_PART = 1500
 """In targets. HiGHS would not finish a larger part, and the relaxation bounds it as well."""

@@ -6,42 +6,42 @@ import numpy as np
 
 from ..arrays import Indices
 from ..bounds.arcs import Digraph
-from ..bounds.cooling import Cooled
-from ..clock import Clock
-from ..highs import Limits, solve_mip
-from ..incumbent import Incumbent
+from ..bounds.cutting_planes import Relaxed
+from ..instance.incumbent import Incumbent
+from ..runtime.clock import Clock
+from ..runtime.highs import Limits, solve_mip
 from ..search.annealing import Annealer
 from ..search.construction import construct
-from .model import Model
+from .program import Program
 from .separators import separator_rows
 
 REPEATABLE_ROUNDS = 8
 
 
-def close_gap(incumbent: Incumbent, graph: Digraph, cooled: Cooled, clock: Clock, limits: Limits) -> None:
+def close_gap(incumbent: Incumbent, graph: Digraph, relaxed: Relaxed, clock: Clock, limits: Limits) -> None:
     instance = incumbent.instance
-    model = Model(instance, incumbent.goal, graph, cooled.cuts)
+    program = Program(instance, incumbent.goal, graph, relaxed.cuts)
     rounds = 0
     while not clock.expired and (limits.nodes is None or rounds < REPEATABLE_ROUNDS):
         rounds += 1
         with incumbent.lock:
             score, to_beat = incumbent.score, incumbent.to_beat
-        high = np.ones(len(model.objective))
-        high[: instance.site_count] = instance.fixed | (cooled.proof.bound_with_site <= to_beat)
-        rows = [*model.rows, model.score_at_most(to_beat)]
-        found = solve_mip(model.objective, rows, model.whole, model.low, high, clock, limits)
+        high = np.ones(len(program.objective))
+        high[: instance.site_count] = instance.fixed | (relaxed.proof.bound_with_site <= to_beat)
+        rows = [*program.rows, program.score_at_most(to_beat)]
+        found = solve_mip(program.objective, rows, program.whole, program.low, high, clock, limits)
         # The program holds only plans that beat the score, so its bound counts up to that score.
         incumbent.raise_bound(min(found.bound, score))
         if found.values is None:
             return
         sites = np.flatnonzero(found.values[: instance.site_count] > 0.5)
         if instance.pieces(sites).any():
-            model.rows.append(
-                separator_rows(model, sites, found.values[instance.site_count : model.first_arc] > 0.5)
+            program.rows.append(
+                separator_rows(program, sites, found.values[instance.site_count : program.first_arc] > 0.5)
             )
             _offer_mended(incumbent, sites, clock)
         elif not incumbent.offer(sites) and not instance.meets(incumbent.goal, sites):
-            model.rows.append(model.other_than(sites))  # it passed only by HiGHS's tolerances
+            program.rows.append(program.other_than(sites))  # it passed only by HiGHS's tolerances
         elif found.finished:
             incumbent.raise_bound(instance.score(incumbent.goal, sites))
         if not found.finished:

@@ -6,22 +6,22 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Indices, Mask, column_counts, mask_of
-from ..highs import Rows
-from ..networks import component_labels
-from .model import Model
+from ..instance.networks import component_labels
+from ..runtime.highs import Rows
+from .program import Program
 
 SIDES_A_PIECE = 3
 WITNESSES = 3
 
 
-def separator_rows(model: Model, plan: Indices, covered: Mask) -> Rows:
+def separator_rows(program: Program, plan: Indices, covered: Mask) -> Rows:
     """`covered` marks the targets that the program counted for the plan."""
-    instance = model.instance
+    instance = program.instance
     pieces = instance.pieces(plan)
     rows, columns, signs, count = [], [], [], 0
     for piece in range(pieces.max() + 1):
-        for near, separator, far in _splits(model, plan, plan[pieces == piece]):
-            ends = [_witnesses(model, side, separator, plan, covered) for side in (near, far)]
+        for near, separator, far in _splits(program, plan, plan[pieces == piece]):
+            ends = [_witnesses(program, side, separator, plan, covered) for side in (near, far)]
             for turn in range(max(map(len, ends))):
                 sites = np.flatnonzero(separator)
                 columns.append(np.r_[sites, [end[turn % len(end)] for end in ends]])
@@ -29,12 +29,12 @@ def separator_rows(model: Model, plan: Indices, covered: Mask) -> Rows:
                 rows.append(np.full(len(sites) + 2, count))
                 count += 1
     places = (np.concatenate(rows), np.concatenate(columns))
-    return Rows(sparse.csr_matrix((np.concatenate(signs), places), shape=(count, model.first_arc)), -1)
+    return Rows(sparse.csr_matrix((np.concatenate(signs), places), shape=(count, program.first_arc)), -1)
 
 
-def _splits(model: Model, plan: Indices, piece: Indices) -> list[tuple[Mask, Mask, Mask]]:
+def _splits(program: Program, plan: Indices, piece: Indices) -> list[tuple[Mask, Mask, Mask]]:
     """The piece's side, a separator of its neighbours with none to spare, and a side with other pieces."""
-    links, size = model.instance.links, model.instance.site_count
+    links, size = program.instance.links, program.instance.site_count
     closed = mask_of(np.r_[piece, links[piece].indices], size)
     beyond = np.flatnonzero(~closed)
     regions = np.full(size, -1)
@@ -47,9 +47,9 @@ def _splits(model: Model, plan: Indices, piece: Indices) -> list[tuple[Mask, Mas
     return splits
 
 
-def _witnesses(model: Model, side: Mask, separator: Mask, plan: Indices, covered: Mask) -> Indices:
+def _witnesses(program: Program, side: Mask, separator: Mask, plan: Indices, covered: Mask) -> Indices:
     """Columns that are 1 in the plan, and that mean a sensor on this side or in the separator."""
-    instance = model.instance
+    instance = program.instance
     sensors = plan[side[plan]]
     if instance.fixed[sensors].any():
         return sensors[instance.fixed[sensors]][:1]
@@ -58,5 +58,5 @@ def _witnesses(model: Model, side: Mask, separator: Mask, plan: Indices, covered
         return sensors[:WITNESSES]
     targets = np.flatnonzero(enclosed)
     heaviest = targets[np.argsort(-instance.weights[targets], kind="stable")]
-    always_covered = model.low[instance.site_count + heaviest[0]]
+    always_covered = program.low[instance.site_count + heaviest[0]]
     return instance.site_count + heaviest[: 1 if always_covered else WITNESSES]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Indices
-from ..clock import Clock
-from ..compiling import COMPILED, Buffer, buffer
 from ..instance import Goal, Instance
+from ..runtime.clock import Clock
+from ..runtime.compiling import COMPILED, Buffer, buffer
 from . import kernels
 from .effort import Effort
 from .state import ABSENT, State, new_state
@@ -35,8 +35,8 @@ class Schedule(NamedTuple):
     """The run starts at this many times the budget, so that it can keep the best branches of many."""
 
 
-SQUEEZE = Schedule(hot=0.0, cold=0.0)
-"""No annealing, but the target weighting of `squeezing`."""
+WEIGHTING = Schedule(hot=0.0, cold=0.0)
+"""No annealing, but the target weighting of `weighting.py`."""
 
 
 class Annealer:
@@ -82,7 +82,7 @@ class Annealer:
         self._set_prices(sites)
         now.best_size, now.best_score = ABSENT, math.inf
         moves, done, progress = max(1, int(min(moves, effort.left))), 0, 0.0
-        search = kernels.squeeze if schedule is SQUEEZE else kernels.wander
+        search = kernels.weigh_targets if schedule is WEIGHTING else kernels.anneal
         while progress < 1 and not clock.expired:
             self._set_stage(schedule, progress)
             batch = min(moves - done, max(moves // STAGES, 100), effort.batch)
@@ -121,7 +121,7 @@ class Annealer:
         now.temperature = now.unit * _between(schedule.hot, schedule.cold, progress)
         now.forgetting = _between(schedule.forgetful, schedule.strict, progress)
         now.excess = _between(schedule.excess, 1.0, min(1.0, progress / EXCESS_ENDS))
-        if schedule is not SQUEEZE:
+        if schedule is not WEIGHTING:
             # An equal plan may now replace the best one, so that runs drift across a plateau.
             now.best_score += 1e-11 * abs(now.best_score)
 
@@ -130,7 +130,7 @@ class Annealer:
         self.state.now.misses_left = 1
         kernels.cover(self.state, buffer(self.state.uncovered[: self.state.now.uncovered], np.int64))
         kernels.prune(self.state, buffer(self.sensors, np.int64), 20)
-        kernels.wander(self.state, 0)
+        kernels.anneal(self.state, 0)
 
 
 def _sorted(sites: Buffer) -> Indices:

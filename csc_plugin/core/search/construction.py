@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..arrays import Indices, row_sizes
-from ..clock import Clock
 from ..instance import Instance
+from ..runtime.clock import Clock
 from .annealing import Annealer
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ..clock import Clock
-from ..compiling import COMPILED
+from ..runtime.clock import Clock
+from ..runtime.compiling import COMPILED
 
 BATCH_SECONDS = 0.03
 

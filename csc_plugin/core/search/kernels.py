@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from ..compiling import Buffer, kernel, lean, step
-from .moves import extend, reach, relocate, reroute
+from ..runtime.compiling import Buffer, kernel, lean, step
+from .moves import connect, extend, relocate, reroute
 from .paths import add_path, start_at_site, start_at_target
 from .pieces import pieces_without
 from .prices import adapt_penalties, adapt_worth
-from .squeezing import swap
 from .state import ABSENT, State, add, below, loss, remove, undo, uniform
+from .weighting import swap
 
 UNLIMITED = 1 << 40
 
@@ -75,12 +75,12 @@ def _remember_if_best(s: State) -> None:
 
 
 @kernel
-def wander(state: State, moves: int) -> None:
+def anneal(state: State, moves: int) -> None:
     """Try so many moves at the present temperature, and remember the best valid plan on the way."""
     s = lean(state)
     now = s.now
     # A plan that need not cover everything grows and shrinks at its edge, so it extends more often.
-    reaching, extending, rerouting = (0.05, 0.05, 0.03) if now.covers_all else (0.02, 0.3, 0.02)
+    connecting, extending, rerouting = (0.05, 0.05, 0.03) if now.covers_all else (0.02, 0.3, 0.02)
     _remember_if_best(s)
     for _ in range(moves):
         if not now.covers_all:
@@ -89,11 +89,11 @@ def wander(state: State, moves: int) -> None:
             adapt_penalties(s)
         sensor = s.sensors[below(now, now.sensors)]
         choice = uniform(now)
-        if choice < reaching:
+        if choice < connecting:
             # Each uncovered target gets at most about one try for each move of a sensor.
             if choice * now.sensors < now.uncovered:
-                reach(s, s.uncovered[below(now, now.uncovered)])
-        elif choice < reaching + extending or s.fixed[sensor]:
+                connect(s, s.uncovered[below(now, now.uncovered)])
+        elif choice < connecting + extending or s.fixed[sensor]:
             extend(s, sensor)
         elif choice > 1 - rerouting and now.sensors > 1:
             reroute(s, sensor, not now.covers_all and uniform(now) < 0.5)
@@ -103,8 +103,8 @@ def wander(state: State, moves: int) -> None:
 
 
 @kernel
-def squeeze(state: State, moves: int) -> None:
-    """Seek a full cover that is cheaper than the best one, by the swaps of `squeezing`."""
+def weigh_targets(state: State, moves: int) -> None:
+    """Seek a full cover that is cheaper than the best one, by the swaps of `weighting`."""
     s = lean(state)
     _remember_if_best(s)
     for _ in range(moves // 4 + 1):  # a swap takes about as long as four moves

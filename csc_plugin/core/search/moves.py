@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..compiling import step
+from ..runtime.compiling import step
 from .paths import add_path, keep_closed_piece, start_at_queue, start_at_target
 from .pieces import count_pieces, joins_pieces, pieces_without
 from .state import ABSENT, State, add, allowance, below, gain, loss, remove, try_flip, undo, uniform
@@ -89,7 +89,7 @@ def extend(s: State, sensor: int) -> None:
 
 
 @step
-def reach(s: State, target: int) -> None:
+def connect(s: State, target: int) -> None:
     """Add a path of sensors out to an uncovered target."""
     slack = allowance(s.now)
     s.now.journal = 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..compiling import step
+from ..runtime.compiling import step
 from .pieces import piece_of
 from .state import ABSENT, State, gain, try_flip, uniform
 

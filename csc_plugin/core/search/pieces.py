@@ -5,7 +5,7 @@ The search stops as soon as the answer is known, so its cost is that of the smal
 
 from __future__ import annotations
 
-from ..compiling import step
+from ..runtime.compiling import step
 from .state import ABSENT, State
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..compiling import step
+from ..runtime.compiling import step
 from .state import State
 
 PENALTY_RISE = 0.01

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiling import Buffer, buffer, record, rows_of, step, zeros
 from ..instance import Goal, Instance
+from ..runtime.compiling import Buffer, buffer, record, rows_of, step, zeros
 
 ABSENT = -1
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Indices
-from ..incumbent import Incumbent
-from .annealing import SQUEEZE, Annealer, Schedule
+from ..instance.incumbent import Incumbent
+from .annealing import WEIGHTING, Annealer, Schedule
 from .effort import Effort
 from .windows import Window, sites_around, window_on
 
@@ -23,7 +23,7 @@ POLISH_SIZES = (15, 30, 60)
 """Sensors in a window: for a full cover, and for a budget or a quota."""
 MOST_WINDOWS = 60
 """Windows grow with a huge plan, since cutting one out takes a pass over the whole."""
-LARGE_CHANCE, SHAKE_CHANCE = 0.03, 0.3
+LARGE_CHANCE, REHEAT_CHANCE = 0.03, 0.3
 LARGE_SWEEPS, SMALL_SWEEPS = 10_000, 1500
 """Moves for each sensor in a window, where there is time."""
 PASS_SHARE = 0.3
@@ -51,7 +51,7 @@ class WindowedSearch:
         sweeps = max(20, min(affordable, LARGE_SWEEPS if large else SMALL_SWEEPS, 30 * size))
         annealer = Annealer(window.instance, window.goal, rng)
         if goal.covers_all and size <= 2 * SMALL and len(sites) == incumbent.instance.site_count:
-            found = self._shake_and_squeeze(annealer, window.plan, sweeps * size, rng, effort)
+            found = self._reheat_and_weigh(annealer, window.plan, sweeps * size, rng, effort)
         else:
             found = annealer.run(window.plan, sweeps * size, _schedule(window, rng), effort)
         with incumbent.lock:
@@ -61,16 +61,16 @@ class WindowedSearch:
                 # Another thread may have changed the plan since, so the offer is checked anew.
                 incumbent.offer(window.applied(incumbent.latest, found))
 
-    def _shake_and_squeeze(
+    def _reheat_and_weigh(
         self, annealer: Annealer, plan: Indices, moves: float, rng: np.random.Generator, effort: Effort
     ) -> Indices | None:
         """No other window changes a plan that fits in one, so it sometimes goes on from a worse plan."""
-        if rng.random() < SHAKE_CHANCE:
-            shaken = annealer.run(plan, moves / 5, HOT, effort)
-            if shaken is not None:
-                self.incumbent.offer(shaken)
+        if rng.random() < REHEAT_CHANCE:
+            reheated = annealer.run(plan, moves / 5, HOT, effort)
+            if reheated is not None:
+                self.incumbent.offer(reheated)
             plan = annealer.sensors
-        return annealer.run(plan, 2 * moves, SQUEEZE, effort)
+        return annealer.run(plan, 2 * moves, WEIGHTING, effort)
 
     def _claim(self, plan: Indices, centre: int, sensors: int) -> Indices:
         """The sites of the next window: all of them, if the plan is small or other threads hold it all."""
@@ -86,4 +86,4 @@ def _schedule(window: Window, rng: np.random.Generator) -> Schedule:
         return POLISH
     if len(window.plan) > 2 * SMALL:
         return MILD
-    return (SQUEEZE, SQUEEZE, SQUEEZE, MILD, HOT)[rng.integers(5)]
+    return (WEIGHTING, WEIGHTING, WEIGHTING, MILD, HOT)[rng.integers(5)]

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats
-from ...geo.parts import explode
 from ...geo.space import Shapes
+from ...geo.space.parts import explode
 from .markup import Markup, join, tag
 from .pens import Pen, marker_path
 from .view import View

@@ -9,10 +9,10 @@ import shapely
 from pyproj import CRS
 
 from ...core.arrays import Floats, Mask
-from ...geo.crs import horizontal, reproject
-from ...geo.placement import place_shapes
-from ...geo.projection import middle
 from ...geo.space import WGS84, Plane, Shapes
+from ...geo.space.crs import horizontal, reproject
+from ...geo.space.placement import place_shapes
+from ...geo.space.projection import middle
 from ...result import Result
 from ...schema import UNREACHABLE
 

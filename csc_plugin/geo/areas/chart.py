@@ -34,7 +34,7 @@ class Chart:
         return shapely.transform(shapes, lambda xy: xy + self._origin)
 
     def disks(self, xy: Floats, ranges: Floats, monitor: Monitor) -> Disks:
-        return Disks(self.place(xy), self.space.reach(ranges), monitor)
+        return Disks(self.place(xy), self.space.with_tolerance(ranges), monitor)
 
     def scales(self, points: Floats) -> Floats:
         """Metres on the ground for one unit of the chart, at each point."""
@@ -82,7 +82,7 @@ class StereographicChart(Chart):
 
     def disks(self, xy: Floats, ranges: Floats, monitor: Monitor) -> Disks:
         # The ellipsoid bends a circle by under a millionth of a 150 km range: take the one that fits inside.
-        reach = self.space.reach(ranges)
+        reach = self.space.with_tolerance(ranges)
         rim = [
             self.place(self.space.from_local(xy, np.outer(reach, [np.cos(angle), np.sin(angle)])))
             for angle in np.arange(RIM_POINTS) * TURN / RIM_POINTS

@@ -10,7 +10,7 @@ import shapely
 
 from ...core.arrays import Floats, Indices, Mask
 from ...monitor import Monitor
-from ..neighbours import BoxIndex
+from ..neighbours.trees import BoxIndex
 from ..space import Shapes
 from .arrays import sums
 from .chart import Chart

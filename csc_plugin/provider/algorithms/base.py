@@ -17,20 +17,21 @@ from ...errors import CancelledError, CscError
 from ...files.atomic import replacing
 from ...monitor import Monitor
 from ...wording import count
-from .. import branding, outputs
-from ..dependencies import install_advice, missing_packages
-from ..destinations import check_destinations
-from ..legend import Group, arrange
-from ..parameters import Parameter, Values
-from ..request import Request, read_request
-from ..rewording import with_labels
-from ..sinks import Draft
-from ..sources import read_source
-from ..table import Table
-from ..worker import run_in_worker
+from .. import branding
+from ..dialog import outputs
+from ..dialog.parameters import Parameter, Values
+from ..dialog.rewording import with_labels
+from ..map.legend import Group, arrange
+from ..running.destinations import check_destinations
+from ..running.request import Request, read_request
+from ..running.sinks import Draft
+from ..running.sources import read_source
+from ..running.table import Table
+from ..running.worker import run_in_worker
+from ..setup.dependencies import install_advice, missing_packages
 
 if TYPE_CHECKING:
-    from ..job import Answer
+    from ..running.job import Answer
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -152,6 +153,6 @@ def _solve(
     function: str, tables: dict[str, Table], options: dict[str, Any], wanted: list[str], monitor: Monitor
 ) -> Answer:
     # Imported here, in the worker thread, since importing pyproj already sets up its context.
-    from ..job import run_job
+    from ..running.job import run_job
 
     return run_job(function, tables, options, wanted, monitor)

@@ -1,6 +1,6 @@
 """csc:budgetedcover"""
 
-from .. import inputs
+from ..dialog import inputs
 from .base import Algorithm
 
 

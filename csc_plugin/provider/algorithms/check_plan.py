@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from .. import inputs, outputs
-from ..parameters import Field, Parameter
+from ..dialog import inputs, outputs
+from ..dialog.parameters import Field, Parameter
 from .base import Algorithm
 
 

@@ -1,6 +1,6 @@
 """csc:coveragecurve"""
 
-from .. import inputs, outputs
+from ..dialog import inputs, outputs
 from .base import Algorithm
 
 

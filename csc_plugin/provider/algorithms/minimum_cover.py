@@ -1,6 +1,6 @@
 """csc:minimumcover"""
 
-from .. import inputs
+from ..dialog import inputs
 from .base import Algorithm
 
 

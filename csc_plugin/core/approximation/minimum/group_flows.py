@@ -1,0 +1,76 @@
+"""A maximum flow of at most one unit to each group: the paper's commodities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+from ...arrays import Floats, Indices, Mask, Matrix, mask_of
+
+UNIT = 1 << 28
+"""scipy's maximum flow takes 32-bit integers, so one unit of flow is this many."""
+TOLERANCE = 1e-6
+BATCH_ARCS = 300_000
+"""The most arcs in one call to scipy, which cannot be interrupted."""
+
+
+def batches(group_count: int, arc_count: int) -> Iterator[slice]:
+    step = max(1, BATCH_ARCS // arc_count)
+    return (slice(start, start + step) for start in range(0, group_count, step))
+
+
+class GroupFlows:
+    """Each group has its own copy of the graph, so that one call to scipy serves them all."""
+
+    def __init__(
+        self, tails: Indices, heads: Indices, capacities: Floats, sources: Mask, groups: Mask
+    ) -> None:
+        """`capacities` is per arc, or groups by arcs. `sources` and `groups` are groups by vertices."""
+        count, size = self._shape = groups.shape
+        vertices = np.arange(count * size).reshape(count, size)
+        # A copy draws its unit through a valve of its own.
+        valves = count * size + np.arange(count)
+        self._spring, self._sink = valves[-1] + 1, valves[-1] + 2
+        useful = (capacities > 0) & ~sources[:, heads] & ~groups[:, tails]
+        copies, arcs = np.nonzero(useful)
+        parts: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
+            (self._spring, valves, 1),
+            (valves[np.nonzero(sources)[0]], vertices[sources], 2),
+            (vertices[copies, tails[arcs]], vertices[copies, heads[arcs]], (useful * capacities)[useful]),
+            (vertices[groups], self._sink, 2),
+        ]
+        starts, ends, amounts = map(np.concatenate, zip(*(np.broadcast_arrays(*part) for part in parts)))
+        whole = np.rint(amounts * UNIT).astype(np.int32)
+        self._network = Matrix((whole, (starts, ends)), shape=(self._sink + 1, self._sink + 1))
+        self._flow = Matrix(maximum_flow(self._network, self._spring, self._sink).flow)
+
+    def deliveries(self) -> Floats:
+        """Groups by vertices: the flow that ends at each vertex, which is the paper's y."""
+        return self._by_group(-self._flow[self._sink].toarray()[0] / UNIT)
+
+    def starved(self) -> Mask:
+        """Per group: whether less than a unit arrives."""
+        return self.deliveries().sum(axis=1) < 1 - TOLERANCE
+
+    def inner_cuts(self) -> Mask:
+        """Groups by vertices. For a starved group, the least set around it that admits no more flow."""
+        return self._reached(self._spare.T, self._sink)
+
+    def outer_cuts(self) -> Mask:
+        """Groups by vertices. For a starved group, the greatest such set."""
+        return ~self._reached(self._spare, self._spring)
+
+    @cached_property
+    def _spare(self) -> Matrix:
+        return (self._network - self._flow) > 0
+
+    def _reached(self, graph: Matrix, start: int) -> Mask:
+        vertices = breadth_first_order(graph, start, return_predecessors=False)
+        return self._by_group(mask_of(vertices, self._sink + 1))
+
+    def _by_group(self, values: np.ndarray) -> np.ndarray:
+        return values[: self._shape[0] * self._shape[1]].reshape(self._shape)

@@ -1,0 +1,184 @@
+"""The problem as the solvers see it: one network's sites, gateways merged, and each target's need."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows, pairs_matrix, row_sizes
+from ..problem import Problem
+from .networks import component_labels
+
+TOLERANCE = 1e-9
+"""Sums of costs or weights that differ by less than this share count as equal."""
+MERGED = -1
+"""The origin of a site that stands for several: all the gateways, or a piece of a plan."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The most weight within a budget; or the least cost for a quota of weight; or, by default, for all."""
+
+    budget: float | None = None
+    quota: float | None = None
+
+    @property
+    def covers_all(self) -> bool:
+        return self.budget is None and self.quota is None
+
+    @property
+    def most_cost(self) -> float:
+        return math.inf if self.budget is None else self.budget * (1 + TOLERANCE)
+
+    @property
+    def least_weight(self) -> float:
+        return 0.0 if self.quota is None else self.quota * (1 - TOLERANCE)
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    links: Matrix
+    covers: Matrix
+    costs: Floats
+    weights: Floats
+    needs: Indices
+    """Per target: how many sensors it takes to cover it."""
+    fixed: Mask
+    """Sites that every plan holds."""
+    origin: Indices
+    """Per site: its index in the problem, or MERGED."""
+
+    @property
+    def site_count(self) -> int:
+        return self.covers.shape[0]
+
+    @property
+    def target_count(self) -> int:
+        return self.covers.shape[1]
+
+    @cached_property
+    def groups(self) -> Matrix:
+        """Targets by sites."""
+        return self.covers.T.tocsr()
+
+    def cost(self, sites: Indices) -> float:
+        return float(self.costs[sites].sum())
+
+    def typical_cost(self, sites: Indices) -> float:
+        """The mean cost of those sites that are not free. Never zero."""
+        for costs in (self.costs[sites], self.costs):
+            if costs.any():
+                return float(costs[costs > 0].mean())
+        return 1.0
+
+    def covered(self, sites: Indices) -> Mask:
+        return column_counts(self.covers, sites) >= self.needs
+
+    def coverage(self, sites: Indices) -> float:
+        return float(self.weights[self.covered(sites)].sum())
+
+    def pieces(self, sites: Indices) -> Indices:
+        """For each of the sites, the number of its piece in the graph that they form."""
+        return component_labels(self.links[sites][:, sites])
+
+    def network_weights(self) -> tuple[Indices, Floats]:
+        """Per site its network, and per network the weight that it can cover, or a little more."""
+        labels = component_labels(self.links)
+        in_range = pairs_matrix(
+            labels[entry_rows(self.covers)], self.covers.indices, (labels.max() + 1, self.target_count)
+        )
+        return labels, in_range @ (self.weights * (row_sizes(self.groups) >= self.needs))
+
+    def meets(self, goal: Goal, sites: Indices) -> bool:
+        enough = self.covered(sites).all() if goal.covers_all else self.coverage(sites) >= goal.least_weight
+        return bool(
+            enough
+            and self.cost(sites) <= goal.most_cost
+            and self.fixed[sites].sum() == self.fixed.sum()
+            and not self.pieces(sites).any()
+        )
+
+    def score(self, goal: Goal, sites: Indices) -> float:
+        """What the solvers minimise: the cost or, with a budget, the negated coverage."""
+        return self.cost(sites) if goal.budget is None else -self.coverage(sites)
+
+    def with_sites(self, keep: Indices) -> Instance:
+        if len(keep) == self.site_count:
+            return self
+        return replace(
+            self,
+            links=self.links[keep][:, keep],
+            covers=self.covers[keep],
+            costs=self.costs[keep],
+            fixed=self.fixed[keep],
+            origin=self.origin[keep],
+        )
+
+    def with_targets(self, keep: Indices) -> Instance:
+        return replace(self, covers=self.covers[:, keep], weights=self.weights[keep], needs=self.needs[keep])
+
+    def with_reachable_targets(self) -> Instance:
+        """Without the targets that need no sensor, or more sensors than they have sites."""
+        return self.with_targets(
+            np.flatnonzero((self.needs > 0) & (column_counts(self.covers) >= self.needs))
+        )
+
+    def with_merged_sites(self, neighbours: Matrix) -> Instance:
+        """With a further free, fixed site for each row of `neighbours`, which says what it links to."""
+        count = neighbours.shape[0]
+        before = sparse.hstack([self.links, neighbours.T.tocsr()], format="csr")
+        after = sparse.hstack([neighbours, Matrix((count, count), dtype=bool)], format="csr")
+        return replace(
+            self,
+            links=sparse.vstack([before, after], format="csr"),
+            covers=sparse.vstack([self.covers, Matrix((count, self.target_count), dtype=bool)], format="csr"),
+            costs=np.r_[self.costs, np.zeros(count)],
+            fixed=np.r_[self.fixed, np.ones(count, bool)],
+            origin=np.r_[self.origin, np.full(count, MERGED)],
+        )
+
+    def without_links(self) -> Instance:
+        """The relaxation in which any sites form a network: each links to one free hub, and no more."""
+        count = self.site_count
+        alone = replace(self, links=Matrix((count, count), dtype=bool))
+        return alone.with_merged_sites(pairs_matrix(np.zeros(count, int), np.arange(count), (1, count)))
+
+    def from_problem(self, sites: Indices) -> Indices:
+        """Those of the problem's sites that are here, with the merged ones."""
+        return np.flatnonzero(np.isin(self.origin, sites) | (self.origin == MERGED))
+
+    def to_problem(self, sites: Indices) -> Indices:
+        return np.sort(self.origin[sites][self.origin[sites] != MERGED])
+
+
+def instance_of(problem: Problem, labels: Indices, networks: Indices) -> Instance:
+    """The instance over the given networks. A target that several of them reach appears once for each."""
+    sites = np.flatnonzero(np.isin(labels, networks) & ~problem.gateways)
+    covers = problem.covers[sites]
+    pair = labels[sites][entry_rows(covers)].astype(np.int64) * problem.target_count + covers.indices
+    pairs, columns, in_range = np.unique(pair, return_inverse=True, return_counts=True)
+    everything = len(sites) == problem.site_count
+    instance = Instance(
+        links=problem.links if everything else problem.links[sites][:, sites],
+        covers=Matrix((covers.data, columns, covers.indptr), shape=(len(sites), len(pairs))),
+        costs=problem.costs[sites],
+        weights=problem.weights[pairs % max(problem.target_count, 1)],
+        needs=np.minimum(in_range, problem.redundancy),
+        fixed=problem.required[sites],
+        origin=sites,
+    )
+    return with_gateways(instance, problem.links[problem.gateways][:, sites])
+
+
+def with_gateways(instance: Instance, gateway_links: Matrix) -> Instance:
+    """Merge the gateways, a row each, into one site: a plan is then again one network."""
+    if not gateway_links.shape[0]:
+        return instance
+    served = np.flatnonzero(row_sizes(gateway_links.T.tocsr()))
+    return instance.with_merged_sites(
+        pairs_matrix(np.zeros(len(served), int), served, (1, instance.site_count))
+    )

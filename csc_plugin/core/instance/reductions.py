@@ -1,0 +1,158 @@
+"""Smaller instances with the same optimum, so that a bound on one is a bound on the other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Indices, column_counts, row_sizes
+from ..runtime.clock import Clock
+from ..runtime.compiling import COMPILED, Buffer, buffer, kernel, lean, record, rows_of, step, zeros
+from . import Goal, Instance
+
+BATCH = 2000 if COMPILED else 50
+WORTH_ANOTHER_PASS = 0.98
+STRIDE = 2_147_483_647
+"""A prime, to visit a row in scattered order: items that lie apart rule out the most candidates."""
+
+
+class _Tables(NamedTuple):
+    link_start: Buffer
+    linked_site: Buffer
+    cover_start: Buffer
+    covered_target: Buffer
+    group_start: Buffer
+    group_site: Buffer
+    cost: Buffer
+    need: Buffer
+    site_kept: Buffer
+    target_kept: Buffer
+    mark: Buffer
+    now: Any
+
+
+def reduce(instance: Instance, goal: Goal, clock: Clock, keep: Indices) -> Instance:
+    """Drop what no best plan needs, until little changes or time is up. The problem's sites `keep` stay."""
+    while not clock.expired:
+        size = instance.site_count + instance.target_count
+        if goal.covers_all:
+            instance = _fix_forced_sites(instance)
+        tables = _tables(instance)
+        if goal.covers_all:
+            _sweep(drop_implied_targets, tables, np.argsort(row_sizes(instance.groups), kind="stable"), clock)
+        free = np.flatnonzero(~instance.fixed & ~np.isin(instance.origin, keep))
+        _sweep(
+            drop_dominated_sites,
+            tables,
+            free[np.argsort(row_sizes(instance.links)[free], kind="stable")],
+            clock,
+        )
+        instance = instance.with_sites(np.flatnonzero(tables.site_kept))
+        instance = instance.with_targets(np.flatnonzero(tables.target_kept))
+        if instance.site_count + instance.target_count >= WORTH_ANOTHER_PASS * size:
+            break
+    return instance
+
+
+def _tables(instance: Instance) -> _Tables:
+    return _Tables(
+        *rows_of(instance.links),
+        *rows_of(instance.covers),
+        *rows_of(instance.groups),
+        cost=buffer(instance.costs, float),
+        need=buffer(instance.needs, np.int32),
+        site_kept=buffer(np.ones(instance.site_count), np.int8),
+        target_kept=buffer(np.ones(instance.target_count), np.int8),
+        mark=zeros(max(instance.site_count, instance.target_count), np.int64),
+        now=record(level=0),
+    )
+
+
+def _sweep(rule: Callable[[_Tables, Buffer], None], tables: _Tables, items: Indices, clock: Clock) -> None:
+    for start in range(0, len(items), BATCH):
+        if clock.expired:
+            return
+        rule(tables, buffer(items[start : start + BATCH], np.int64))
+
+
+def _fix_forced_sites(instance: Instance) -> Instance:
+    """Fix the sites of a target that needs them all, and drop the targets that fixed sites cover."""
+    fixed = instance.fixed.copy()
+    fixed[instance.groups[row_sizes(instance.groups) <= instance.needs].indices] = True
+    short = column_counts(instance.covers, fixed) < instance.needs
+    return replace(instance, fixed=fixed).with_targets(np.flatnonzero(short))
+
+
+@step
+def _narrow(t: _Tables, row: Buffer, also: int) -> int:
+    """Of the candidates, keep those in the row, and `also`. Returns how many are left.
+
+    The candidates are the items whose mark is the present level.
+    """
+    mark, level, left = t.mark, t.now.level, 0
+    for item in row:
+        found = mark[item] == level
+        mark[item] += found
+        left += found
+    if also >= 0 and mark[also] == level:
+        mark[also] += 1
+        left += 1
+    t.now.level += 1
+    return left
+
+
+@kernel
+def drop_implied_targets(tables: _Tables, targets: Buffer) -> None:
+    """Covering a target covers any other that has all the same sites in range, and needs no more."""
+    t = lean(tables)
+    for target in targets:
+        start, count = t.group_start[target], t.group_start[target + 1] - t.group_start[target]
+        if not t.target_kept[target]:
+            continue
+        first = t.group_site[start]
+        others = t.covered_target[t.cover_start[first] : t.cover_start[first + 1]]
+        t.now.level += 1
+        for other in others:
+            if other != target and t.target_kept[other] and t.need[other] <= t.need[target]:
+                t.mark[other] = t.now.level
+        for turn in range(1, count):
+            site = t.group_site[start + turn * STRIDE % count]
+            if _narrow(t, t.covered_target[t.cover_start[site] : t.cover_start[site + 1]], -1) == 0:
+                break
+        for other in others:
+            if t.mark[other] == t.now.level:
+                t.target_kept[other] = 0
+
+
+@kernel
+def drop_dominated_sites(tables: _Tables, sites: Buffer) -> None:
+    """A site can go if another, no dearer, covers all its targets and links to all its neighbours."""
+    t = lean(tables)
+    for site in sites:
+        targets = t.covered_target[t.cover_start[site] : t.cover_start[site + 1]]
+        neighbours = t.linked_site[t.link_start[site] : t.link_start[site + 1]]
+        rivals = neighbours
+        if len(targets) > 0:
+            rivals = t.group_site[t.group_start[targets[0]] : t.group_start[targets[0] + 1]]
+        t.now.level += 1
+        left = 0
+        for rival in rivals:
+            if rival != site and t.site_kept[rival] and t.cost[rival] <= t.cost[site]:
+                t.mark[rival] = t.now.level
+                left += 1
+        for turn in range(len(targets)):
+            target = targets[turn * STRIDE % len(targets)]
+            if left > 0 and t.target_kept[target]:
+                left = _narrow(t, t.group_site[t.group_start[target] : t.group_start[target + 1]], -1)
+                if t.need[target] > 1:  # it may need both the site and its rival
+                    left = 0
+        for turn in range(len(neighbours)):
+            if left == 0:
+                break
+            other = int(neighbours[turn * STRIDE % len(neighbours)])
+            if t.site_kept[other]:
+                left = _narrow(t, t.linked_site[t.link_start[other] : t.link_start[other + 1]], other)
+        t.site_kept[site] = int(left == 0)

@@ -1,0 +1,151 @@
+"""For each goal: which networks of sites to try, and what must be settled before the search."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import NoPlanError, RequiredSitesOverBudgetError
+from ..arrays import Indices, Matrix
+from ..bounds.quick import quick_bound
+from ..instance import Goal, Instance, instance_of
+from ..instance.incumbent import Incumbent
+from ..instance.networks import best_networks, is_one_network, network_coverage, usable_networks
+from ..problem import Problem
+from ..runtime.clock import Clock
+from ..settings import Settings
+from .proving import Prover
+from .thinned import solve_thinned
+from .threads import Answer, run_portfolio
+
+NO_SITES = np.array([], np.int64)
+
+
+def solve_goal(
+    problem: Problem, labels: Indices, goal: Goal, start: Indices, settings: Settings, clock: Clock
+) -> Answer:
+    if goal.budget is not None:
+        return _most_coverage(problem, labels, goal, start, settings, clock)
+    if goal.quota is not None:
+        return _least_cost_for_quota(problem, labels, goal, start, settings, clock)
+    return _least_cost_for_all(problem, labels, start, settings, clock)
+
+
+def upper_bound(problem: Problem, labels: Indices, goal: Goal, clock: Clock) -> float:
+    """The most weight that a budget can cover, without a search."""
+    instance = _affordable(instance_of(problem, labels, usable_networks(problem, labels)), goal)
+    if not instance.weights[instance.covers.indices].any():
+        return 0.0
+    if problem.link_finder:
+        instance = instance.without_links()
+    proofs = Incumbent(instance, goal, NO_SITES, clock.part())
+    proofs.raise_bound(quick_bound(instance, goal))
+    Prover(proofs).relax(proofs.clock)
+    return abs(min(proofs.bound, 0.0))
+
+
+def _solve_instance(
+    problem: Problem, instance: Instance, goal: Goal, start: Indices, settings: Settings, clock: Clock
+) -> Answer:
+    if problem.link_finder:
+        return solve_thinned(problem, instance, goal, start, settings, clock)
+    return run_portfolio(instance, goal, start, settings, clock)
+
+
+def _least_cost_for_all(
+    problem: Problem, labels: Indices, start: Indices, settings: Settings, clock: Clock
+) -> Answer:
+    """Several networks may tie for the most coverage. Each that could hold the cheapest plan gets a turn."""
+    if not problem.site_count:
+        return Answer(NO_SITES, 0.0, 0.0, "optimal")
+    networks = best_networks(problem, labels)
+    if not problem.required.any() and not problem.covers[np.isin(labels, networks)].nnz:
+        return Answer(NO_SITES, 0.0, 0.0, "optimal")
+    floors = np.full(labels.max() + 1, math.inf)
+    useful = problem.required | (problem.covers.getnnz(axis=1) > 0)
+    np.minimum.at(floors, labels[useful], problem.costs[useful])
+    turns = networks[np.lexsort((floors[networks], ~np.isin(networks, labels[start])))]
+    best, bound = Answer(NO_SITES, math.inf, math.inf, "time"), math.inf
+    for done, network in enumerate(turns):
+        if floors[network] >= best.score or (done and clock.expired):
+            bound = min(bound, floors[network])
+            continue
+        instance = instance_of(problem, labels, np.array([network]))
+        share = clock.part(1 / min(len(turns) - done, 4))
+        answer = _solve_instance(problem, instance, Goal(), start[labels[start] == network], settings, share)
+        best, bound = min(best, answer, key=lambda tried: tried.score), min(bound, answer.bound)
+    stopped = "cancelled" if clock.cancelled else "time" if best.stopped == "optimal" else best.stopped
+    return replace(best, bound=bound, stopped=stopped)
+
+
+def _least_cost_for_quota(
+    problem: Problem, labels: Indices, goal: Goal, start: Indices, settings: Settings, clock: Clock
+) -> Answer:
+    networks = usable_networks(problem, labels)
+    if goal.least_weight == 0:
+        return _join_required(problem, labels, start, settings, clock)
+    reachable = (network_coverage(problem, labels).astype(bool) @ problem.weights)[networks]
+    if not (reachable >= goal.least_weight).any():
+        most = reachable.max(initial=0)
+        raise NoPlanError(f"No plan covers {goal.quota:,.6g}: the best network of sites reaches {most:,.6g}.")
+    instance = instance_of(problem, labels, networks[reachable >= goal.least_weight])
+    return _solve_instance(problem, instance, goal, start, settings, clock)
+
+
+def _most_coverage(
+    problem: Problem, labels: Indices, goal: Goal, start: Indices, settings: Settings, clock: Clock
+) -> Answer:
+    instance = _affordable(instance_of(problem, labels, usable_networks(problem, labels)), goal)
+    if not _is_valid_start(problem, goal, start):
+        start = _required_within_budget(problem, labels, goal, settings, clock)
+    if not instance.weights[instance.covers.indices].any():
+        return Answer(_required_within_budget(problem, labels, goal, settings, clock), 0.0, 0.0, "optimal")
+    return _solve_instance(problem, instance, goal, start, settings, clock)
+
+
+def _affordable(instance: Instance, goal: Goal) -> Instance:
+    spare = goal.most_cost - instance.cost(np.flatnonzero(instance.fixed))
+    return instance.with_sites(np.flatnonzero(instance.fixed | (instance.costs <= spare)))
+
+
+def _is_valid_start(problem: Problem, goal: Goal, start: Indices) -> bool:
+    return (
+        problem.costs[start].sum() <= goal.most_cost
+        and problem.required[start].sum() == problem.required.sum()
+        and is_one_network(problem, start)
+    )
+
+
+def _join_required(
+    problem: Problem, labels: Indices, start: Indices, settings: Settings, clock: Clock
+) -> Answer:
+    no_targets = problem.with_targets(Matrix((problem.site_count, 0), dtype=bool))
+    return _least_cost_for_all(no_targets, labels, start, settings, clock)
+
+
+def _required_within_budget(
+    problem: Problem, labels: Indices, goal: Goal, settings: Settings, clock: Clock
+) -> Indices:
+    """The required sites and relays between them. The cheapest such plan is sought only if it must be."""
+    required = np.flatnonzero(problem.required)
+    if not len(required):
+        return NO_SITES
+    for share in (0.0, 0.1, 1.0):
+        joined = _join_required(
+            problem, labels, NO_SITES, settings, clock.part(share) if share else Clock(0, clock.monitor)
+        )
+        if joined.score <= goal.most_cost:
+            return joined.sites
+        if joined.bound > goal.most_cost:
+            raise RequiredSitesOverBudgetError(
+                f"The required sites, with the relays that join them, cost at least {joined.bound:,.6g}, "
+                f"which is over the budget of {goal.budget:,.6g}.",
+                required,
+            )
+    clock.monitor.raise_if_cancelled()
+    raise NoPlanError(
+        f"The cheapest way found to join the required sites costs {joined.score:,.6g}, which is over the "
+        f"budget of {goal.budget:,.6g}. Raise --budget, or --time-limit."
+    )

@@ -1,0 +1,35 @@
+"""A valid plan for any goal, made at once, so that a run can stop at any time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Indices, Mask
+from ..instance import Goal, Instance
+from ..runtime.clock import Clock
+from ..search.annealing import Annealer
+from ..search.construction import construct
+
+
+def first_plan(instance: Instance, goal: Goal, start: Indices, seed: int, clock: Clock) -> Indices:
+    """With a budget, `start` must be valid, or empty with nothing fixed. Otherwise it may be any sites."""
+    if not instance.fixed.any():
+        start = _start_in_one_network(instance, goal, start)
+    if goal.budget is None and len(start) and instance.meets(goal, start):
+        return start
+    annealer = Annealer(instance, goal, np.random.default_rng(seed))
+    return annealer.prune(construct(annealer, start, clock))
+
+
+def _start_in_one_network(instance: Instance, goal: Goal, start: Indices) -> Indices:
+    if goal.quota is None:
+        return start if len(start) else _richest_site(instance, np.ones(instance.site_count, bool))
+    labels, weights = instance.network_weights()
+    rich_enough = weights[labels] >= goal.least_weight
+    start = start[rich_enough[start]]
+    return start[labels[start] == labels[start[0]]] if len(start) else _richest_site(instance, rich_enough)
+
+
+def _richest_site(instance: Instance, allowed: Mask) -> Indices:
+    order = np.lexsort((instance.costs, -(instance.covers @ instance.weights)))
+    return order[allowed[order]][:1]

@@ -1,0 +1,101 @@
+"""The proofs in order, from the cheap to the dear. Each runs only if the instance is small enough for it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import row_sizes
+from ..bounds.arcs import Digraph, digraph_of
+from ..bounds.ascent import dual_ascent
+from ..bounds.cutting_planes import Relaxed, solve_relaxation
+from ..bounds.lagrangian import lagrangian
+from ..bounds.relaxation import Relaxation
+from ..bounds.set_cover import set_cover_bound
+from ..exact import close_gap
+from ..instance import Instance
+from ..instance.incumbent import Incumbent
+from ..plan import relative_gap
+from ..runtime.clock import Clock
+from ..runtime.compiling import COMPILED
+from ..runtime.highs import RESPONSIVE, Limits
+
+ENTRIES_A_SECOND = 400_000 if COMPILED else 4_000
+"""Cuts are separated if the groups' own cuts hold at most so many arcs for each second at hand."""
+SECONDS_IF_UNLIMITED = 5.0
+COVER_ROUNDS, CUT_ROUNDS, ROUNDS_A_SECOND = 100, 60, 25
+MOST_ARCS = 20_000_000 if COMPILED else 1_000_000
+SMALL, MEDIUM = 300, 1500
+EXACT_LIMITS = ((60, 1.0), (SMALL, 0.15), (MEDIUM, 0.02))
+"""`auto` tries the exact method on up to so many sites, if the gap is at most so wide."""
+REPEATABLE_EXACT_LIMITS = ((25, 1.0), (SMALL, 0.06))
+"""The same, for a run that no clock ends."""
+LINKS_MATTER = 1.02
+"""If dual ascent beats the bound without links by this factor, an exact set cover would not help."""
+
+
+class Prover:
+    def __init__(self, incumbent: Incumbent, limits: Limits = RESPONSIVE) -> None:
+        self.incumbent, self.instance, self.goal = incumbent, incumbent.instance, incumbent.goal
+        self.limits = limits
+        self._relaxed: tuple[Digraph, Relaxed] | None = None
+
+    @property
+    def exact_is_promising(self) -> bool:
+        incumbent = self.incumbent
+        gap = relative_gap(abs(incumbent.score), abs(incumbent.bound))
+        limits = EXACT_LIMITS if self.limits.nodes is None else REPEATABLE_EXACT_LIMITS
+        return any(self.instance.site_count <= sites and gap <= widest for sites, widest in limits)
+
+    def relax(self, clock: Clock) -> None:
+        """Raise the bound by all means short of the exact method."""
+        instance = self.instance
+        if clock.expired:
+            return
+        loose = instance.without_links()
+        relaxation = self._relaxation(loose, digraph_of(loose, self.goal))
+        solve_relaxation(
+            self.incumbent, relaxation, self._rounds(COVER_ROUNDS), clock.part(0.15), separating=False
+        )
+        if instance.links.nnz <= MOST_ARCS and not clock.expired:
+            self._relax_with_cuts(clock)
+
+    def solve_exactly(self, clock: Clock) -> None:
+        if self._relaxed and not clock.expired:
+            close_gap(self.incumbent, *self._relaxed, clock, self.limits)
+
+    def _relax_with_cuts(self, clock: Clock) -> None:
+        instance, incumbent = self.instance, self.incumbent
+        graph = digraph_of(instance, self.goal)
+        relaxation = self._relaxation(instance, graph)
+        if self.goal.covers_all:
+            relaxation.add(
+                dual_ascent(graph, graph.per_arc(instance.costs * ~instance.fixed), clock.part(0.8))
+            )
+        proof = lagrangian(instance, self.goal, graph, relaxation.loads)
+        links_matter = proof.bound > LINKS_MATTER * incumbent.bound
+        incumbent.raise_bound(proof.bound)
+        relaxed = Relaxed(proof, relaxation.cuts)
+        seconds = clock.remaining if math.isfinite(clock.seconds) else SECONDS_IF_UNLIMITED
+        entries = row_sizes(instance.covers) @ row_sizes(instance.links).astype(float)
+        affordable = entries <= ENTRIES_A_SECOND * seconds
+        if self.goal.covers_all and instance.site_count > SMALL and not links_matter:
+            incumbent.raise_bound(
+                set_cover_bound(instance, clock.part(0.2 if affordable else 1), self.limits)
+            )
+        if affordable:
+            # A small instance goes on to the exact method. A larger one takes cuts while time allows.
+            brief = instance.site_count <= SMALL or self.limits.nodes is not None
+            rounds = self._rounds(CUT_ROUNDS) if brief else max(CUT_ROUNDS, int(ROUNDS_A_SECOND * seconds))
+            relaxed = solve_relaxation(incumbent, relaxation, rounds, clock.part(), separating=True)
+        self._relaxed = graph, relaxed
+
+    def _rounds(self, most: int) -> int:
+        return min(most, 4 + self.instance.site_count // 3)
+
+    def _relaxation(self, instance: Instance, graph: Digraph) -> Relaxation:
+        typical_cost = instance.typical_cost(np.arange(instance.site_count))
+        richness = instance.covers @ instance.weights
+        typical_gain = float(np.percentile(richness[richness > 0], 80)) if richness.any() else 1.0
+        return Relaxation(instance, self.goal, graph, typical_cost, worth=typical_cost / typical_gain)

@@ -1,0 +1,137 @@
+"""Solve one instance: the search lowers the score while the proofs raise the bound, until they meet."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable
+from concurrent import futures
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...errors import CancelledError
+from ..arrays import Indices
+from ..bounds.quick import quick_bound
+from ..instance import Goal, Instance
+from ..instance.incumbent import Incumbent
+from ..instance.reductions import reduce
+from ..runtime.clock import POLL_SECONDS, Clock
+from ..runtime.compiling import COMPILED
+from ..runtime.highs import PATIENT, REPEATABLE, RESPONSIVE
+from ..search.annealing import Annealer
+from ..search.effort import Effort
+from ..search.multistart import MultiStartSearch
+from ..search.windowed import WindowedSearch
+from ..settings import Settings
+from .first_plan import first_plan
+from .proving import Prover
+
+MOST_THREADS = 4
+REDUCING_SHARE = 0.08
+RELAXING_SHARE = 0.4
+EXACT_SHARE = 0.8
+STALL_MOVES_PER_SITE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """In the problem's own site numbers. With a budget, score and bound are negated coverage."""
+
+    sites: Indices
+    score: float
+    bound: float
+    stopped: str
+
+
+def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Settings, clock: Clock) -> Answer:
+    """`start` holds sites of the problem. With a budget it is a valid plan, or empty if nothing is fixed."""
+    clock = clock.part()
+    repeatable = settings.max_iterations is not None
+    instance = reduce(instance, goal, clock.part(1 if repeatable else REDUCING_SHARE), keep=start)
+    begin = instance.from_problem(start) if len(start) or goal.budget is not None else start
+    incumbent = Incumbent(instance, goal, first_plan(instance, goal, begin, settings.seed, clock), clock)
+    incumbent.raise_bound(quick_bound(instance, goal))
+    runner = _Runner(incumbent, settings)
+    _run_together(runner.tasks(), incumbent)
+    sites = _pruned(instance, goal, incumbent.best)
+    score = instance.score(goal, sites)
+    return Answer(instance.to_problem(sites), score, min(incumbent.bound, score), runner.reason())
+
+
+def _pruned(instance: Instance, goal: Goal, sites: Indices) -> Indices:
+    annealer = Annealer(instance.with_sites(sites), goal, np.random.default_rng(0))
+    return sites[annealer.prune(np.arange(len(sites)))]
+
+
+class _Runner:
+    def __init__(self, incumbent: Incumbent, settings: Settings) -> None:
+        self.incumbent, self.settings, self.clock = incumbent, settings, incumbent.clock
+        self.strategy = (
+            WindowedSearch(incumbent) if incumbent.goal.covers_all else MultiStartSearch(incumbent)
+        )
+
+    def tasks(self) -> list[Callable[[], None]]:
+        if self.settings.max_iterations is not None:
+            return [self._search_then_prove]
+        threads = max(2, min(os.cpu_count() or 1, MOST_THREADS)) if COMPILED else 2
+        return [self._prove_then_search, *(partial(self._search, thread) for thread in range(1, threads))]
+
+    def reason(self) -> str:
+        if self.incumbent.proved:
+            return "optimal"
+        if self.clock.cancelled:
+            return "cancelled"
+        if self.clock.elapsed >= 0.95 * self.clock.seconds:
+            return "time"
+        return "stalled" if self.settings.max_iterations is None else "iterations"
+
+    def _search_then_prove(self) -> None:
+        self._search(0)
+        self._prove()
+
+    def _prove_then_search(self) -> None:
+        self._prove()
+        if COMPILED:  # uncompiled, a second search would only share the GIL with the first
+            self._search(0)
+
+    def _prove(self) -> None:
+        exact = self.settings.method == "exact"
+        timed = self.settings.max_iterations is None
+        prover = Prover(self.incumbent, PATIENT if exact else RESPONSIVE if timed else REPEATABLE)
+        prover.relax(self.clock.part(RELAXING_SHARE))
+        if exact or prover.exact_is_promising:
+            prover.solve_exactly(self.clock.part(1 if exact else EXACT_SHARE))
+
+    def _search(self, thread: int) -> None:
+        rng = np.random.default_rng([self.settings.seed, thread])
+        effort = Effort(self.clock, self.settings.max_iterations)
+        patience = STALL_MOVES_PER_SITE * self.incumbent.instance.site_count
+        score, since = math.inf, 0
+        while effort.left > 0 and effort.moves - since < max(patience, since):
+            before = effort.moves
+            with suppress(CancelledError):  # there is a plan already
+                self.strategy.improve(rng, effort)
+            if effort.moves == before:
+                return
+            if self.incumbent.score < score:
+                score, since = self.incumbent.score, effort.moves
+
+
+def _run_together(tasks: list[Callable[[], None]], incumbent: Incumbent) -> None:
+    clock = incumbent.clock
+    if clock.expired:
+        return
+    with futures.ThreadPoolExecutor(len(tasks)) as pool:
+        running = [pool.submit(task) for task in tasks]
+        try:
+            while (state := futures.wait(running, 2 * POLL_SECONDS, futures.FIRST_EXCEPTION)).not_done:
+                for task in state.done:
+                    task.result()
+                clock.report("Solving")
+        finally:
+            clock.halt()
+    for task in running:
+        task.result()

@@ -1,0 +1,1 @@
+"""What the solvers run on: the clock, numba and HiGHS."""

@@ -1,0 +1,104 @@
+"""The search for a budget or a quota, where the plan must also find the right part of the map.
+
+Plans grown from many places meet in a tournament (successive halving):
+the better ones are annealed for longer.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Indices, mask_of, row_sizes
+from ..instance.incumbent import Incumbent
+from .annealing import Annealer, Schedule
+from .construction import construct
+from .effort import Effort
+from .windowed import POLISH_SIZES, WindowedSearch
+
+SCHEDULE = Schedule(hot=0.14, cold=0.03, excess=1.3)
+EXCESSES = (2.0, 2.0, 1.0, 2.0, 3.0, 2.0, 1.3, 2.0, 1.0)
+"""For each plan in a tournament: the multiple of the budget that it starts from."""
+FIRST_ROUND = 1 / 12
+"""The length of a run as a share of the final's."""
+LATER_ROUNDS = ((3, 1 / 4), (1, 1.0))
+"""How many plans go on, and the length of their runs."""
+SWEEPS = 3000
+"""Moves for each sensor in the final, where there is time."""
+LEAST_SWEEPS = 600
+"""With time for fewer than these, a tournament has only one plan."""
+SURROUNDINGS = 8
+"""In a later round, a plan strays by at most so many links."""
+
+
+class MultiStartSearch:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent, self.instance, self.goal = incumbent, incumbent.instance, incumbent.goal
+        self._windows = WindowedSearch(incumbent)
+        self._labels, self._network_weights = self.instance.network_weights()
+        self._richness = self._smoothed_richness()
+
+    def improve(self, rng: np.random.Generator, effort: Effort) -> None:
+        """One tournament, one more run on the best plan of all, and some windows of it."""
+        sensors = max(len(self.incumbent.latest), 5)
+        moves = min(sensors * min(SWEEPS, 100 * sensors), max(effort.left, effort.moves / 2) / 5)
+        if moves >= sensors * min(LEAST_SWEEPS, 100 * sensors):
+            plans = self._fresh_plans(len(EXCESSES), FIRST_ROUND * moves, rng, effort)
+            for entrants, share in LATER_ROUNDS:
+                plans.sort(key=lambda plan: self.instance.score(self.goal, plan))
+                plans = [self._refined(plan, share * moves, rng, effort) for plan in plans[:entrants]]
+        else:
+            self._fresh_plans(1, 2 * moves, rng, effort)
+        self._refined(self.incumbent.latest, moves, rng, effort)
+        until = effort.moves + moves
+        while sensors > 1.3 * POLISH_SIZES[0] and effort.moves < until and effort.left > 0:
+            self._windows.improve(rng, effort)
+
+    def _fresh_plans(
+        self, count: int, moves: float, rng: np.random.Generator, effort: Effort
+    ) -> list[Indices]:
+        annealer, plans = Annealer(self.instance, self.goal, rng), []
+        for seed, excess in zip(self._seeds(count, rng), EXCESSES):
+            if effort.left <= 0:
+                break
+            start = construct(annealer, np.array([seed]), effort.clock, excess)
+            found = annealer.run(start, moves, SCHEDULE._replace(excess=excess), effort)
+            if found is not None:
+                self.incumbent.offer(found)
+                plans.append(found)
+        return plans
+
+    def _refined(self, plan: Indices, moves: float, rng: np.random.Generator, effort: Effort) -> Indices:
+        if effort.left <= 0 or not len(plan):
+            return plan
+        near = mask_of(plan, self.instance.site_count)
+        for _ in range(SURROUNDINGS):
+            near[self.instance.links[near].indices] = True
+        sites = np.flatnonzero(near)
+        annealer = Annealer(self.instance.with_sites(sites).with_reachable_targets(), self.goal, rng)
+        found = annealer.run(np.searchsorted(sites, plan), moves, SCHEDULE, effort)
+        if found is None:
+            return plan
+        self.incumbent.offer(sites[found])
+        return sites[found]
+
+    def _seeds(self, count: int, rng: np.random.Generator) -> Indices:
+        """Sites in networks that could hold a better plan: some in the richest parts, some anywhere."""
+        instance, weights = self.instance, self._network_weights[self._labels]
+        hopeful = (
+            weights >= self.goal.least_weight if self.goal.budget is None else weights > -self.incumbent.score
+        )
+        if instance.fixed.any():
+            hopeful &= self._labels == self._labels[instance.fixed][0]
+        sites = np.flatnonzero(hopeful & (self._richness > 0))
+        if not len(sites):
+            return sites
+        richness = self._richness[sites] / self._richness[sites].max()
+        chances = (richness**power for power in np.linspace(6, 1, count))
+        return np.array([rng.choice(sites, p=chance / chance.sum()) for chance in chances])
+
+    def _smoothed_richness(self) -> Floats:
+        """Per site, the weight that it and the sites about it cover."""
+        links, richness = self.instance.links, self.instance.covers @ self.instance.weights
+        for _ in range(3):
+            richness = (richness + links @ richness) / (1 + row_sizes(links))
+        return richness

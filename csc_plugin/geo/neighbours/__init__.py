@@ -1,0 +1,1 @@
+"""What is near what: links, coverage, and the range that would join networks."""

@@ -1,0 +1,164 @@
+"""Which sites have which targets in range, and how far away they are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from ...core.arrays import Floats, Indices, Matrix, pairs_matrix
+from ...monitor import Monitor
+from ..space import Shapes, Space
+from ..space.parts import Parts, first_vertices, is_point
+from .bundles import close_pairs
+from .trees import BoxIndex, Pairs, boxes_around, estimate_pairs, join_pairs, point_tree, sample
+
+CHUNK = 20_000
+SAMPLE_SHAPES = 300
+SAMPLE_SITES = 3_000
+
+
+def cover_matrix(
+    space: Space, xy: Floats, ranges: Floats, shapes: Shapes, monitor: Monitor | None = None
+) -> Matrix:
+    """Sites by shapes: whether any part of the shape is in range. A range of NaN senses nothing."""
+    if is_point(shapes).all():
+        return point_cover_matrix(space, xy, ranges, shapely.get_coordinates(shapes), monitor)
+    parts = Parts(space, shapes)
+    chunks = [
+        (sites, parts.owners[pieces].astype(np.int32))
+        for sites, pieces in _parts_in_range(parts, xy, ranges, monitor)
+    ]
+    return pairs_matrix(*join_pairs(chunks), (len(xy), len(shapes)))
+
+
+def point_cover_matrix(
+    space: Space, xy: Floats, ranges: Floats, points: Floats, monitor: Monitor | None = None
+) -> Matrix:
+    """`cover_matrix` for targets that are bare positions."""
+    reach = space.with_tolerance(ranges)
+    sensing = np.flatnonzero(~np.isnan(reach)).astype(np.int32)
+    chunks = []
+    for found, targets in close_pairs(space.flat(xy[sensing]), reach[sensing], space.flat(points), monitor):
+        sites = sensing[found]
+        near = space.distances(xy[sites], points[targets]) <= reach[sites]
+        chunks.append((sites[near], targets[near]))
+    return pairs_matrix(*join_pairs(chunks), (len(xy), len(points)))
+
+
+def estimate_covers(space: Space, xy: Floats, ranges: Floats, shapes: Shapes) -> float:
+    """About how many entries `cover_matrix` would have."""
+    sensing = np.flatnonzero(~np.isnan(ranges))
+    points = is_point(shapes)
+    anchors = space.cartesian(shapely.get_coordinates(shapes[points]))
+    estimate = estimate_pairs(space.cartesian(xy[sensing]), space.with_tolerance(ranges[sensing]), anchors)
+    wide = shapes[~points]
+    if len(wide) and len(sensing):
+        some, sites = wide[sample(len(wide), SAMPLE_SHAPES)], sensing[sample(len(sensing), SAMPLE_SITES)]
+        found = cover_matrix(space, xy[sites], ranges[sites], some).nnz
+        estimate += found * len(wide) / len(some) * len(sensing) / len(sites)
+    return estimate
+
+
+def nearest_covering(
+    space: Space, xy: Floats, ranges: Floats, shapes: Shapes, monitor: Monitor | None = None
+) -> tuple[Indices, Floats]:
+    """Per shape, the nearest site that has it in range and its distance; or -1 and NaN."""
+    parts = Parts(space, shapes)
+    nearest = _Nearest(len(shapes))
+    for sites, pieces in _parts_in_range(parts, xy, ranges, monitor):
+        nearest.offer(parts.owners[pieces], sites, parts.distances(pieces, xy[sites]))
+    return nearest.sites, np.where(nearest.sites < 0, np.nan, nearest.distances)
+
+
+def least_in_range(space: Space, xy: Floats, ranges: Floats, shapes: Shapes, values: Floats) -> Floats:
+    """Per shape, the least of the values of the sites that have it in range; infinite if none has."""
+    parts = Parts(space, shapes)
+    least = np.full(len(shapes), np.inf)
+    for sites, pieces in _parts_in_range(parts, xy, ranges, None):
+        np.minimum.at(least, parts.owners[pieces], values[sites])
+    return least
+
+
+def nearest_sites(
+    space: Space, xy: Floats, shapes: Shapes, monitor: Monitor | None = None
+) -> tuple[Indices, Floats]:
+    """Per shape, the nearest site and its distance, in range or not. There must be a site."""
+    monitor = monitor or Monitor()
+    nearest = _Nearest(len(shapes))
+    tree, anchors = point_tree(space.cartesian(xy)), first_vertices(shapes)
+    for chunk in _chunks(np.arange(len(shapes)), monitor):
+        sites = tree.query(space.cartesian(anchors[chunk]))[1]
+        nearest.offer(chunk, sites, space.distances(xy[sites], anchors[chunk]))
+    wide = np.flatnonzero(~is_point(shapes))
+    if len(wide) and space.geodesic:
+        parts = Parts(space, shapes[wide])
+        # A site that beats the best so far is within that distance, and the part's span, of its anchor.
+        for piece, (anchor, span) in enumerate(zip(space.cartesian(parts.anchors), parts.spans())):
+            monitor.raise_if_cancelled()
+            owner = wide[parts.owners[piece]]
+            sites = np.array(tree.query_ball_point(anchor, _chord(nearest.distances[owner]) + span), int)
+            distances = parts.distances(np.full(len(sites), piece), xy[sites])
+            nearest.offer(np.full(len(sites), owner), sites, distances)
+    elif len(wide):
+        points = shapely.STRtree(shapely.points(xy))
+        for chunk in _chunks(wide, monitor, CHUNK // 20):
+            (asked, sites), distances = points.query_nearest(
+                shapes[chunk], return_distance=True, all_matches=False
+            )
+            nearest.offer(chunk[asked], sites, distances)
+    return nearest.sites, nearest.distances
+
+
+def _chord(metres: float) -> float:
+    """No straight line through the earth between two places this far apart is longer."""
+    diameter = 2 * 6_400_000.0
+    return diameter * np.sin(metres / diameter)
+
+
+class _Nearest:
+    """The nearest site offered so far for each shape; of two as near, the first in the layer."""
+
+    def __init__(self, count: int) -> None:
+        self.sites = np.full(count, -1)
+        self.distances = np.full(count, np.inf)
+
+    def offer(self, shapes: Indices, sites: Indices, distances: Floats) -> None:
+        order = np.lexsort((sites, distances, shapes))
+        best = order[np.unique(shapes[order], return_index=True)[1]]
+        shapes, sites, distances = shapes[best], sites[best], distances[best]
+        held = self.distances[shapes]
+        better = (distances < held) | ((distances == held) & (sites < self.sites[shapes]))
+        self.sites[shapes[better]], self.distances[shapes[better]] = sites[better], distances[better]
+
+
+def _chunks(indices: Indices, monitor: Monitor, size: int = CHUNK) -> Iterator[Indices]:
+    for start in range(0, len(indices), size):
+        monitor.raise_if_cancelled()
+        yield indices[start : start + size]
+
+
+def _parts_in_range(parts: Parts, xy: Floats, ranges: Floats, monitor: Monitor | None) -> Iterator[Pairs]:
+    if not len(parts.shapes):
+        return
+    reach = parts.space.with_tolerance(ranges)
+    for sites, pieces in _candidates(parts.space, xy, reach, parts.boxes(), monitor):
+        for chunk in _chunks(np.arange(len(sites)), monitor or Monitor()):
+            near = chunk[parts.within(pieces[chunk], xy[sites[chunk]], reach[sites[chunk]])]
+            yield sites[near], pieces[near]
+
+
+def _candidates(
+    space: Space, xy: Floats, reach: Floats, boxes: Floats, monitor: Monitor | None
+) -> Iterator[Pairs]:
+    """Pairs of a site and a box that may be within its reach."""
+    sensing = np.flatnonzero(~np.isnan(reach)).astype(np.int32)
+    around = boxes_around(space.flat(xy[sensing]), reach[sensing])
+    # Loading a box costs far less than asking about one, so the longer list is loaded.
+    if len(boxes) > len(around):
+        for sites, found in BoxIndex(boxes).query(around, monitor):
+            yield sensing[sites], found
+    else:
+        for asked, sites in BoxIndex(around).query(boxes, monitor):
+            yield sensing[sites], asked

@@ -1,0 +1,89 @@
+"""Which sites are within communication range of each other."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Floats, Indices, Mask, Matrix, pairs_matrix
+from ...monitor import Monitor
+from ..space import Space
+from .bundles import close_pairs_among
+from .spanning import spanning_pairs
+from .trees import Pairs, estimate_pairs, join_pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Radios:
+    """Sites with their communication ranges. A link needs both ends in range. This is core's `LinkFinder`."""
+
+    space: Space
+    xy: Floats
+    ranges: Floats
+
+    def subset(self, sites: Indices) -> Radios:
+        return Radios(self.space, self.xy[sites], self.ranges[sites])
+
+    def in_range(self, first: Indices, second: Indices) -> Mask:
+        reach = self.space.with_tolerance(np.minimum(self.ranges[first], self.ranges[second]))
+        return self.space.distances(self.xy[first], self.xy[second]) <= reach
+
+    def pairs(self, monitor: Monitor | None = None) -> Pairs:
+        """Every link, once."""
+        chunks = []
+        for first, second in close_pairs_among(
+            self.space.flat(self.xy), self.space.with_tolerance(self.ranges), monitor
+        ):
+            linked = self.in_range(first, second)
+            chunks.append((first[linked], second[linked]))
+        return join_pairs(chunks)
+
+    def thin_pairs(self, monitor: Monitor | None = None) -> Pairs:
+        """A few links a site, which join the same sites as all links. Each distinct range adds work."""
+        chunks = []
+        for level in np.unique(self.ranges):
+            # A link whose weaker end has this range is bridged by short links among sites at least as strong.
+            strong = np.flatnonzero(self.ranges >= level).astype(np.int32)
+            first, second = (strong[end] for end in spanning_pairs(self.space, self.xy[strong], monitor))
+            linked = self.in_range(first, second)
+            chunks.append((first[linked], second[linked]))
+        return join_pairs(chunks)
+
+    def among(self, sites: Indices) -> Matrix:
+        return link_matrix(self.subset(sites).pairs(), len(sites))
+
+    def estimate(self, sites: Indices) -> float:
+        points = self.space.cartesian(self.xy[sites])
+        return (
+            max(
+                0.0,
+                estimate_pairs(points, self.space.with_tolerance(self.ranges[sites]), points) - len(points),
+            )
+            / 2
+        )
+
+    def spread(self, sites: Indices, count: int) -> Indices:
+        """The strongest site in each cell of the finest grid that has at most `count` cells with a site."""
+        if len(sites) <= count:
+            return np.asarray(sites)
+        sites = np.asarray(sites)[np.argsort(-self.ranges[sites], kind="stable")]
+        flat = self.space.flat(self.xy[sites])
+        flat = flat - flat.min(axis=0)
+        coarse = 2 * flat.max() + 1.0
+        fine, chosen = coarse * 1e-8, sites[:1]
+        while coarse > 1.02 * fine:
+            side = np.sqrt(fine * coarse)
+            column, row = (flat / side).astype(np.int64).T
+            firsts = np.unique(column << 32 | row, return_index=True)[1]
+            if len(firsts) > count:
+                fine = side
+            else:
+                coarse, chosen = side, sites[firsts]
+        return np.sort(chosen)
+
+
+def link_matrix(pairs: Pairs, size: int) -> Matrix:
+    half: Any = pairs_matrix(*pairs, (size, size))
+    return half + half.T

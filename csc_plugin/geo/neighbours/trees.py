@@ -1,0 +1,138 @@
+"""Neighbour search with an R-tree: the rtree package's where it can be used, or else shapely's."""
+
+from __future__ import annotations
+
+import ctypes
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from ...core.arrays import Floats, Indices
+from ...monitor import Monitor
+
+try:
+    import rtree
+except (ImportError, OSError):
+    rtree = None  # type: ignore[assignment]
+
+Pairs = tuple[Indices, Indices]
+
+CHUNK_PAIRS = 250_000
+CHUNK_QUERIES = 10_000
+SAMPLE_QUERIES = 500
+SAMPLE_POINTS = 100_000
+
+
+class BoxIndex:
+    """Boxes are rows of least x, least y, greatest x and greatest y."""
+
+    def __init__(self, boxes: Floats) -> None:
+        self._size = len(boxes)
+        if self._size:
+            self._tree = _RTree(boxes) if _has_bulk_rtree() else _STRTree(boxes)
+
+    def query(self, boxes: Floats, monitor: Monitor | None = None) -> Iterator[Pairs]:
+        """Each given box with each indexed box that it meets, in chunks small enough to cancel between."""
+        if not self._size or not len(boxes):
+            return
+        monitor = monitor or Monitor()
+        for done, asked, found in self._tree.chunks(boxes):
+            monitor.raise_if_cancelled()
+            yield asked.astype(np.int32), found.astype(np.int32)
+            monitor.progress(done, "Finding neighbours")
+
+
+def _has_bulk_rtree() -> bool:
+    return (
+        rtree is not None
+        # QGIS links a libspatialindex of its own, and mixing that with rtree's crashes it.
+        and "qgis.core" not in sys.modules
+        and hasattr(rtree.index.Index, "intersection_v")
+        and hasattr(rtree.core.rt, "Index_Intersects_id_v")
+    )
+
+
+class _RTree:
+    def __init__(self, boxes: Floats) -> None:
+        shape = rtree.index.Property(
+            leaf_capacity=32, index_capacity=32, fill_factor=0.9, near_minimum_overlap_factor=4
+        )
+        self._size = len(boxes)
+        self._index = rtree.index.Index((np.arange(self._size), *_corners(boxes)), properties=shape)
+
+    def chunks(self, boxes: Floats) -> Iterator[tuple[float, Indices, Indices]]:
+        # This is the routine behind `intersection_v`. That wrapper grows its buffer without bound, and in
+        # rtree 1.4 fails as it does so under numpy 1. The routine itself stops when the buffer is full.
+        intersect = rtree.core.rt.Index_Intersects_id_v
+        found = np.empty(max(CHUNK_PAIRS, self._size) + 1, np.int64)
+        counts = np.empty(CHUNK_QUERIES, np.int64)
+        answered = ctypes.c_int64()
+        start = 0
+        while start < len(boxes):
+            low, high = _corners(boxes[start : start + CHUNK_QUERIES])
+            addresses = [array.ctypes.data for array in (low, high, found, counts)]
+            intersect(self._index.handle, len(low), 2, len(found), 2, 1, *addresses, ctypes.byref(answered))
+            asked = np.repeat(np.arange(start, start + answered.value), counts[: answered.value])
+            start += answered.value
+            yield start / len(boxes), asked, found[: len(asked)]
+
+
+class _STRTree:
+    def __init__(self, boxes: Floats) -> None:
+        self._tree = shapely.STRtree(_diagonals(boxes))
+
+    def chunks(self, boxes: Floats) -> Iterator[tuple[float, Indices, Indices]]:
+        trial = boxes[:: max(1, len(boxes) // 32)]
+        expected = self._tree.query(_diagonals(trial)).shape[1] / len(trial) * len(boxes)
+        count = min(len(boxes), 1 + int(max(expected / CHUNK_PAIRS, len(boxes) / CHUNK_QUERIES)))
+        for chunk in range(count):
+            # Every chunk draws from the whole list, so that none falls wholly in a crowded place.
+            asked, found = self._tree.query(_diagonals(boxes[chunk::count]))
+            yield (chunk + 1) / count, chunk + asked * count, found
+
+
+def _corners(boxes: Floats) -> tuple[Floats, Floats]:
+    return np.ascontiguousarray(boxes[:, :2], float), np.ascontiguousarray(boxes[:, 2:], float)
+
+
+def _diagonals(boxes: Floats) -> Any:
+    """The cheapest geometries with these bounds."""
+    return shapely.linestrings(boxes.reshape(-1, 2, 2))
+
+
+def boxes_around(xy: Floats, radii: Any) -> Floats:
+    radii = np.reshape(radii, (-1, 1))
+    return np.hstack([xy - radii, xy + radii])
+
+
+def join_pairs(chunks: Sequence[Pairs]) -> Pairs:
+    nothing = np.empty(0, np.int32)
+    return (
+        np.concatenate([nothing, *(first for first, _ in chunks)]),
+        np.concatenate([nothing, *(second for _, second in chunks)]),
+    )
+
+
+def estimate_pairs(centres: Floats, radii: Floats, points: Floats) -> float:
+    """About how many pairs there are of a centre and a point within its radius, from a sample of each."""
+    if not len(centres) or not len(points):
+        return 0.0
+    asked, held = sample(len(centres), SAMPLE_QUERIES), sample(len(points), SAMPLE_POINTS, seed=1)
+    counts = point_tree(points[held]).query_ball_point(centres[asked], radii[asked], return_length=True)
+    return float(counts.mean()) * len(centres) * len(points) / len(held)
+
+
+def point_tree(points: Floats) -> cKDTree:
+    """For nearest points and for counts, which an R-tree gives only by listing."""
+    return cKDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def sample(size: int, count: int, seed: int = 0) -> Indices:
+    """At most `count` indices below `size`, the same on every run."""
+    if size <= count:
+        return np.arange(size)
+    return np.random.default_rng(seed).choice(size, count, replace=False)

@@ -1,0 +1,83 @@
+"""Telling usable geometry from the rest, and mending what can be mended."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from ...core.arrays import Floats, Indices, Mask
+from . import WGS84, Shapes
+from .crs import reproject, unit_size
+from .parts import explode, is_point
+
+MAX_COORDINATE = 1e9
+NEAR_ANTIMERIDIAN = 160
+
+
+def has_numbers(shapes: Shapes) -> Mask:
+    """Whether a shape has coordinates, and all are numbers that could be a position in some CRS."""
+    xy, owners = shapely.get_coordinates(shapes, return_index=True)
+    return _all_of(owners, (np.abs(xy) < MAX_COORDINATE).all(axis=1), len(shapes))
+
+
+def on_earth(shapes: Shapes, crs: CRS) -> Mask:
+    """Whether all of a shape's coordinates are a place on the earth in this CRS. May raise ProjError."""
+    xy, owners = shapely.get_coordinates(shapes, return_index=True)
+    placed = np.isfinite(reproject(xy, crs, WGS84)).all(axis=1)
+    if not crs.is_geographic:
+        return _all_of(owners, placed, len(shapes))
+    lon, lat = (xy * unit_size(crs)).T
+    # A layer about the Pacific may count its longitudes on past 180. Elsewhere that is a mistake.
+    typical = np.median(lon) if len(lon) else 0.0
+    west, east = -360 if typical < -NEAR_ANTIMERIDIAN else -180, 360 if typical > NEAR_ANTIMERIDIAN else 180
+    valid = (west - 1e-6 <= lon) & (lon <= east + 1e-6) & (np.abs(lat) <= 90)
+    return _all_of(owners, placed & valid, len(shapes))
+
+
+def has_heights(shapes: Shapes) -> bool:
+    heights = shapely.get_coordinates(shapes[shapely.has_z(shapes)], include_z=True)[:, 2]
+    return bool(np.nan_to_num(heights).any())
+
+
+def without_measures(shapes: Shapes) -> Shapes:
+    """Without M values, which the writers do not take. Heights stay."""
+    shapes = shapes.copy()
+    axes = shapely.get_coordinate_dimension(shapes)
+    only_measured = (axes == 3) & ~shapely.has_z(shapes)
+    shapes[only_measured] = shapely.force_2d(shapes[only_measured])
+    shapes[axes == 4] = shapely.from_wkb(shapely.to_wkb(shapes[axes == 4], output_dimension=3))
+    return shapes
+
+
+def flatten(shapes: Shapes) -> Shapes:
+    """Without Z and M, and with a multipoint of one point as that point."""
+    shapes = shapes.copy()
+    extra = shapely.get_coordinate_dimension(shapes) > 2
+    shapes[extra] = shapely.force_2d(shapes[extra])
+    lone = ~is_point(shapes) & (shapely.get_num_coordinates(shapes) == 1)
+    shapes[lone] = shapely.points(shapely.get_coordinates(shapes[lone]))
+    return shapes
+
+
+def repair(shapes: Shapes) -> tuple[Shapes, Mask]:
+    """Valid shapes, and which of them had to be mended."""
+    invalid = ~shapely.is_valid(shapes)
+    shapes = shapes.copy()
+    shapes[invalid] = shapely.make_valid(shapes[invalid])
+    return shapes, invalid
+
+
+def site_points(shapes: Shapes) -> tuple[Floats, Indices]:
+    """The places for a sensor and the shape of each: every point, or one point on a line or polygon."""
+    if is_point(shapes).all():
+        return shapely.get_coordinates(shapes), np.arange(len(shapes))
+    shapes = shapes.copy()
+    dimensions = shapely.get_dimensions(shapes)
+    shapes[dimensions > 0] = shapely.point_on_surface(shapes[dimensions > 0])
+    points, owners = explode(shapes)
+    return shapely.get_coordinates(points), owners
+
+
+def _all_of(owners: Indices, valid: Mask, count: int) -> Mask:
+    return (np.bincount(owners, minlength=count) > 0) & (np.bincount(owners[~valid], minlength=count) == 0)

@@ -1,0 +1,148 @@
+"""The usable features of an input layer, still in its own CRS."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from ...core.arrays import Floats, Indices
+from ...errors import InputError
+from ...geo import limits
+from ...geo.space import Shapes, cleaning
+from ...geo.space.crs import unit_size
+from ...geo.space.seam import unwrap
+from ...layer import Layer
+from ...monitor import Monitor
+from ...options import Options
+from ...wording import count
+from .stated_crs import crs_to_use, in_range_of_crs
+
+Ids = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    layer: Layer
+    role: str
+    crs: CRS | None
+    """None for a floor plan."""
+    rows: Indices
+    """Per feature, its row in the layer. A multipoint of sites has one feature a point."""
+    ids: Ids
+    shapes: Shapes
+    """Valid and two-dimensional. Sites are points."""
+    dimensions: Indices
+    skipped_ids: Ids
+    repaired: int
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def name(self) -> str:
+        return self.layer.name
+
+    @property
+    def mention(self) -> str:
+        """The name, for the middle of a sentence."""
+        return self.name.replace(f"The {self.role} layer", f"the {self.role} layer")
+
+    @property
+    def xy(self) -> Floats:
+        return shapely.get_coordinates(self.shapes)
+
+    def originals(self) -> Shapes:
+        return np.asarray(self.layer.frame.geometry.values)[self.rows]
+
+
+def usable_features(layer: Layer, role: str, options: Options, monitor: Monitor) -> Features:
+    for note in layer.notes:
+        monitor.info(note)
+    shapes, ids = np.asarray(layer.frame.geometry.values), _source_ids(layer, monitor)
+    _check_size(layer, shapes)
+    usable = cleaning.has_numbers(shapes)
+    crs = crs_to_use(layer, role, shapes[usable], options, monitor)
+    if crs is not None and usable.any():
+        usable[usable] = in_range_of_crs(layer, role, shapes[usable], crs)
+    monitor.raise_if_cancelled()
+
+    rows = np.flatnonzero(usable)
+    flat = cleaning.flatten(shapes[rows])
+    if crs is not None and crs.is_geographic:
+        flat = unwrap(flat, 360 / unit_size(crs))
+    valid, repaired = cleaning.repair(flat)
+    dimensions = shapely.get_dimensions(flat)
+    features = Features(
+        layer, role, crs, rows, ids[rows], valid, dimensions, ids[~usable], int(repaired.sum())
+    )
+    _report(features, ids[rows[repaired]], monitor)
+    return features if role == "targets" else _as_points(features, monitor)
+
+
+def listing(ids: Sequence[Any] | Ids, most: int = 5) -> str:
+    """`id 4`, or `ids 4, 7 and 3 more`."""
+    more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
+    return f"{'id' if len(ids) == 1 else 'ids'} {', '.join(str(each) for each in ids[:most])}{more}"
+
+
+def _source_ids(layer: Layer, monitor: Monitor) -> Ids:
+    index = layer.frame.index
+    if pd.api.types.is_integer_dtype(index.dtype) and index.is_unique and not index.hasnans:
+        return index.to_numpy(np.int64)
+    texts = pd.Index([str(each) for each in index], dtype=object)
+    if len(texts) and texts.is_unique:
+        return texts.to_numpy(object)
+    if len(texts):
+        monitor.warn(f"{layer.name} repeats some ids, so its features are numbered by row, from 0.")
+    return np.arange(len(index))
+
+
+def _check_size(layer: Layer, shapes: Shapes) -> None:
+    vertices, limit = shapely.get_num_coordinates(shapes).sum(), limits.MAX_VERTICES
+    if vertices > limit:
+        raise InputError(f"{layer.name} has {vertices:,} vertices, and the limit is {limit:,}. Simplify it.")
+
+
+def _report(features: Features, repaired_ids: Ids, monitor: Monitor) -> None:
+    name, skipped = features.name, features.skipped_ids
+    if len(skipped):
+        monitor.warn(
+            f"{name}: skipped {count(len(skipped), 'feature')} with no geometry or with coordinates "
+            f"out of range ({listing(skipped, 50)})."
+        )
+    if len(repaired_ids):
+        monitor.warn(
+            f"{name}: repaired {count(len(repaired_ids), 'invalid shape')} ({listing(repaired_ids)})."
+        )
+    if cleaning.has_heights(features.originals()):
+        monitor.warn(
+            f"{name} has Z values, which are ignored: ranges are measured along the ground. "
+            "For line of sight, use --dem with --antenna-height."
+        )
+
+
+def _as_points(features: Features, monitor: Monitor) -> Features:
+    shapes, name = features.shapes, features.name
+    if (shapely.get_type_id(shapes) == shapely.GeometryType.POINT).all():
+        return features
+    wide = np.count_nonzero(features.dimensions)
+    if wide:
+        monitor.warn(
+            f"{name} has {count(wide, 'line or polygon', 'lines or polygons')}: a point on each is used."
+        )
+    xy, owners = cleaning.site_points(shapes)
+    ids = features.ids[owners]
+    several = np.bincount(owners)[owners] > 1
+    if several.any():
+        monitor.info(f"{name} has multipoints: each point counts by itself, with an id such as 7/2.")
+        numbers = np.arange(len(owners)) - np.searchsorted(owners, owners) + 1
+        ids = np.array([f"{i}/{n}" if many else str(i) for i, n, many in zip(ids, numbers, several)], object)
+    rows, dimensions = features.rows[owners], np.zeros(len(xy), int)
+    return replace(features, rows=rows, ids=ids, shapes=shapely.points(xy), dimensions=dimensions)

@@ -1,0 +1,133 @@
+"""From cleaned layers to the model: which sites can talk, and which targets each covers."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.approximation import scope
+from ...core.arrays import Floats, Matrix
+from ...core.problem import Problem
+from ...errors import InputError
+from ...geo import limits
+from ...geo.neighbours.coverage import cover_matrix, estimate_covers
+from ...geo.neighbours.links import Radios, link_matrix
+from ...geo.neighbours.trees import Pairs
+from ...geo.terrain import link_clearances
+from ...monitor import Monitor
+from ...options import Options, flag
+from ...wording import count
+from ..inputs import Inputs
+from ..inputs.positions import Positions, place_layers
+from . import Model
+
+
+def build_model(inputs: Inputs, options: Options, monitor: Monitor) -> Model:
+    sites = inputs.sites
+    approximation = options.method == "approximation"
+    if approximation and len(sites) > scope.MAX_SITES:
+        raise InputError(
+            f"--method approximation takes at most {scope.MAX_SITES:,} sites, and there are {len(sites):,}. "
+            "Use --method auto."
+        )
+    monitor.progress(0.01, "Choosing where to measure")
+    positions = place_layers(inputs, options.planar, monitor)
+    radios = Radios(positions.space, positions.xy, sites.comm)
+    link_count = radios.estimate(np.arange(len(sites)))
+    thin = link_count > limits.MAX_LISTED_LINKS
+    listed = (
+        estimate_covers(positions.space, positions.xy, sites.sensing, positions.shapes)
+        <= limits.MAX_LISTED_COVERS
+    )
+    _check_link_count(radios, link_count, options)
+    if approximation:
+        _check_positions_for_approximation(positions, complete=listed and link_count <= 2 * scope.MAX_LINKS)
+    sizes = f"{count(len(sites), 'site')} and {count(len(positions.shapes), 'target')}"
+    monitor.info(f"{sizes}, in {positions.space.name}.")
+
+    pairs = radios.thin_pairs(monitor) if thin else radios.pairs(monitor.stage(0.1, 0.5))
+    blocked = no_elevation = None
+    if options.dem is not None:
+        spare = clearances(radios, sites.heights, pairs, options, monitor.stage(0.5, 0.8))
+        blocked, no_elevation = int((spare < 0).sum()), int(np.isnan(spare).sum())
+        pairs = pairs[0][spare >= 0], pairs[1][spare >= 0]
+    links = link_matrix(pairs, len(sites))
+    del pairs
+    monitor.raise_if_cancelled()
+
+    covers = Matrix((len(sites), 0), dtype=bool)
+    if listed:
+        covers = cover_matrix(
+            positions.space, positions.xy, sites.sensing, positions.shapes, monitor.stage(0.8, 1)
+        )
+    problem = Problem(
+        links=links,
+        covers=covers,
+        costs=sites.costs,
+        weights=inputs.weights[: covers.shape[1]],
+        required=sites.required,
+        gateways=sites.having_role("gateways"),
+        redundancy=options.redundancy,
+        coordinates=positions.xy if approximation else None,
+        sensing_range=options.sensing_range if approximation else None,
+        comm_range=options.comm_range if approximation else None,
+        link_finder=radios if thin else None,
+    )
+    return Model(
+        space=positions.space,
+        xy=positions.xy,
+        sensing=sites.sensing,
+        shapes=positions.shapes,
+        dimensions=inputs.targets.dimensions,
+        weights=inputs.weights,
+        problem=problem,
+        listed=listed,
+        options=options,
+        radios=radios,
+        heights=sites.heights,
+        links_blocked=blocked,
+        links_no_elevation=no_elevation,
+    )
+
+
+def clearances(radios: Radios, heights: Floats, pairs: Pairs, options: Options, monitor: Monitor) -> Floats:
+    """Per pair, the metres to spare over the terrain: negative if blocked, NaN if elevation is missing."""
+    space = radios.space
+    first, second = pairs
+    xy = radios.xy / space.unit
+    return link_clearances(
+        str(options.dem), xy, space.crs, heights, first, second, options.frequency_mhz, monitor
+    )
+
+
+def check_options_for_approximation(options: Options) -> None:
+    for name in ("cost_field", "sensing_range_field", "comm_range_field", "dem"):
+        if getattr(options, name) is not None:
+            raise InputError(
+                f"--method approximation is for sensors that are all alike, on flat ground, "
+                f"so it cannot take {flag(name)}. Use --method auto."
+            )
+
+
+def _check_positions_for_approximation(positions: Positions, complete: bool) -> None:
+    if positions.space.geodesic:
+        raise InputError(
+            "--method approximation lays a grid on a plane, and these layers span too much of the earth "
+            "for any projection. Use --method auto."
+        )
+    if not complete:
+        raise InputError("These ranges give too many pairs for --method approximation. Use --method auto.")
+
+
+def _check_link_count(radios: Radios, links: float, options: Options) -> None:
+    opening = f"About {links / 1e6:,.0f} million pairs of sites are in communication range"
+    if options.dem is not None and links > limits.MAX_TERRAIN_LINKS:
+        raise InputError(
+            f"{opening}, and --dem can test up to {limits.MAX_TERRAIN_LINKS:,} for line of sight. "
+            "Use fewer sites or a shorter --comm-range."
+        )
+    if links > limits.MAX_LISTED_LINKS and len(np.unique(radios.ranges)) > limits.MAX_RANGE_LEVELS:
+        raise InputError(
+            f"{opening}. With so many, the field {options.comm_range_field} (--comm-range-field) "
+            f"may hold up to {limits.MAX_RANGE_LEVELS} different ranges. "
+            "Round them down to a few classes, or use fewer sites."
+        )

@@ -1,0 +1,55 @@
+"""A plan as map layers, in the sites' own CRS, and its summary. `schema.py` names the fields."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ...monitor import Monitor
+from ..inputs import Inputs
+from ..model import Model
+from ..review.audit import audit
+from ..review.failures import failures_of
+from ..review.findings import Review
+from ..review.network import plan_network
+from ..solving.curves import Points
+from .sites import coverage_layer, curve_sensors_layer, gateways_layer, links_layer, sensors_layer
+from .targets import gaps_layer, targets_layer
+
+
+def plan_layers(inputs: Inputs, model: Model, review: Review, monitor: Monitor) -> dict[str, Any]:
+    network, assessment = review.network, review.assessment
+    return {
+        "sensors": sensors_layer(inputs, model, network, review.failures),
+        "links": links_layer(inputs, model, network, monitor),
+        "targets": targets_layer(inputs, model, network.sensors, assessment, review.diagnosis),
+        "coverage": coverage_layer(inputs, model, network.sensors),
+        "gaps": gaps_layer(inputs, model, assessment.gaps),
+        "gateways": gateways_layer(inputs, model, network),
+    }
+
+
+def curve_layers(inputs: Inputs, model: Model, points: Points) -> dict[str, Any]:
+    plans = {}
+    for budget, point in points.items():
+        network = plan_network(model, point.plan.selected)
+        audit(model, network, point.assessment)
+        plans[budget] = network, failures_of(network, point.assessment)
+    return {"curve": _curve_table(points), "curve_sensors": curve_sensors_layer(inputs, model, plans)}
+
+
+def _curve_table(points: Points) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "budget": budget,
+            "sensors": len(point.plan.selected),
+            "cost": point.plan.cost,
+            "coverage": point.assessment.coverage,
+            "share": point.assessment.coverage / (point.assessment.total or 1),
+            "bound": point.plan.bound,
+            "gap": point.plan.gap,
+            "optimal": point.plan.optimal,
+        }
+        for budget, point in points.items()
+    )

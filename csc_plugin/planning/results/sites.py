@@ -1,0 +1,112 @@
+"""The layers about sites: sensors, links, coverage and gateways."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from ...core.arrays import Indices, row_sizes
+from ...geo import limits
+from ...geo.space.placement import disks
+from ...monitor import Monitor
+from ..inputs import Inputs
+from ..model import Model
+from ..review.failures import Failures
+from ..review.network import Network
+from .attributes import ids_at, layer_frame, own_fields, stacked
+from .canvas import Canvas
+
+
+def sensors_layer(inputs: Inputs, model: Model, network: Network, failures: Failures) -> GeoDataFrame:
+    return _site_frame(
+        inputs, model, "sensors", network.sensors, _sensor_fields(inputs, model, network, failures)
+    )
+
+
+def curve_sensors_layer(
+    inputs: Inputs, model: Model, plans: Mapping[float, tuple[Network, Failures]]
+) -> GeoDataFrame:
+    frames = []
+    for budget, (network, failures) in plans.items():
+        ours = {"budget": budget, **_sensor_fields(inputs, model, network, failures)}
+        frames.append(_site_frame(inputs, model, "sensors", network.sensors, ours))
+    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+
+
+def gateways_layer(inputs: Inputs, model: Model, network: Network) -> GeoDataFrame | None:
+    if not len(network.gateways):
+        return None
+    served_by = network.routes()[0]
+    served = np.bincount(served_by[served_by >= 0], minlength=len(network.sites))[network.gateways]
+    sites = network.sites[network.gateways]
+    return _site_frame(
+        inputs, model, "gateways", sites, {"gateway_id": inputs.sites.ids(sites), "n_sensors": served}
+    )
+
+
+def links_layer(inputs: Inputs, model: Model, network: Network, monitor: Monitor) -> GeoDataFrame:
+    canvas, ids = Canvas(inputs, model), inputs.sites.ids(network.sites)
+    backbone = network.backbone()
+    drawn = np.ones(len(backbone), bool)
+    if len(backbone) > limits.MAX_DRAWN_LINKS:
+        drawn = backbone
+        monitor.warn(
+            f"The plan has {len(backbone):,} links, too many to draw. The links layer holds the backbone."
+        )
+    first, second = network.first[drawn], network.second[drawn]
+    ours = {
+        "from_id": ids[first],
+        "to_id": ids[second],
+        "length_m": network.lengths[drawn],
+        "backbone": backbone[drawn],
+    }
+    if network.clearances is not None:
+        ours["clearance"] = network.clearances[drawn]
+    xy = canvas.positions(network.sites)
+    return layer_frame("links", ours, canvas.lines(xy[first], xy[second]), canvas.crs)
+
+
+def coverage_layer(inputs: Inputs, model: Model, sensors: Indices) -> GeoDataFrame:
+    canvas = Canvas(inputs, model)
+    sensors = sensors[model.sensing[sensors] > 0]
+    shapes = canvas.from_space(disks(model.space, model.xy[sensors], model.sensing[sensors]))
+    ours = {"site_id": inputs.sites.ids(sensors), "range_m": model.sensing[sensors]}
+    return layer_frame("coverage", ours, shapes, canvas.crs)
+
+
+def _sensor_fields(inputs: Inputs, model: Model, network: Network, failures: Failures) -> dict[str, Any]:
+    sites, sensors, count = inputs.sites, network.sensors, network.sensor_count
+    ids = sites.ids(network.sites)
+    covered = row_sizes(model.covers(sensors)).astype(np.int64)
+    ours = {
+        "site_id": ids[:count],
+        "n_covered": covered,
+        "n_only": failures.only,
+        "is_relay": covered == 0,
+        "n_links": row_sizes(network.links)[:count].astype(np.int64),
+        "critical": failures.critical,
+        "n_lost": failures.lost,
+        "network": network.numbers[:count],
+        "existing": sites.having_role("existing")[sensors],
+    }
+    if len(network.gateways):
+        gateways, next_hops, hops = network.routes()
+        ours["gateway"], ours["next_hop"] = ids_at(ids, gateways), ids_at(ids, next_hops)
+        ours["hops"] = pd.arrays.IntegerArray(hops, hops < 0)
+    return ours
+
+
+def _site_frame(
+    inputs: Inputs, model: Model, layer: str, sites: Indices, ours: dict[str, Any]
+) -> GeoDataFrame:
+    canvas = Canvas(inputs, model)
+    theirs = stacked(
+        own_fields(group, own)
+        for group, own in inputs.sites.by_group(sites)
+        if (group.role == "gateways") == (layer == "gateways")
+    )
+    return layer_frame(layer, ours, canvas.points(sites), canvas.crs, theirs)

@@ -1,0 +1,47 @@
+"""The layers about targets: the targets themselves, and the gaps in them."""
+
+from __future__ import annotations
+
+import numpy as np
+from geopandas import GeoDataFrame
+
+from ...core.arrays import Indices, column_counts
+from ...geo.neighbours.coverage import nearest_covering
+from ...schema import UNREACHABLE
+from ..inputs import Inputs
+from ..model import Model
+from ..review.assessment import Assessment, Gaps
+from ..review.diagnosis import Diagnosis
+from .attributes import ids_at, layer_frame, own_fields, texts
+from .canvas import Canvas
+
+
+def targets_layer(
+    inputs: Inputs, model: Model, sensors: Indices, assessment: Assessment, diagnosis: Diagnosis
+) -> GeoDataFrame:
+    canvas, targets = Canvas(inputs, model), inputs.targets
+    nearest, distances = nearest_covering(
+        model.space, model.xy[sensors], model.sensing[sensors], model.shapes
+    )
+    ours = {
+        "target_id": targets.ids,
+        "status": texts(assessment.status),
+        "share": assessment.share,
+        "n_sensors": column_counts(model.covers(sensors)),
+        "sensor_id": ids_at(inputs.sites.ids(sensors), nearest),
+        "distance_m": np.where(assessment.status == UNREACHABLE, diagnosis.distances, distances),
+        "reason": texts(diagnosis.reasons),
+    }
+    theirs = own_fields(targets, np.arange(len(targets)))
+    return layer_frame("targets", ours, canvas.from_layer(targets), canvas.crs, theirs)
+
+
+def gaps_layer(inputs: Inputs, model: Model, gaps: Gaps) -> GeoDataFrame:
+    canvas = Canvas(inputs, model)
+    ours = {
+        "target_id": inputs.targets.ids[gaps.targets],
+        "cause": texts(gaps.causes),
+        "size": gaps.sizes,
+        "unit": texts(gaps.units),
+    }
+    return layer_frame("gaps", ours, canvas.from_space(gaps.shapes), canvas.crs)

@@ -1,0 +1,105 @@
+"""A plan as a graph: its links, backbone, separate networks and routes to the gateways."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from ...core.arrays import Floats, Indices, Mask, Matrix
+from ...core.instance.networks import component_labels
+from ...errors import InputError
+from ...geo import limits
+from ...geo.neighbours.links import link_matrix
+from ...geo.neighbours.spanning import shortest_tree
+from ..model import Model
+from ..model.building import clearances
+from ..monitors import Silent
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Its members are the sensors and then the gateways. Every array but `sites` counts in members."""
+
+    sites: Indices
+    sensor_count: int
+    links: Matrix
+    first: Indices
+    second: Indices
+    """With `first`, the ends of each link."""
+    lengths: Floats
+    clearances: Floats | None
+    """Per link, the metres to spare over the terrain, if there is any."""
+    numbers: Indices
+    """Per member, the number of its network, from 1 for the one with the most sensors."""
+
+    @property
+    def sensors(self) -> Indices:
+        return self.sites[: self.sensor_count]
+
+    @property
+    def gateways(self) -> Indices:
+        return np.arange(self.sensor_count, len(self.sites))
+
+    @property
+    def count(self) -> int:
+        return int(self.numbers[: self.sensor_count].max(initial=0))
+
+    @property
+    def connected(self) -> bool:
+        if len(self.gateways):
+            return bool(np.isin(self.numbers[: self.sensor_count], self.numbers[self.gateways]).all())
+        return self.count <= 1
+
+    def backbone(self) -> Mask:
+        """Per link, whether it is in a shortest spanning tree. The gateways count as one member."""
+        second = np.minimum(self.second, self.sensor_count)
+        backbone = np.zeros(len(self.first), bool)
+        backbone[shortest_tree(self.first, second, self.lengths, self.sensor_count + 1)] = True
+        return backbone
+
+    def routes(self) -> tuple[Indices, Indices, Indices]:
+        """Per sensor: its gateway, next hop and hop count, by the shortest of the ways with fewest hops.
+
+        All three are negative for a sensor that reaches no gateway.
+        """
+        size = len(self.sites)
+        # Each hop weighs 1, and the lengths of a whole route add up to less than half.
+        weights = 1 + self.lengths / (2 * size * (self.lengths.max(initial=0) + 1))
+        graph = Matrix((weights, (self.first, self.second)), shape=(size, size))
+        hops, next_hops, gateways = dijkstra(
+            graph, directed=False, indices=self.gateways, min_only=True, return_predecessors=True
+        )
+        hops = np.where(np.isfinite(hops), hops, -1).astype(int)
+        return gateways[: self.sensor_count], next_hops[: self.sensor_count], hops[: self.sensor_count]
+
+
+def plan_network(model: Model, sensors: Indices) -> Network:
+    sites = np.concatenate([sensors, np.flatnonzero(model.problem.gateways)]).astype(int)
+    if model.problem.link_finder and model.radios.estimate(sites) > limits.MAX_LISTED_LINKS:
+        raise InputError(
+            f"The plan's {len(sensors):,} sensors have more than {limits.MAX_LISTED_LINKS:,} links between "
+            "them, which is the limit. Use a shorter --comm-range."
+        )
+    upper = sparse.triu(model.problem.links_among(sites), 1, format="coo")
+    from_sensor = upper.row < len(sensors)
+    first, second = upper.row[from_sensor], upper.col[from_sensor]
+    links = link_matrix((first, second), len(sites))
+    lengths = model.space.distances(model.xy[sites][first], model.xy[sites][second])
+    spare = None if model.options.dem is None else np.empty(0)
+    if spare is not None and len(first):
+        heights = model.heights[sites]
+        spare = clearances(model.radios.subset(sites), heights, (first, second), model.options, Silent())
+    numbers = _numbers_by_size(links, len(sensors))
+    return Network(sites, len(sensors), links, first, second, lengths, spare, numbers)
+
+
+def _numbers_by_size(links: Matrix, sensor_count: int) -> Indices:
+    if not links.shape[0]:
+        return np.empty(0, int)
+    labels = component_labels(links)
+    sizes = np.bincount(labels[:sensor_count], minlength=labels.max() + 1)
+    first_members = np.unique(labels, return_index=True)[1]
+    return np.argsort(np.lexsort((first_members, -sizes)))[labels] + 1

@@ -1,0 +1,62 @@
+"""Demands that cannot be met, said in the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ...core.arrays import Mask
+from ...errors import NoPlanError, RequiredSitesError, RequiredSitesOverBudgetError
+from ...schema import COVERED
+from ..inputs import Inputs
+from ..inputs.features import listing
+from ..model import Model
+from ..review.assessment import Assessment
+from . import direct
+
+
+def require_all_coverable(inputs: Inputs, model: Model) -> None:
+    """Fail before the solve if --require-all plainly cannot be met."""
+    if model.options.require_all and model.listed:
+        advice = "Lengthen the ranges or add sites"
+        _require(inputs, direct.coverable_targets(model), "cannot be reached by one network", advice)
+
+
+def require_all_covered(inputs: Inputs, model: Model, assessment: Assessment) -> None:
+    options = model.options
+    if options.require_all:
+        advice = "Lengthen the ranges or add sites" if options.budget is None else "Raise --budget"
+        _require(inputs, assessment.status == COVERED, "would not be wholly covered", advice)
+
+
+def _require(inputs: Inputs, met: Mask, fault: str, advice: str) -> None:
+    if not met.all():
+        targets = inputs.targets
+        raise NoPlanError(
+            f"--require-all is not met: {np.count_nonzero(~met):,} of the {len(met):,} targets "
+            f"in {targets.mention} {fault} ({listing(targets.ids[~met])}). "
+            f"{advice}, or leave out --require-all to see why for each."
+        )
+
+
+@contextmanager
+def naming_required_sites(inputs: Inputs, model: Model) -> Iterator[None]:
+    """Add the field and the ids to the solver's complaint about required sites."""
+    try:
+        yield
+    except RequiredSitesError as error:
+        sites = inputs.sites
+        at_fault = np.unique(error.sites) if error.sites else np.flatnonzero(sites.required)
+        field = model.options.required_field
+        origins = {"sites": f"the field {field} (--required-field)", "existing": "--existing"}
+        places = [
+            f"{listing(group.ids[own])} in {group.mention}, required by {origins[group.role]}"
+            for group, own in sites.by_group(at_fault)
+            if len(own)
+        ]
+        over_budget = isinstance(error, RequiredSitesOverBudgetError)
+        remedy = "raise the budget" if over_budget else "lengthen --comm-range, add sites between them"
+        message = f"{error} See {'; and '.join(places)}. To go on, {remedy}, or require fewer."
+        raise type(error)(message, at_fault) from error

@@ -1,0 +1,68 @@
+"""The most length, area or weight for a budget, searched on a sample and then measured truly."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ....core.arrays import Indices, Mask
+from ....core.instance.networks import network_labels
+from ....core.plan import Plan
+from ....errors import CancelledError
+from .networks import contenders
+from .run import BOUND_SHARE, Run
+from .targets import Coverable, Targets, merged
+
+MOST_TOP_UPS = 20
+
+
+def most_within_budget(
+    targets: Targets, budget: float, start: Indices | None, run: Run
+) -> tuple[Plan, Coverable]:
+    sample = merged(targets.sample())
+    generous = None if sample.exact else merged(targets.generous_sample())
+    most_coverable = float(contenders(targets, targets.worths).coverables[0].shares @ targets.worths)
+    plan = run.solve(sample, 1.0 if sample.exact or run.paper_only else 1 - BOUND_SHARE, start, budget=budget)
+    if plan is None:
+        raise CancelledError
+    bound = plan.bound
+    if generous is not None:
+        plan = replace(plan, guarantee=None)
+        bound = most_coverable if run.clock.cancelled else run.coverage_bound(generous, budget)
+
+    coverable, selected = targets.coverable(plan.network), plan.selected
+    if not run.paper_only:
+        selected = _spend_the_rest(coverable, selected, budget, run)
+    coverage = coverable.coverage(selected)
+
+    # On a sample, a plan can seem better than the one that it started from and be worse.
+    if start is not None and len(start) and run.cost(start) <= budget and not run.paper_only:
+        earlier = targets.coverable(_network_of(targets, start))
+        if earlier.coverage(start) > coverage:
+            coverable, selected, coverage = earlier, start, earlier.coverage(start)
+
+    return run.conclude(
+        plan, selected, coverable.network, coverage, max(min(bound, most_coverable), coverage)
+    ), coverable
+
+
+def _spend_the_rest(coverable: Coverable, selected: Indices, budget: float, run: Run) -> Indices:
+    """Add sensors for what lies between the sample's points, while the budget lasts."""
+    costs = run.model.problem.costs
+    for _ in range(MOST_TOP_UPS):
+        spare = coverable.network.copy()
+        spare[selected] = False
+        if run.clock.cancelled or not (costs[spare] <= budget - run.cost(selected)).any():
+            break
+        leftovers = merged(coverable.leftovers(selected))
+        if not leftovers.weights.any():
+            break
+        more = run.extend(selected, leftovers)
+        if run.cost(more) > budget:
+            return run.extend_within(selected, leftovers, budget)
+        selected = more
+    return selected
+
+
+def _network_of(targets: Targets, selected: Indices) -> Mask:
+    labels = network_labels(targets.model.problem)
+    return labels == labels[selected[0]]

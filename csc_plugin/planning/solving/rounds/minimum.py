@@ -1,0 +1,129 @@
+"""Minimum cover in rounds, each of which starts from the last plan and ends with one that misses nothing."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ....core.arrays import Indices, Matrix
+from ....core.plan import Plan
+from ....geo.areas.arrays import ranks
+from ....geo.neighbours.trees import point_tree
+from .networks import contenders
+from .run import PROVED, USED_UP, Run, evenly_weighed
+from .targets import Coverable, Targets, merged
+
+FIRST_SHARE = 0.3
+"""Of the time, for the rounds with all sites, when shortlists may follow."""
+MOST_POINTS_PER_SITE = 600
+"""Past this the search moves so slowly that shortlists do better, even if all the demand is known."""
+SHORTLISTS, LAST_CHANCES = 8, 3
+RIVALS_PER_SENSOR = 7
+COMPLETED = ", completed"
+
+
+def cheapest_cover(targets: Targets, start: Indices | None, run: Run) -> tuple[Plan, Coverable]:
+    """The cheapest plan in the network that can cover the most."""
+    coverables, bound = contenders(targets, targets.model.weights)
+    found: list[tuple[Plan, Coverable]] = []
+    for place, coverable in enumerate(coverables):
+        at_home = start is not None and coverable.network[start].all()
+        part = run if len(coverables) == 1 else run.part(1 / (len(coverables) - place))
+        plan = _cover_network(coverable, start if at_home else None, part)
+        if plan is None:
+            bound = 0.0
+            break
+        found.append((plan, coverable))
+        bound = min(bound, plan.bound)
+    plan, coverable = min(found, key=lambda pair: pair[0].cost)
+    return run.conclude(plan, plan.selected, coverable.network, plan.cost, min(bound, plan.cost)), coverable
+
+
+def _cover_network(coverable: Coverable, start: Indices | None, run: Run) -> Plan | None:
+    """A plan that misses nothing. None if the run was stopped first, with a plan in another network."""
+    demand = coverable.demand(coverable.sites)
+    handy = demand.exact and demand.covers.nnz <= MOST_POINTS_PER_SITE * len(coverable.sites)
+    if handy or run.options.method == "approximation":
+        return _with_all_sites(coverable, demand.covers, start, run, 1.0)
+    plan = _with_all_sites(coverable, demand.covers, start, run, FIRST_SHARE)
+    return plan and _with_shortlists(coverable, plan, run)
+
+
+def _with_all_sites(
+    coverable: Coverable, covers: Matrix, start: Indices | None, run: Run, share: float
+) -> Plan | None:
+    """Add what each plan misses to the demand, until one misses nothing or a round is too hard."""
+    best, bound = None, 0.0
+    while plan := run.solve(evenly_weighed(covers), share, start):
+        # Each point is truly demanded, so what bounds a round's plan bounds every plan.
+        bound = max(bound, plan.bound)
+        start, missed = _mend(coverable, plan.selected, run)
+        if best is None or run.paper_only or run.cost(start) <= best.cost:
+            best = _mended(plan, start, run)
+        if not missed or run.clock.expired or (_proved(best, bound) and not run.paper_only):
+            break
+        if plan.stopped in USED_UP or (share < 1 and not plan.optimal):
+            break
+        covers = sparse.hstack([covers, *missed], format="csr")
+    if best and best.method.endswith(COMPLETED):
+        run.monitor.warn(
+            "The approximation was stopped while its plan had holes, so sensors were added to it."
+        )
+    return best and replace(best, bound=bound)
+
+
+def _with_shortlists(coverable: Coverable, best: Plan, run: Run) -> Plan:
+    """Let only the sensors and a few rivals sense. They make so few cells that every one can be demanded.
+
+    A search on a sample leaves holes between its points, and to patch those costs many sensors. These
+    rounds leave none, but they prove nothing.
+    """
+    random, turns = np.random.default_rng(run.options.seed), SHORTLISTS
+    while turns and not (run.clock.expired or _proved(best, best.bound)):
+        demand = coverable.demand(_shortlist(coverable, best.selected, run, random))
+        plan = run.solve(demand, 1 / turns, best.selected)
+        if plan is None:
+            break
+        plan, turns = _mended(plan, _mend(coverable, plan.selected, run)[0], run), turns - 1
+        if plan.cost < best.cost and plan.stopped not in USED_UP:
+            turns = max(turns, LAST_CHANCES)
+        if plan.cost <= best.cost:
+            best = replace(plan, bound=best.bound)
+    return best
+
+
+def _shortlist(coverable: Coverable, selected: Indices, run: Run, random: np.random.Generator) -> Indices:
+    """The sensors, and some sites around each, drawn at odds in line with their ground per cost."""
+    model, sites = run.model, coverable.sites
+    positions = model.space.cartesian(model.xy)
+    nearest = point_tree(positions[selected]).query(positions[sites])[1]
+    prices = model.problem.costs[sites] / model.space.with_tolerance(model.sensing[sites]) ** 2
+    waits = random.exponential(size=len(sites)) * prices
+    return sites[(ranks(nearest, waits) < RIVALS_PER_SENSOR) | np.isin(sites, selected)]
+
+
+def _proved(plan: Plan, bound: float) -> bool:
+    return plan.cost <= bound * (1 + PROVED)
+
+
+def _mend(coverable: Coverable, selected: Indices, run: Run) -> tuple[Indices, list[Matrix]]:
+    """The sensors with enough more to miss nothing, and the points at which they had failed."""
+    missed: list[Matrix] = []
+    while True:
+        unmet = merged(evenly_weighed(coverable.unmet_demand(selected)))
+        if not unmet.covers.nnz:
+            return selected, missed
+        missed.append(unmet.covers)
+        more = run.extend(selected, unmet)
+        if len(more) == len(selected):
+            raise RuntimeError("A hole in the coverage could not be closed. This is a bug: please report it.")
+        selected = more
+
+
+def _mended(plan: Plan, selected: Indices, run: Run) -> Plan:
+    if len(selected) == len(plan.selected):
+        return plan
+    method = plan.method + COMPLETED if run.paper_only else plan.method
+    return replace(plan, selected=selected, cost=run.cost(selected), method=method, guarantee=None)

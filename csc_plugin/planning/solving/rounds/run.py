@@ -1,0 +1,156 @@
+"""The time, the iterations and the solver calls that all the rounds of one run share."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .... import core
+from ....core.arrays import Indices, Mask, Matrix, mask_of
+from ....core.plan import Plan, relative_gap
+from ....core.problem import Problem
+from ....core.runtime.clock import Clock
+from ....core.settings import Settings
+from ....errors import CancelledError, NoPlanError
+from ....monitor import Monitor
+from ....options import Options
+from ...model import Model
+from ...monitors import WithoutProgress
+from ..solver import solve_problem
+from .targets import Sample
+
+BOUND_SHARE, UNTIMED_BOUND_SECONDS = 0.2, 0.5
+"""For the bound of a problem that is searched on a sample."""
+TOP_UP_SECONDS, TOP_UP_ITERATIONS = 1.0, 5_000
+PROVED = 1e-7
+"""A plan this close to its bound is optimal."""
+USED_UP = ("time", "iterations")
+"""A round that stopped for another reason leaves its share to the next."""
+
+
+class Patience(Monitor):
+    """Passes a cancel on only until there is a plan: that is then finished and handed back."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor, self.has_plan = monitor, False
+
+    def cancelled(self) -> bool:
+        return not self.has_plan and self._monitor.cancelled()
+
+
+class Run:
+    def __init__(self, model: Model, monitor: Monitor, patience: Patience) -> None:
+        self.model, self.options, self.monitor, self._patience = model, model.options, monitor, patience
+        self._spent = 0.0
+
+    @cached_property
+    def clock(self) -> Clock:
+        """Starts with the first round, as the time limit is for solving."""
+        options = self.options
+        limits = Settings(options.time_limit, method=options.method, max_iterations=options.max_iterations)
+        return Clock(limits.seconds, self.monitor)
+
+    @property
+    def _timed(self) -> bool:
+        return math.isfinite(self.clock.seconds)
+
+    @property
+    def paper_only(self) -> bool:
+        return self.options.method == "approximation" and not self.options.improve
+
+    def cost(self, selected: Indices) -> float:
+        return math.fsum(self.model.problem.costs[selected])
+
+    def part(self, share: float) -> Run:
+        """A run of its own, with a share of what is left."""
+        options, monitor = self._allot(share)
+        self._spent += share * (1 - self._spent)
+        return Run(replace(self.model, options=options), monitor, self._patience)
+
+    def _allot(self, share: float) -> tuple[Options, Monitor]:
+        clock, iterations, step = self.clock, self.options.max_iterations, share * (1 - self._spent)
+        options = replace(
+            self.options,
+            time_limit=share * clock.remaining if self._timed else None,
+            max_iterations=None if iterations is None else math.ceil(step * iterations),
+        )
+        return options, self.monitor.stage(self._spent, self._spent + step)
+
+    def solve(self, sample: Sample, share: float, start: Indices | None, **goal: float) -> Plan | None:
+        """One round, with a share of the time and iterations that are left. None if it ends with no plan."""
+        options, monitor = self._allot(share)
+        try:
+            plan = solve_problem(self._problem(sample), options, start=start, monitor=monitor, **goal)
+        except (CancelledError, NoPlanError):
+            if not (self._patience.has_plan and self.clock.expired):
+                raise
+            return None
+        self._patience.has_plan = True
+        if plan.stopped in USED_UP:
+            self._spent += share * (1 - self._spent)
+        return plan
+
+    def extend(self, selected: Indices, sample: Sample, quota: float | None = None) -> Indices:
+        """The sensors, and more that are chosen at once to cover the sample, or a quota of its weight."""
+        problem = self._problem(sample, kept=selected)
+        return core.minimum_cover(problem, quota=quota, time_limit=0, start=selected).selected
+
+    def extend_within(self, selected: Indices, sample: Sample, budget: float) -> Indices:
+        """The sensors, and more that cover as much of the sample as the budget allows."""
+        problem, seconds = self._problem(sample, kept=selected), TOP_UP_SECONDS if self._timed else None
+        limits: dict[str, Any] = {"time_limit": seconds, "max_iterations": TOP_UP_ITERATIONS}
+        return core.budgeted_cover(problem, budget, start=selected, **limits).selected
+
+    def coverage_bound(self, generous: Sample, budget: float) -> float:
+        """No plan within the budget covers more."""
+        return core.coverage_bound(self._relaxed(generous), budget, **self._last_step())
+
+    def cost_bound(self, generous: Sample, quota: float) -> float:
+        """No plan that reaches the quota costs less."""
+        try:
+            return core.minimum_cover(self._relaxed(generous), quota=quota, **self._last_step()).bound
+        except CancelledError:
+            return 0.0
+
+    def _last_step(self) -> dict[str, Any]:
+        seconds = UNTIMED_BOUND_SECONDS
+        if self._timed:
+            seconds = min(self.clock.remaining, BOUND_SHARE * self.clock.seconds)
+        return {"time_limit": seconds, "monitor": WithoutProgress(self.monitor)}
+
+    def _relaxed(self, sample: Sample) -> Problem:
+        # A point that seems to have more sites in range than it has would be asked for more sensors too.
+        return self._problem(sample).changed(redundancy=1)
+
+    def _problem(self, sample: Sample, kept: Indices | None = None) -> Problem:
+        problem = self.model.problem.with_targets(sample.covers, sample.weights)
+        if kept is None:
+            return problem
+        return problem.changed(required=problem.required | mask_of(kept, problem.site_count))
+
+    def conclude(self, last: Plan, selected: Indices, network: Mask, value: float, bound: float) -> Plan:
+        """The last round's plan, with the run's own sensors, and its `value` held against the true bound."""
+        optimal = relative_gap(value, bound) <= PROVED
+        bound = value if optimal else bound
+        stopped = "finished" if last.stopped == "optimal" else last.stopped
+        if self.clock.expired:
+            stopped = "time"
+        return replace(
+            last,
+            selected=selected,
+            network=network,
+            cost=self.cost(selected),
+            bound=bound,
+            gap=relative_gap(value, bound),
+            optimal=optimal,
+            stopped="cancelled" if self.clock.cancelled else "optimal" if optimal else stopped,
+            seconds=self.clock.elapsed,
+        )
+
+
+def evenly_weighed(covers: Matrix) -> Sample:
+    return Sample(covers, np.ones(covers.shape[1]))

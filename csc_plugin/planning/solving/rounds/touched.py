@@ -1,0 +1,174 @@
+"""Points, or shapes that count when any part is in range, with too many sites in range to list them all."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ....core.arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows, pairs_matrix
+from ....geo.areas.arrays import ranks, sums
+from ....geo.neighbours.coverage import cover_matrix, estimate_covers, point_cover_matrix
+from ....geo.neighbours.trees import join_pairs, point_tree
+from ....monitor import Monitor
+from ...model import Model
+from ...review.assessment import Assessment
+from .. import direct
+from .networks import middles_and_extents
+from .targets import MOST_ENTRIES, Sample, among_all, sensing_sites
+
+FIRST_DEMAND, MORE_DEMAND = 1 / 4, 1 / 16
+"""Shares of MOST_ENTRIES."""
+FEWEST_TARGETS = 16
+FIRST_BATCH = 16
+
+
+class TouchedTargets:
+    def __init__(self, model: Model, monitor: Monitor) -> None:
+        self.model, self.monitor = model, monitor
+        self.unit = "targets" if model.options.weight_field is None else "weight"
+        self.worths, self.areas = model.weights, np.zeros(len(model.shapes))
+        self._middles, self._extents = middles_and_extents(model)
+        self.positions = model.space.cartesian(self._middles)
+        entries = estimate_covers(model.space, model.xy, model.sensing, model.shapes)
+        self._sites_per_target = max(entries / len(model.shapes), 1.0)
+
+    def coverable(self, network: Mask) -> TouchedCoverable:
+        return TouchedCoverable(self, network)
+
+    def covers(self, sites: Indices, targets: Indices) -> Matrix:
+        """The given sites by the given targets."""
+        model = self.model
+        return cover_matrix(
+            model.space, model.xy[sites], model.sensing[sites], model.shapes[targets], self.monitor
+        )
+
+    def groups(self, targets: Indices, share: float) -> Indices:
+        """Numbers that group neighbouring targets, so that one from each fills a share of MOST_ENTRIES."""
+        most = max(share * MOST_ENTRIES / self._sites_per_target, FEWEST_TARGETS)
+        return _neighbourhoods(self.positions[targets], int(most))
+
+    @cached_property
+    def _merged(self) -> tuple[Indices, Indices]:
+        """Per target, its group; per group, the target nearest to its middle."""
+        groups = self.groups(np.arange(len(self.worths)), 1.0)
+        middles = np.column_stack([sums(groups, axis) / np.bincount(groups) for axis in self.positions.T])
+        return groups, _least_of_each(groups, np.linalg.norm(self.positions - middles[groups], axis=1))
+
+    def sample(self) -> Sample:
+        groups, delegates = self._merged
+        covers = self.covers(np.arange(len(self.model.xy)), delegates)
+        return Sample(covers, sums(groups, self.worths), exact=len(delegates) == len(groups))
+
+    def generous_sample(self) -> Sample:
+        """A site that covers any of a group is within its range plus the group's spread of the delegate."""
+        model, (groups, delegates) = self.model, self._merged
+        middles, spreads = self._middles[delegates], np.zeros(len(delegates))
+        np.maximum.at(spreads, groups, model.space.distances(self._middles, middles[groups]) + self._extents)
+        # Groups of about the same spread are looked up together.
+        classes = np.ceil(4 * np.log2(1 + spreads))
+        members = [np.flatnonzero(classes == number) for number in np.unique(classes)]
+        blocks = [
+            point_cover_matrix(
+                model.space, model.xy, model.sensing + spreads[some].max(), middles[some], self.monitor
+            )
+            for some in members
+        ]
+        return Sample(sparse.hstack(blocks, format="csr"), sums(groups, self.worths)[np.concatenate(members)])
+
+
+class TouchedCoverable:
+    def __init__(self, targets: TouchedTargets, network: Mask) -> None:
+        self.network, self._targets, self._scene = network, targets, targets.model
+        self.sites = sensing_sites(targets.model, network)
+        self._depth = targets.model.problem.redundancy
+
+    @cached_property
+    def _enough(self) -> Matrix:
+        """Sites by targets: per target all the network's sites in range, or at least as many as it needs."""
+        # A few sites taken at random satisfy most targets, and only the others meet the next, larger batch.
+        sites = np.random.default_rng(0).permutation(self.sites)
+        counts, first, size = np.zeros(len(self._scene.shapes), int), 0, FIRST_BATCH
+        pairs = []
+        while first < len(sites) and len(short := np.flatnonzero(counts < self._depth)):
+            batch = sites[first : first + size]
+            found = self._targets.covers(batch, short)
+            counts[short] += column_counts(found)
+            pairs.append((batch[entry_rows(found)], short[found.indices]))
+            first, size = first + size, 4 * size
+        return pairs_matrix(*join_pairs(pairs), (len(self.network), len(counts)))
+
+    @cached_property
+    def _needs(self) -> Indices:
+        return np.minimum(column_counts(self._enough), self._depth)
+
+    @property
+    def shares(self) -> Floats:
+        return (self._needs > 0).astype(float)
+
+    @property
+    def deep_shares(self) -> Floats:
+        return self._needs / self._depth
+
+    def demand(self, sites: Indices) -> Sample:
+        reachable = np.flatnonzero(self._needs)
+        share = FIRST_DEMAND * len(self.sites) / max(len(sites), 1)
+        chosen = self._spread(reachable, sites[:1], share)[0]
+        return Sample(self._columns(sites, chosen), np.ones(len(chosen)), exact=len(chosen) == len(reachable))
+
+    def unmet_demand(self, selected: Indices) -> Matrix:
+        return self._columns(self.sites, self._spread(self._short(selected), selected, MORE_DEMAND)[0])
+
+    def leftovers(self, selected: Indices) -> Sample:
+        short = self._short(selected)
+        short = short[self._targets.worths[short] > 0]
+        chosen, groups = self._spread(short, selected, MORE_DEMAND)
+        return Sample(self._columns(self.sites, chosen), sums(groups, self._targets.worths[short]))
+
+    def _short(self, selected: Indices) -> Indices:
+        return np.flatnonzero(column_counts(self._scene.covers(selected)) < self._needs)
+
+    def _spread(self, targets: Indices, sites: Indices, share: float) -> tuple[Indices, Indices]:
+        """From each neighbourhood of the targets, the furthest from the sites; and each one's group."""
+        groups, positions = self._targets.groups(targets, share), self._targets.positions[targets]
+        distances = point_tree(self._scene.space.cartesian(self._scene.xy[sites])).query(positions)[0]
+        return targets[_least_of_each(groups, -distances)], groups
+
+    def _columns(self, sites: Indices, targets: Indices) -> Matrix:
+        return among_all(self._targets.covers(sites, targets), sites, len(self.network))
+
+    def coverage(self, selected: Indices) -> float:
+        return self.assess(selected, by_choice=True).coverage
+
+    def assess(self, selected: Indices, by_choice: bool) -> Assessment:
+        model = self._scene
+        covers = self._enough + among_all(model.covers(selected), selected, len(self.network))
+        listed = replace(model, problem=model.problem.with_targets(covers, model.weights), listed=True)
+        return direct.assess(listed, selected, self.network)
+
+
+def _neighbourhoods(positions: Floats, most: int) -> Indices:
+    """Per position, the number of its cell in about the finest grid that has at most `most` cells in use."""
+    if len(positions) <= most:
+        return np.arange(len(positions))
+    offsets = positions - positions.min(axis=0)
+    coarse, fine = 0.0, 20.0
+    groups = np.zeros(len(positions), int)
+    while fine - coarse > 0.1:
+        halvings = (coarse + fine) / 2
+        cells = (offsets * 2**halvings / (offsets.max() + 1)).astype(np.int64)
+        used, finer = np.unique(
+            cells @ 2 ** (20 * np.arange(cells.shape[1], dtype=np.int64)), return_inverse=True
+        )
+        if len(used) <= most:
+            coarse, groups = halvings, finer
+        else:
+            fine = halvings
+    return groups
+
+
+def _least_of_each(groups: Indices, values: Floats) -> Indices:
+    least = np.flatnonzero(ranks(groups, values) == 0)
+    return least[np.argsort(groups[least])]

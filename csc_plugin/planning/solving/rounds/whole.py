@@ -1,0 +1,47 @@
+"""Targets that count only as far as every point of them is covered."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ....core.arrays import Mask
+from ....geo.areas.cells import Cells, estimate_work
+from ....geo.areas.cover import Cover
+from ....geo.areas.features import AREA, LINE
+from ....geo.areas.grid import CHORD_DEPTH
+from ....geo.areas.region import Region
+from ....geo.areas.samples import Grid
+from .targets import MOST_ENTRIES, Sample
+from .whole_coverable import WholeCoverable
+from .whole_shapes import WholeShapes
+
+MOST_CELL_WORK = {LINE: 4_000_000, AREA: 100_000}
+"""Up to here a budget is solved on the cells themselves. Areas have far more cells than lines."""
+
+
+class WholeTargets(WholeShapes):
+    def coverable(self, network: Mask) -> WholeCoverable:
+        return WholeCoverable(self, network)
+
+    def sample(self) -> Sample:
+        region, disks = Region.of(self.features).only(self.densities > 0), self.disks[self._sites]
+        most = MOST_CELL_WORK[AREA if region.boundary.sides.any() else LINE]
+        if estimate_work(region, disks) <= most:
+            points, weights = Cells.of(region, disks).weighed(self.densities)
+            return Sample(self.covers(self._sites, points), weights, exact=True)
+        return Sample(self.covers(self._sites, self._grid.centres), self._grid.amounts)
+
+    def generous_sample(self) -> Sample:
+        grid = self._grid
+        return Sample(self.covers(self._sites, grid.centres, grid.half_diagonal), grid.most_amounts)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        # Even drawn with chords, these disks hold all that any site can reach.
+        disks = self.disks[self._sites]
+        near = (
+            Region.of(self.features)
+            .only(self.densities > 0)
+            .inside(Cover(disks.grown(2 * CHORD_DEPTH * disks.radii)))
+        )
+        return Grid.over(near, self.densities, disks, MOST_ENTRIES)

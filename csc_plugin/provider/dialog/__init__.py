@@ -1,0 +1,1 @@
+"""The parameters and outputs, as QGIS shows them."""

@@ -1,0 +1,195 @@
+"""The kinds of input parameter: how each is shown, and how it becomes a keyword of the pipeline."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDistance,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameters,
+    QgsProcessingParameterString,
+    QgsUnitTypes,
+)
+from qgis.core import QgsProcessingParameterDefinition as Definition
+
+from ...errors import InputError
+
+Values = dict[str, Any]
+
+_TWO_DECIMALS = {"widget_wrapper": {"decimals": 2}}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`SOME_NAME` is the keyword `some_name`. One that is left out takes the pipeline's default."""
+
+    name: str
+    label: str
+    help: str
+    advanced: bool = True
+
+    def define(self) -> Definition:
+        definition = self._create()
+        definition.setHelp(self.help)
+        if self.advanced:
+            definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
+        return definition
+
+    def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
+        raise NotImplementedError
+
+    def _create(self) -> Definition:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Source(Parameter):
+    optional: bool = False
+
+    def _create(self) -> Definition:
+        types = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
+        return QgsProcessingParameterFeatureSource(self.name, self.label, types, optional=self.optional)
+
+    def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
+        source = QgsProcessingParameters.parameterAsSource(definition, values, context)
+        if source is None:
+            raise InputError(f"“{self.label}” could not be opened as a vector layer: {values[self.name]}")
+        return source
+
+
+@dataclass(frozen=True)
+class Crs(Parameter):
+    def _create(self) -> Definition:
+        return QgsProcessingParameterCrs(self.name, self.label, optional=True)
+
+    def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
+        crs = QgsProcessingParameters.parameterAsCrs(definition, values, context)
+        if not crs.isValid() and isinstance(values[self.name], str):
+            raise InputError(
+                f"“{self.label}” is not a coordinate system that QGIS knows: {values[self.name]}"
+            )
+        return crs if crs.isValid() else None
+
+
+@dataclass(frozen=True)
+class Number(Parameter):
+    default: float | None = None
+    suggestion: float | None = None
+    """What the dialog starts with, where a script that gives nothing should get no number."""
+    least: float = 0
+    most: float = 1e15
+    optional: bool = False
+    whole: bool = False
+    percent: bool = False
+
+    def _create(self) -> Definition:
+        types = QgsProcessingParameterNumber.Type
+        kind = types.Integer if self.whole else types.Double
+        most = min(self.most, 2**31 - 1) if self.whole else self.most
+        definition = QgsProcessingParameterNumber(
+            self.name, self.label, kind, self.default, self.optional, self.least, most
+        )
+        definition.setGuiDefaultValueOverride(self.suggestion)
+        definition.setMetadata(_TWO_DECIMALS)
+        return definition
+
+    def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
+        number = QgsProcessingParameters.parameterAsDouble(definition, values, context)
+        return round(number) if self.whole else number / 100 if self.percent else number
+
+
+@dataclass(frozen=True)
+class Range(Number):
+    """Metres, with a unit picker. It is tied to no layer, so it can never be in degrees."""
+
+    def _create(self) -> Definition:
+        definition = _RangeDefinition(self.name, self.label, minValue=0)
+        definition.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
+        definition.setGuiDefaultValueOverride(self.suggestion)
+        definition.setMetadata(_TWO_DECIMALS)
+        return definition
+
+
+class _RangeDefinition(QgsProcessingParameterDistance):
+    """Not shown as optional, yet a script may leave it out for a range field. The pipeline asks for one."""
+
+    def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext | None = None) -> bool:
+        return value is None or super().checkValueIsAcceptable(value, context)
+
+
+@dataclass(frozen=True)
+class Switch(Parameter):
+    def _create(self) -> Definition:
+        return QgsProcessingParameterBoolean(self.name, self.label, False)
+
+    def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
+        return QgsProcessingParameters.parameterAsBoolean(definition, values, context)
+
+
+@dataclass(frozen=True)
+class Choice(Parameter):
+    choices: tuple[str, ...] = ()
+    """Each is `word: what it means`, and the first is the default. Scripts give the index or the word."""
+
+    def _create(self) -> Definition:
+        return _ChoiceDefinition(self.name, self.label, list(self.choices), defaultValue=0)
+
+    def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
+        words = _words(definition)
+        if values[self.name] in words:
+            return values[self.name]
+        return words[QgsProcessingParameters.parameterAsEnum(definition, values, context)]
+
+
+class _ChoiceDefinition(QgsProcessingParameterEnum):
+    def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext | None = None) -> bool:
+        return value in _words(self) or super().checkValueIsAcceptable(value, context)
+
+
+def _words(definition: QgsProcessingParameterEnum) -> list[str]:
+    return [choice.partition(":")[0] for choice in definition.options()]
+
+
+@dataclass(frozen=True)
+class Text(Parameter):
+    def _create(self) -> Definition:
+        return QgsProcessingParameterString(self.name, self.label, optional=True)
+
+    def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
+        return QgsProcessingParameters.parameterAsString(definition, values, context) or None
+
+
+@dataclass(frozen=True)
+class Field(Text):
+    source: str = "SITES"
+
+    def _create(self) -> Definition:
+        return QgsProcessingParameterField(self.name, self.label, None, self.source, optional=True)
+
+
+@dataclass(frozen=True)
+class Raster(Parameter):
+    def _create(self) -> Definition:
+        return QgsProcessingParameterRasterLayer(self.name, self.label, optional=True)
+
+    def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
+        layer = QgsProcessingParameters.parameterAsRasterLayer(definition, values, context)
+        if layer is None or layer.providerType() != "gdal":
+            raise InputError(f"“{self.label}” must be a raster file. Export a web layer to a GeoTIFF first.")
+        file = layer.dataProvider()
+        if file.userNoDataValues(1) or layer.crs() != file.crs():
+            raise InputError(
+                f"{layer.name()} has a CRS or a no-data value that is set only in this project, but terrain "
+                "is read from the file. Save a copy with Export > Save As, give it both there, and use that."
+            )
+        return layer

@@ -1,0 +1,58 @@
+"""Reads a QGIS feature source into plain data."""
+
+from __future__ import annotations
+
+from operator import itemgetter
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsWkbTypes,
+)
+
+from ...errors import CancelledError
+from ..compat import nulls_as_none
+from .table import Column, Table
+
+
+def read_source(
+    source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem, feedback: QgsProcessingFeedback
+) -> Table:
+    records: list[tuple[Any, ...]] = []
+    # The pipeline repairs invalid shapes and counts them, so QGIS must neither drop them nor stop at one.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        if feedback.isCanceled():
+            raise CancelledError
+        records.append((feature.id(), nulls_as_none(feature.attributes()), _simple_wkb(feature.geometry())))
+    # A selection comes in a random order, which would give the same seed another plan.
+    records.sort(key=itemgetter(0))
+    ids, rows, shapes = ([record[part] for record in records] for part in range(3))
+    columns = {name: Column.of([row[i] for row in rows]) for i, name in enumerate(source.fields().names())}
+    has_shapes = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+    return Table(source.sourceName(), ids, columns, shapes if has_shapes else None, _crs_text(crs))
+
+
+def _simple_wkb(geometry: QgsGeometry) -> bytes | None:
+    """Shapely knows neither curves nor M values."""
+    if geometry.isNull():
+        return None
+    kind = geometry.wkbType()
+    is_collection = QgsWkbTypes.flatType(kind) == QgsWkbTypes.Type.GeometryCollection
+    if QgsWkbTypes.isCurvedType(kind) or is_collection:
+        geometry = QgsGeometry(geometry.constGet().segmentize())
+    if QgsWkbTypes.hasM(kind):
+        geometry.get().dropMValue()
+    return bytes(geometry.asWkb())
+
+
+def _crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
+    if not crs.isValid():
+        return None
+    if crs.authid().startswith("EPSG:"):
+        return crs.authid()
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)

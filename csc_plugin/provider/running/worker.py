@@ -1,0 +1,111 @@
+"""Runs a job in a thread that Python started.
+
+pyproj 3.7 keeps its context per thread, and frees it when Python lets go of one of QGIS's pooled
+threads; the next run in that thread then crashes QGIS (pyproj issue 1509). So geopandas and pyproj
+are used only here, and none of their objects is handed back.
+"""
+
+from __future__ import annotations
+
+import queue
+import threading
+import traceback
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from qgis.core import QgsProcessingFeedback
+
+from ...errors import CancelledError, CscError
+from ...monitor import Monitor
+from ..setup.dependencies import install_advice
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 0.5
+
+
+def run_in_worker(
+    job: Callable[[Monitor], T], feedback: QgsProcessingFeedback, reword: Callable[[str], str]
+) -> T:
+    """What `job` returns. Whatever goes wrong in it is raised here as a CscError."""
+    relay = _Relay(feedback, reword)
+    worker = _Worker(job, relay)
+    worker.start()
+    while worker.is_alive() and not feedback.isCanceled():
+        worker.join(_POLL_SECONDS)
+        relay.deliver()
+    if feedback.isCanceled():
+        # A step that cannot be interrupted, such as compiling, is left to end by itself. It writes nothing.
+        relay.cancel()
+        worker.join(_GRACE_SECONDS)
+        raise CancelledError
+    relay.deliver()
+    if worker.details:
+        feedback.pushDebugInfo(worker.details)
+    if worker.error is not None:
+        raise CscError(worker.error)
+    return worker.result
+
+
+class _Worker(threading.Thread, Generic[T]):
+    """Keeps a failure as text, since an exception's traceback would carry pyproj objects out."""
+
+    result: T
+
+    def __init__(self, job: Callable[[Monitor], T], monitor: Monitor) -> None:
+        super().__init__(name="csc-worker", daemon=True)
+        self._job, self._monitor = job, monitor
+        self.error: str | None = None
+        self.details = ""
+
+    def run(self) -> None:
+        try:
+            self.result = self._job(self._monitor)
+        except CscError as error:
+            self.error = str(error)
+        except MemoryError:
+            self.error = "The computer ran out of memory. Select a part of the layers, or shorten the ranges."
+        except Exception as error:
+            if isinstance(error, ModuleNotFoundError) and error.name:
+                self.error = install_advice([error.name.partition(".")[0]])
+            else:
+                self.error = f"The plugin failed unexpectedly ({error!r}). Please report it, with this log."
+                self.details = traceback.format_exc()
+
+
+class _Relay(Monitor):
+    """Queues the worker's messages, for the algorithm's own thread to hand to QGIS."""
+
+    def __init__(self, feedback: QgsProcessingFeedback, reword: Callable[[str], str]) -> None:
+        self._feedback, self._reword = feedback, reword
+        self._messages: queue.SimpleQueue[tuple[str, str]] = queue.SimpleQueue()
+        self._cancelled = threading.Event()
+        self._fraction = 0.0
+        self._activities: set[str] = set()
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def cancelled(self) -> bool:
+        return self._cancelled.is_set()
+
+    def progress(self, fraction: float, activity: str) -> None:
+        self._fraction = max(self._fraction, fraction)
+        # QGIS also logs each progress text, so each is given once, without the figures that keep changing.
+        activity = activity.partition(":")[0]
+        if activity not in self._activities:
+            self._activities.add(activity)
+            self._messages.put(("setProgressText", activity))
+
+    def info(self, message: str) -> None:
+        self._messages.put(("pushInfo", message))
+
+    def warn(self, message: str) -> None:
+        self._messages.put(("pushWarning", message))
+
+    def deliver(self) -> None:
+        while not self._messages.empty():
+            method, text = self._messages.get()
+            getattr(self._feedback, method)(self._reword(text))
+        self._feedback.setProgress(100 * self._fraction)

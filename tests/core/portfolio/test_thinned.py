@@ -1,0 +1,47 @@
+"""A problem that lists only some of its links."""
+
+from dataclasses import replace
+
+import pytest
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from csc_plugin.core import budgeted_cover, minimum_cover
+from csc_plugin.core.portfolio import thinned
+from csc_plugin.errors import NoPlanError, RequiredSitesError
+from tests.core.small import BruteForce, mixed_options, scattered
+
+
+class Finder:
+    def __init__(self, links):
+        self.links = links
+
+    def among(self, sites):
+        return self.links[sites][:, sites]
+
+    def estimate(self, sites):
+        return self.among(sites).nnz / 2
+
+    def spread(self, sites, count):
+        return sites[:count]
+
+
+@pytest.mark.parametrize("most_links", [0, 1000])
+@pytest.mark.parametrize("seed", range(24))
+def test_plans_are_valid_and_bounds_hold_for_all_the_links(seed, most_links, monkeypatch):
+    monkeypatch.setattr(thinned, "MOST_LINKS", most_links)
+    full = scattered(seed, comm=0.45, options=mixed_options(seed))
+    thin = replace(full, links=minimum_spanning_tree(full.links), link_finder=Finder(full.links))
+    truth = BruteForce(full)
+    if not truth.plans:
+        return
+    plan = minimum_cover(thin)
+    assert truth.plans[tuple(plan.selected)][2]
+    assert plan.bound - 1e-7 <= truth.least_cost() <= plan.cost + 1e-7
+    half = minimum_cover(thin, quota=plan.coverage / 2.1)
+    assert half.bound - 1e-7 <= truth.least_cost_for(plan.coverage / 2.1) <= half.cost + 1e-7
+    if truth.most_coverage(6) is None:
+        with pytest.raises((RequiredSitesError, NoPlanError)):
+            budgeted_cover(thin, 6)
+    elif most_links or not full.required.any():
+        rich = budgeted_cover(thin, 6)
+        assert rich.coverage - 1e-7 <= truth.most_coverage(6) <= rich.bound + 1e-7
