@@ -31,9 +31,8 @@ def cover(
     **options: Any,
 ) -> Result:
     """The cheapest network that covers every target it can or, with `coverage`, that share of the targets."""
-    layers = {"sites": sites, "targets": targets, "existing": existing, "gateways": gateways}
-    options.update(sensing_range=sensing_range, comm_range=comm_range)
-    return Job("cover", layers, options, monitor).best_plan()
+    options.update(sensing_range=sensing_range, comm_range=comm_range, existing=existing, gateways=gateways)
+    return Job("cover", sites, targets, options, monitor).best_plan()
 
 
 def budget(
@@ -49,9 +48,14 @@ def budget(
     **options: Any,
 ) -> Result:
     """The network that covers the most with `budget` sensors or, with `cost_field`, at that cost."""
-    layers = {"sites": sites, "targets": targets, "existing": existing, "gateways": gateways}
-    options.update(sensing_range=sensing_range, comm_range=comm_range, budget=budget)
-    return Job("budget", layers, options, monitor).best_plan()
+    options.update(
+        sensing_range=sensing_range,
+        comm_range=comm_range,
+        budget=budget,
+        existing=existing,
+        gateways=gateways,
+    )
+    return Job("budget", sites, targets, options, monitor).best_plan()
 
 
 def check(
@@ -66,9 +70,8 @@ def check(
     **options: Any,
 ) -> Result:
     """The result layers of a plan that you already have. `summary["connected"]` says whether it holds."""
-    layers = {"sites": sensors, "targets": targets, "existing": existing, "gateways": gateways}
-    options.update(sensing_range=sensing_range, comm_range=comm_range)
-    return Job("check", layers, options, monitor).check()
+    options.update(sensing_range=sensing_range, comm_range=comm_range, existing=existing, gateways=gateways)
+    return Job("check", sensors, targets, options, monitor).check()
 
 
 def curve(
@@ -86,6 +89,5 @@ def curve(
 ) -> Result:
     """Coverage and its bound at each budget, by default up to the minimum cover. Each has the time limit."""
     wanted = parse_budgets(budgets)
-    layers = {"sites": sites, "targets": targets, "existing": existing, "gateways": gateways}
-    options.update(sensing_range=sensing_range, comm_range=comm_range)
-    return Job("curve", layers, options, monitor).curve(wanted, executor)
+    options.update(sensing_range=sensing_range, comm_range=comm_range, existing=existing, gateways=gateways)
+    return Job("curve", sites, targets, options, monitor).curve(wanted, executor)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from .options.roles import EXISTING
+
 if TYPE_CHECKING:
     from .result import Result
 
@@ -122,7 +124,7 @@ def least_cost(result: Result) -> float:
 def price(result: Result, cost: float) -> str:
     if result.options.cost_field:
         return number(cost)
-    return count(cost, "new sensor" if "existing" in result.inputs else "sensor")
+    return count(cost, "new sensor" if EXISTING.name in result.inputs else "sensor")
 
 
 def count(how_many: float, singular: str, plural: str = "") -> str:
@@ -162,7 +164,7 @@ def distance(metres: float) -> str:
 
 def _network_phrase(result: Result) -> str:
     phrase, networks = "", result.summary["networks"]
-    installed = int(result.sensors["existing"].sum()) if "existing" in result.inputs else 0
+    installed = int(result.sensors["existing"].sum()) if EXISTING.name in result.inputs else 0
     if installed:
         phrase = f" ({installed:,} already installed)"
     if result.gateways is not None:

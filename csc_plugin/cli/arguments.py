@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import bundled
+from ..options.roles import SITES, TARGETS
 from . import flags, status
 
 _EPILOG = """\
@@ -67,7 +68,8 @@ def parse(argv: Sequence[str] | None = None) -> Command:
         return _demo(given, output or Path("csc-demo.gpkg"), report, switches)
     if name in ("cover", "budget") and not (output or report or switches["json"]):
         commands[name].error("say where the plan goes, for example: -o plan.gpkg")
-    return Command(name, (given.pop("sites"), given.pop("targets")), given, output, report, **switches)
+    layers = given.pop(SITES.name), given.pop(TARGETS.name)
+    return Command(name, layers, given, output, report, **switches)
 
 
 def _demo(given: dict[str, Any], output: Path, report: Path | None, switches: dict[str, Any]) -> Command:

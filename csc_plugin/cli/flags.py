@@ -1,146 +1,92 @@
-"""The flags, in groups. `--some-name` is the api's keyword `some_name`, and the api checks its value."""
+"""The flags of each command. All but those of the output follow from `options/`, which checks the values."""
 
 from __future__ import annotations
 
-from argparse import SUPPRESS, ArgumentParser
+from argparse import SUPPRESS, ArgumentParser, _ArgumentGroup
 from pathlib import Path
+from typing import Any
 
-from ..options import METHODS, RULES
+from ..options import Declaration, Group, flag, kinds, offered_by
+from ..options.reading import READ_SETTINGS
+from ..options.roles import SENSORS, SITES, TARGETS, Role, role_called
 
-_READING = {
-    "layer": ("NAME", "the layer or sheet, in a file that has several"),
-    "crs": ("CRS", "the coordinate system, such as EPSG:26986; it replaces the file's"),
-    "x": ("COLUMN", "in a table: the column of x, or longitude"),
-    "y": ("COLUMN", "in a table: the column of y, or latitude"),
-    "wkt": ("COLUMN", "in a table: the column of WKT geometry"),
-    "encoding": ("NAME", "the text encoding, such as cp1250"),
-    "decimal": ("point|comma", "in a table: the decimal mark, where it is in doubt"),
+_NOTES = {
+    Group.JOB: "Lengths are metres, or have a unit: 1.5km, 500ft.",
+    Group.SOLVER: "Ctrl-C stops it and keeps the best plan so far.",
 }
 
 
 def add_all(parser: ArgumentParser, command: str) -> None:
-    if command != "demo":
-        _add_layers(parser, command)
-    _add_demands(parser, command)
-    _add_output(parser, command)
-    if command != "check":
-        _add_solver(parser)
-    if command != "demo":
-        _add_deployment(parser, command)
-        _add_terrain(parser)
-        _add_reading(parser, command)
+    offered = _offered_by_the_demo() if command == "demo" else offered_by(command)
+    roles = [each for each in offered if isinstance(each, Role)]
+    positional = [role for role in roles if role.mandatory]
+    for role in positional:
+        parser.add_argument(role_called(role.name).name, metavar=role.name.upper(), help=_help(role))
+    for group in Group:
+        flagged = [each for each in offered if each.group is group and each not in positional]
+        if not flagged:
+            continue
+        section = parser.add_argument_group(group.value, _NOTES.get(group))
+        if group is Group.READING:
+            _add_reading(section, roles)
+        for each in flagged:
+            add_flag(section, each)
+        if group is Group.JOB:
+            _add_output(parser, command)
 
 
-def _path(text: str) -> Path:
-    return Path(text).expanduser()
+def add_flag(section: _ArgumentGroup, declaration: Declaration) -> None:
+    kind = declaration.kind
+    form: dict[str, Any] = {"metavar": kind.placeholder}
+    if isinstance(kind, kinds.Switch):
+        form = {"action": "store_true"}
+    elif isinstance(kind, kinds.Choice):
+        form = {"choices": kind.words}
+    elif isinstance(kind, kinds.Several):
+        form["action"] = "append"
+    section.add_argument(declaration.flag, required=declaration.mandatory, help=_help(declaration), **form)
 
 
-def _add_layers(parser: ArgumentParser, command: str) -> None:
-    if command == "check":
-        parser.add_argument("sites", metavar="SENSORS", help="the plan's sensors")
-    else:
-        parser.add_argument("sites", metavar="SITES", help="where a sensor could stand")
-    parser.add_argument("targets", metavar="TARGETS", help="the points, lines or areas to cover")
+def _offered_by_the_demo() -> list[Declaration]:
+    options = (each for each in offered_by("cover") if not isinstance(each, Role))
+    return [each for each in options if each.group in (Group.JOB, Group.SOLVER)]
 
 
-def _add_demands(parser: ArgumentParser, command: str) -> None:
-    add = parser.add_argument_group(
-        "the job", "Lengths are metres, or have a unit: 1.5km, 500ft."
-    ).add_argument
-    add("--sensing-range", metavar="M", help="how far a sensor senses")
-    add("--comm-range", metavar="M", help="how far apart two sensors can be and still have a link")
-    if command == "demo":
-        return
-    if command == "budget":
-        add(
-            "--budget",
-            metavar="B",
-            required=True,
-            help="the most sensors or, with --cost-field, the most cost",
-        )
-    if command == "curve":
-        add("--budgets", metavar="B,B,...", help="the budgets to try (default: up to the minimum cover)")
-    if command == "cover":
-        add("--coverage", metavar="SHARE", help="cover only this share of the targets, such as 90%%")
-        add("--require-all", action="store_true", help="fail, with status 3, if any target is out of reach")
-    add("--rule", choices=RULES, help="how much of a line or area must be in range (default: whole)")
-    add(
-        "--redundancy",
-        metavar="K",
-        type=int,
-        help="sensors on each target, or as many as reach it (default: 1)",
-    )
-    add(
-        "--edge-margin",
-        metavar="SHARE",
-        help="where a line or area is only partly in reach, the share of the sensing range "
-        "at the edge of reach that need not be covered (default: 5%%)",
-    )
+def _help(declaration: Declaration) -> str:
+    text, default = declaration.help, declaration.default
+    if default is not None and default is not False:
+        text += f" Default: {format(default, '.0%' if isinstance(declaration.kind, kinds.Share) else '')}."
+    return text.replace("%", "%%")
+
+
+def _add_reading(section: _ArgumentGroup, roles: list[Role]) -> None:
+    """Each setting for each layer. The help shows those of the sites, and the two that targets often need."""
+    others = roles[1:]
+    *most, last = (f"{role.flag}-*" for role in others)
+    section.description = f"Each {SITES.flag}-* flag also exists as {', '.join(most)} and {last}."
+    for name, setting in READ_SETTINGS.items():
+        placeholder = setting.kind.placeholder
+        spellings = [SITES, SENSORS] if SENSORS in roles else [SITES]
+        flags = [flag(f"{role.name}_{name}") for role in spellings]
+        section.add_argument(*flags, metavar=placeholder, help=_help(setting))
+        for role in others:
+            shown = role is TARGETS and name in ("layer", "crs")
+            text = "The same for the targets." if shown else SUPPRESS
+            section.add_argument(flag(f"{role.name}_{name}"), metavar=placeholder, help=text)
 
 
 def _add_output(parser: ArgumentParser, command: str) -> None:
     add = parser.add_argument_group("output").add_argument
-    where = "a .gpkg file; with .shp or .geojson, a file for each layer"
-    where += " (default: csc-demo.gpkg)" if command == "demo" else ""
+    where = "A .gpkg file; with .shp or .geojson, a file for each layer."
+    where += " Default: csc-demo.gpkg." if command == "demo" else ""
     add("-o", "--output", metavar="FILE", type=_path, help=where)
-    page = "a page with the map, the figures and the " + ("chart" if command == "curve" else "weak points")
+    page = f"A page with the map, the figures and the {'chart' if command == 'curve' else 'weak points'}."
     add("--report", metavar="FILE.html", type=_path, help=page)
-    add(
-        "--overwrite", action="store_true", help="replace output files that exist; an input is never replaced"
-    )
-    add("--json", action="store_true", help="print the summary as one JSON object")
-    add("-q", "--quiet", action="store_true", help="show only the answer, warnings and errors")
-    add("--debug", action="store_true", help="show Python's traceback for an error")
+    add("--overwrite", action="store_true", help="Replace output files. An input is never replaced.")
+    add("--json", action="store_true", help="Print the summary as one JSON object.")
+    add("-q", "--quiet", action="store_true", help="Show only the answer, warnings and errors.")
+    add("--debug", action="store_true", help="Show Python's traceback for an error.")
 
 
-def _add_solver(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("solver", "Ctrl-C stops it and keeps the best plan so far.").add_argument
-    add("--time-limit", metavar="S", type=float, help="seconds of solving (default: 10; approximation: 120)")
-    add(
-        "--method",
-        choices=METHODS,
-        help="auto: local search, and exact where the problem is small (the default); "
-        "exact: integer programming; approximation: the algorithms of Huang, Li and Shi",
-    )
-    add("--improve", action="store_true", help="hand the approximation's plan to the local search")
-    add("--seed", metavar="N", type=int, help="the seed of the search (default: 0)")
-    add(
-        "--max-iterations",
-        metavar="N",
-        type=int,
-        help="stop by count: with --seed, the same plan on every run",
-    )
-
-
-def _add_deployment(parser: ArgumentParser, command: str) -> None:
-    add = parser.add_argument_group("deployment").add_argument
-    add("--cost-field", metavar="FIELD", help="the cost of each site")
-    add("--weight-field", metavar="FIELD", help="the importance of each target")
-    if command != "check":
-        add("--required-field", metavar="FIELD", help="true for the sites that must be chosen")
-    add("--existing", metavar="LAYER", help="sensors already installed, which cost nothing")
-    add("--gateways", metavar="LAYER", help="each sensor needs a path to one of these")
-    add("--sensing-range-field", metavar="FIELD", help="each site's own sensing range")
-    add("--comm-range-field", metavar="FIELD", help="each site's own communication range")
-
-
-def _add_terrain(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("terrain").add_argument
-    add("--dem", metavar="RASTER", help="elevations; a link then needs line of sight")
-    add("--antenna-height", metavar="M", help="the antennas' height above the ground")
-    add("--antenna-height-field", metavar="FIELD", help="each site's own antenna height")
-    add("--frequency-mhz", metavar="MHZ", type=float, help="also keep 60%% of the first Fresnel zone clear")
-
-
-def _add_reading(parser: ArgumentParser, command: str) -> None:
-    others = "--targets-*, --existing-* and --gateways-*"
-    add = parser.add_argument_group("reading", f"Each --sites-* flag also exists as {others}.").add_argument
-    for setting, (metavar, purpose) in _READING.items():
-        aliases = [f"--sensors-{setting}"] if command == "check" else []
-        add(f"--sites-{setting}", *aliases, metavar=metavar, help=purpose)
-        for role in ("targets", "existing", "gateways"):
-            shown = role == "targets" and setting in ("layer", "crs")
-            add(
-                f"--{role}-{setting}", metavar=metavar, help="the same for the targets" if shown else SUPPRESS
-            )
-    add("--planar", action="store_true", help="the coordinates are metres on a plane, as on a floor plan")
+def _path(text: str) -> Path:
+    return Path(text).expanduser()

@@ -9,6 +9,7 @@ from .. import api
 from ..files.atomic import check_replaceable
 from ..files.report import write_report
 from ..files.writing import check_writable, write
+from ..options import offered_by
 from ..result import Result
 from ..wording import summary_lines
 from . import status
@@ -34,7 +35,7 @@ def run(command: Command, terminal: Terminal) -> int:
 
 def _check_outputs(command: Command) -> None:
     """Before the solve, so that no one waits for a plan that cannot be saved."""
-    others = [command.keywords.get(name) for name in ("existing", "gateways", "dem")]
+    others = [command.keywords.get(each.name) for each in offered_by(command.job) if each.kind.is_file]
     inputs = [Path(path).expanduser() for path in (*command.layers, *filter(None, others))]
     if command.output:
         check_writable(command.output, command.overwrite, inputs)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from ..errors import InputError
+from ..options import METHODS
 
-METHODS = ("auto", "exact", "approximation")
 DEFAULT_SECONDS = 10.0
 APPROXIMATION_SECONDS = 120.0
 """The paper's algorithms have no plan until they end, so they get longer."""

@@ -12,15 +12,14 @@ import numpy as np
 from .. import core
 from ..core.arrays import Indices
 from ..core.plan import Plan
-from ..errors import InputError
-from ..files.reading import ReadSettings
 from ..geo.terrain import check_dem
 from ..monitor import Monitor
-from ..options import Options, flag
+from ..options import OPTIONS, Options, ReadSettings, check_job
+from ..options.roles import ROLES, SITES, TARGETS
 from ..result import Result
 from . import results, solving
 from .inputs import read_inputs
-from .model.building import build_model, check_options_for_approximation
+from .model.building import build_model
 from .monitors import Recorder
 from .results.summary import summarise, warn_of_shortfalls
 from .review.assessment import Assessment
@@ -31,24 +30,21 @@ from .solving.curves import Points, trace_curve
 READ, MODELLED, SOLVED = 0.05, 0.2, 0.95
 """How far along the progress bar each step ends."""
 
-FOREIGN_OPTIONS = {
-    "cover": ("budget",),
-    "budget": ("coverage",),
-    "check": ("budget", "coverage"),
-    "curve": ("budget", "coverage", "require_all"),
-}
-
 
 class Job:
     def __init__(
-        self, kind: str, sources: dict[str, Any], keywords: dict[str, Any], monitor: Monitor | None
+        self, kind: str, sites: Any, targets: Any, keywords: dict[str, Any], monitor: Monitor | None
     ) -> None:
+        """`keywords` holds the other layers, the reading settings and the options."""
         self._kind, self._started, self._monitor = kind, time.monotonic(), Recorder(monitor)
         self._settings, keywords = ReadSettings.split(keywords)
-        self.options = _options_for(kind, keywords, installed=sources["existing"] is not None)
-        given = {
-            role: each for role, each in sources.items() if each is not None or role in ("sites", "targets")
-        }
+        others = {name: keywords.pop(name, None) for name, role in ROLES.items() if not role.mandatory}
+        given = {SITES.name: sites, TARGETS.name: targets}
+        given |= {name: source for name, source in others.items() if source is not None}
+        self.options = Options.from_keywords(keywords)
+        check_job(kind, self.options, given)
+        if self.options.dem is not None:
+            check_dem(self.options.dem)
         self.inputs = read_inputs(given, self._settings, self.options, self._monitor.stage(0, READ))
         self.model = build_model(self.inputs, self.options, self._monitor.stage(READ, MODELLED))
         self._solving = self._monitor.stage(MODELLED, SOLVED)
@@ -95,29 +91,12 @@ class Job:
 
     def _origins(self) -> dict[str, Any]:
         """What it takes to repeat the run, and the files that its output must not replace."""
-        sources = {features.role: features.layer for features in self.inputs.layers}
-        paths = [*(layer.path for layer in sources.values()), self.options.dem]
+        sources = {features.role.name: features.layer for features in self.inputs.layers}
+        files = [value for name, value in self.options.given().items() if OPTIONS[name].kind.is_file]
+        paths = [*(layer.path for layer in sources.values()), *files]
         return {
             "options": self.options,
             "inputs": {role: str(layer.path or layer.name) for role, layer in sources.items()},
             "input_paths": tuple(Path(path) for path in paths if path),
             "reading_flags": tuple(word for role in sources for word in self._settings[role].flags(role)),
         }
-
-
-def _options_for(kind: str, keywords: dict[str, Any], installed: bool) -> Options:
-    options = Options.from_keywords(keywords)
-    for name in FOREIGN_OPTIONS[kind]:
-        if getattr(options, name) != getattr(Options(), name):
-            raise InputError(f"{flag(name)} is not an option of {kind}.")
-    if kind == "budget" and options.budget is None:
-        raise InputError(
-            "Give --budget: the most sensors that the plan may have or, with --cost-field, cost."
-        )
-    if options.budget is not None and options.budget < 1 and options.cost_field is None and not installed:
-        raise InputError(f"--budget {options.budget:g} buys no sensor. Give 1 or more.")
-    if options.method == "approximation":
-        check_options_for_approximation(options)
-    if options.dem is not None:
-        check_dem(options.dem)
-    return options

@@ -10,13 +10,13 @@ from geopandas import GeoDataFrame, GeoSeries
 
 from ...errors import InputError
 from ...layer import Layer
+from ...options import ReadSettings
 from ..names import distinct_names
 from .archive import unpacked
 from .crs import with_crs
 from .delimited import read_delimited
 from .positions import locate
 from .request import Request
-from .settings import ReadSettings
 from .vector import read_vector
 from .workbook import read_workbook
 

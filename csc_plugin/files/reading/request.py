@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...errors import InputError
-from .settings import ReadSettings
+from ...options import ReadSettings, flag
+from ...options.roles import role_called
 
 MAX_FEATURES = 5_000_000
 
@@ -19,7 +20,7 @@ class Request:
     notes: list[str] = field(default_factory=list)
 
     def flag(self, setting: str) -> str:
-        return f"--{self.role}-{setting}"
+        return flag(f"{self.role}_{setting}")
 
     def note(self, predicate: str) -> None:
         """Keep a sentence for the log. The layer's name is its subject."""
@@ -51,9 +52,9 @@ class Request:
         if not choices:
             raise self.error(f"has no {kind} to read.")
         found = choices[0] if len(choices) == 1 else matching(self.role, choices)
-        if found is None and self.role in ("sites", "existing"):
+        if found is None:
             # The file is an earlier plan.
-            found = matching("sensors", choices)
+            found = matching(role_called(self.role).result_layer, choices)
         if found is None:
             raise self.error(
                 f"has several {kind}s: {listing(choices, 40)}. "

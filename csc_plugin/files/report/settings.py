@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 import shlex
-from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
-from ...options import flag
+from ...options import OPTIONS, Declaration, flag, kinds
+from ...options.roles import ROLES, SITES, TARGETS
 from ...result import Result
 from ...wording import distance, number
 from .markup import Markup, join, paragraph, section, tag
@@ -30,14 +31,13 @@ def settings_section(result: Result) -> Markup:
 
 def command_words(result: Result) -> list[str]:
     others = dict(result.inputs)
-    words = ["csc", result.kind, others.pop("sites"), others.pop("targets")]
+    words = ["csc", result.kind, others.pop(SITES.name), others.pop(TARGETS.name)]
     for role, source in others.items():
         words += [flag(role), source]
     words += result.reading_flags
-    for field in fields(result.options):
-        value = getattr(result.options, field.name)
-        if value != field.default and not (field.name == "budget" and result.kind == "curve"):
-            words += [flag(field.name)] if value is True else [flag(field.name), _exact(value)]
+    for name, given in result.options.given().items():
+        for value in given if isinstance(given, tuple) else [given]:
+            words += [flag(name)] if value is True else [flag(name), _exact(value)]
     if result.curve is not None:
         words += ["--budgets", ",".join(map(_exact, result.curve["budget"].tolist()))]
     return [*words, "-o", "repeat.gpkg"]
@@ -53,10 +53,7 @@ def _quoted(word: str) -> str:
 
 
 def _facts(result: Result) -> dict[str, str | None]:
-    options, summary = result.options, result.summary
-
-    def length(metres: float | None, field: str | None) -> str | None:
-        return f"from the field {field}" if field else None if metres is None else distance(metres)
+    summary, given = result.summary, result.options.given()
 
     def source(role: str) -> str:
         layer = reading.get(flag(f"{role}_layer"))
@@ -65,17 +62,31 @@ def _facts(result: Result) -> dict[str, str | None]:
     reading = dict(zip(result.reading_flags[::2], result.reading_flags[1::2]))
     stop = _STOPS.get(summary["stopped"]) if result.kind != "check" else None
     return {
-        **{role.capitalize(): source(role) for role in result.inputs},
-        "Sensing range": length(options.sensing_range, options.sensing_range_field),
-        "Communication range": length(options.comm_range, options.comm_range_field),
-        "Budget": None if options.budget is None else number(options.budget),
-        "Sensors per target": str(options.redundancy) if options.redundancy > 1 else None,
-        "Terrain": options.dem and Path(options.dem).name,
-        "Antenna height": length(options.antenna_height, options.antenna_height_field),
+        **{ROLES[role].noun.capitalize(): source(role) for role in result.inputs},
+        **{each.reported_as: _in_words(each, given) for each in OPTIONS.values() if each.reported_as},
         "Distances measured in": summary["crs"],
         "Method": stop and f"{summary['method']}, until {stop}",
         "Time taken": f"{summary['seconds']:.1f} s",
     }
+
+
+def _in_words(option: Declaration, given: dict[str, Any]) -> str | None:
+    if field := given.get(f"{option.name}_field"):
+        return f"from the field {field}"
+    if option.name not in given:
+        return None
+    kind, value = option.kind, given[option.name]
+    if isinstance(kind, kinds.Length):
+        return distance(value)
+    if isinstance(kind, kinds.Share):
+        return f"{number(100 * value)}%"
+    if isinstance(kind, kinds.Number):
+        return number(value)
+    if isinstance(kind, kinds.Switch):
+        return "yes"
+    if isinstance(kind, kinds.Several):
+        return ", ".join(map(_exact, value))
+    return Path(value).name if kind.is_file else value
 
 
 def _caveats(result: Result) -> list[str]:

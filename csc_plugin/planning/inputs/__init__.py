@@ -1,4 +1,4 @@
-"""The layers of one run, read and cleaned, with the sites of all three kinds in one list."""
+"""The layers of one run, read and cleaned, with the sites of every role in one list."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask
 from ...errors import InputError
-from ...files.reading import ReadSettings, read_layer
+from ...files.reading import read_layer
 from ...monitor import Monitor
-from ...options import Options, flag
+from ...options import Options, ReadSettings
+from ...options.roles import ROLES, SITES, TARGETS, Role
 from . import fields
 from .features import Features, Ids, usable_features
 
-ID_PREFIXES = {"sites": "", "existing": "existing:", "gateways": "gateway:"}
+_ID_PREFIXES = tuple(role.id_prefix for role in ROLES.values() if role.id_prefix)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +34,12 @@ class Sites:
     def __len__(self) -> int:
         return len(self.costs)
 
-    def having_role(self, role: str) -> Mask:
-        return np.concatenate([np.full(len(group), group.role == role) for group in self.groups])
+    @property
+    def gateways(self) -> Mask:
+        return np.concatenate([np.full(len(group), not group.role.senses) for group in self.groups])
+
+    def having_role(self, role: Role) -> Mask:
+        return np.concatenate([np.full(len(group), group.role is role) for group in self.groups])
 
     def by_group(self, sites: Indices) -> Iterator[tuple[Features, Indices]]:
         """Each layer, and the places in it of the given sites, which must ascend."""
@@ -47,17 +52,17 @@ class Sites:
         """Source ids of ascending sites. With several layers they are text, and name the layer."""
         if len(self.groups) == 1:
             return self.groups[0].ids[sites]
-        prefixes = dict(ID_PREFIXES)
+        prefixes = {group.role: group.role.id_prefix for group in self.groups}
         own = self.groups[0].ids
-        if own.dtype == object and any(id_.startswith(("existing:", "gateway:")) for id_ in own):
-            prefixes["sites"] = "site:"
+        if own.dtype == object and any(id_.startswith(_ID_PREFIXES) for id_ in own):
+            prefixes[SITES] = "site:"
         ids = [
             f"{prefixes[group.role]}{id_}" for group, own in self.by_group(sites) for id_ in group.ids[own]
         ]
         return np.array(ids, object)
 
     def skipped_ids(self) -> list[str]:
-        return [f"{ID_PREFIXES[group.role]}{id_}" for group in self.groups for id_ in group.skipped_ids]
+        return [f"{group.role.id_prefix}{id_}" for group in self.groups for id_ in group.skipped_ids]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +70,8 @@ class Inputs:
     sites: Sites
     targets: Features
     weights: Floats
+    others: tuple[Features, ...] = ()
+    """The layers that are neither sites nor targets."""
 
     @property
     def candidates(self) -> Features:
@@ -72,53 +79,54 @@ class Inputs:
 
     @property
     def layers(self) -> tuple[Features, ...]:
-        return (*self.sites.groups, self.targets)
+        return (*self.sites.groups, self.targets, *self.others)
 
 
 def read_inputs(
     sources: Mapping[str, Any], settings: Mapping[str, ReadSettings], options: Options, monitor: Monitor
 ) -> Inputs:
-    """`sources` holds the sites and the targets, then any existing sensors, then any gateways."""
-    for name in ("sensing_range", "comm_range"):
-        if getattr(options, name) is None and getattr(options, f"{name}_field") is None:
-            raise InputError(f"Give {flag(name)}, for example 150, or a field with {flag(name)}-field.")
+    """`sources` and `settings` are by the name of the role."""
     layers = {}
-    for role, source in sources.items():
+    for role in (role for name, role in ROLES.items() if name in sources):
         monitor.raise_if_cancelled()
-        monitor.progress(0, f"Reading the {role}")
-        layers[role] = usable_features(read_layer(source, role, settings[role]), role, options, monitor)
-    targets = layers.pop("targets")
-    for role in ("sites", "gateways"):
-        if role in layers and not len(layers[role]):
+        monitor.progress(0, f"Reading the {role.noun}")
+        layer = read_layer(sources[role.name], role.name, settings[role.name])
+        layers[role] = usable_features(layer, role, options, monitor)
+    for role, features in layers.items():
+        if not (len(features) or role.may_be_empty):
             raise InputError(
-                f"{layers[role].name} has no feature with a usable position, so there are no {role}."
+                f"{features.name} has no feature with a usable position, so there are no {role.noun}."
             )
+    targets = layers.pop(TARGETS)
     weights = fields.amounts(targets, options, "weight_field")
     if len(weights) and not weights.any():
         raise InputError(
             f"{targets.name}: the field {options.weight_field} (--weight-field) is 0 for every target."
         )
-    return Inputs(_sites(tuple(layers.values()), options, monitor), targets, weights)
+    groups = tuple(features for role, features in layers.items() if role.holds_sites)
+    others = tuple(features for role, features in layers.items() if not role.holds_sites)
+    return Inputs(_sites(groups, options, monitor), targets, weights, others)
 
 
 def _sites(groups: tuple[Features, ...], options: Options, monitor: Monitor) -> Sites:
     sensing, heights, costs, required = [], [], [], []
     comm: list[Floats] = []
     for group in groups:
-        candidate, gateway = group.role == "sites", group.role == "gateways"
-        nothing = np.zeros(len(group))
+        role, nothing = group.role, np.zeros(len(group))
         # A gateway with no range of its own hears every sensor that reaches it.
-        comm_range = options.comm_range or (np.concatenate(comm).max() if gateway else None)
+        comm_range = options.comm_range or (None if role.senses else np.concatenate(comm).max())
         comm.append(fields.lengths(group, options, "comm_range", comm_range, monitor))
         heights.append(fields.lengths(group, options, "antenna_height", options.antenna_height, monitor))
         sensing.append(
-            nothing + np.nan
-            if gateway
-            else fields.lengths(group, options, "sensing_range", options.sensing_range, monitor)
+            fields.lengths(group, options, "sensing_range", options.sensing_range, monitor)
+            if role.senses
+            else nothing + np.nan
         )
-        costs.append(fields.amounts(group, options, "cost_field") if candidate else nothing)
+        costs.append(fields.amounts(group, options, role.cost_option) if role.cost_option else nothing)
         required.append(
-            fields.flags(group, options, "required_field") if candidate else np.full(len(group), not gateway)
+            fields.flags(group, options, role.required_option)
+            if role.required_option
+            else np.full(len(group), role.required)
         )
     join = np.concatenate
     return Sites(groups, join(sensing), join(comm), join(heights), join(costs), join(required))

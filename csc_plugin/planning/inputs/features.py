@@ -21,6 +21,7 @@ from ...geo.space.seam import unwrap
 from ...layer import Layer
 from ...monitor import Monitor
 from ...options import Options
+from ...options.roles import Role
 from ...wording import count
 from .stated_crs import crs_to_use, in_range_of_crs
 
@@ -30,7 +31,7 @@ Ids = NDArray[Any]
 @dataclass(frozen=True, eq=False)
 class Features:
     layer: Layer
-    role: str
+    role: Role
     crs: CRS | None
     """None for a floor plan."""
     rows: Indices
@@ -52,7 +53,7 @@ class Features:
     @property
     def mention(self) -> str:
         """The name, for the middle of a sentence."""
-        return self.name.replace(f"The {self.role} layer", f"the {self.role} layer")
+        return self.name.replace(f"The {self.role.name} layer", f"the {self.role.name} layer")
 
     @property
     def xy(self) -> Floats:
@@ -62,7 +63,7 @@ class Features:
         return np.asarray(self.layer.frame.geometry.values)[self.rows]
 
 
-def usable_features(layer: Layer, role: str, options: Options, monitor: Monitor) -> Features:
+def usable_features(layer: Layer, role: Role, options: Options, monitor: Monitor) -> Features:
     for note in layer.notes:
         monitor.info(note)
     shapes, ids = np.asarray(layer.frame.geometry.values), _source_ids(layer, monitor)
@@ -83,7 +84,7 @@ def usable_features(layer: Layer, role: str, options: Options, monitor: Monitor)
         layer, role, crs, rows, ids[rows], valid, dimensions, ids[~usable], int(repaired.sum())
     )
     _report(features, ids[rows[repaired]], monitor)
-    return features if role == "targets" else _as_points(features, monitor)
+    return _as_points(features, monitor) if role.holds_sites else features
 
 
 def listing(ids: Sequence[Any] | Ids, most: int = 5) -> str:

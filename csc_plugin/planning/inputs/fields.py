@@ -12,6 +12,7 @@ from ...core.arrays import Floats, Mask
 from ...errors import InputError
 from ...monitor import Monitor
 from ...options import Options, flag, parse_length
+from ...options.roles import SITES
 from ...wording import count, distance
 from .features import Features, listing
 
@@ -51,7 +52,7 @@ def lengths(
     """
     option = f"{name}_field"
     field = getattr(options, option)
-    optional = features.role != "sites" and fallback is not None
+    optional = features.role is not SITES and fallback is not None
     if field is None or not len(features) or (optional and _find(features, field) is None):
         return np.full(len(features), fallback, dtype=float)
     column = _column(features, options, option)

@@ -132,5 +132,5 @@ def _likely_cause(sites: Features, other: Features, far: float) -> str:
     stated = [label(layer.crs) if layer.crs else "none" for layer in (sites, other)]
     return (
         f"The likely cause is a wrong CRS (the sites state {stated[0]}, and this layer {stated[1]}) "
-        f"or swapped axes. Give the right one with --sites-crs or --{other.role}-crs."
+        f"or swapped axes. Give the right one with --sites-crs or {other.role.flag}-crs."
     )

@@ -14,14 +14,15 @@ from ...geo.space.crs import horizontal, label
 from ...layer import Layer
 from ...monitor import Monitor
 from ...options import Options
+from ...options.roles import SITES, Role
 
 CITY_DEGREES = 2.0
 
 
-def crs_to_use(layer: Layer, role: str, shapes: Shapes, options: Options, monitor: Monitor) -> CRS | None:
+def crs_to_use(layer: Layer, role: Role, shapes: Shapes, options: Options, monitor: Monitor) -> CRS | None:
     """None for a floor plan. `shapes` are the layer's features that have coordinates."""
     crs, xy = horizontal(layer.frame.crs), shapely.get_coordinates(shapes)
-    suspect = role == "sites" and _looks_like_a_city_in_degrees(xy, options)
+    suspect = role is SITES and _looks_like_a_city_in_degrees(xy, options)
     if crs is None:
         if len(xy) and not options.planar:
             raise _no_crs(layer, role, xy)
@@ -42,22 +43,23 @@ def crs_to_use(layer: Layer, role: str, shapes: Shapes, options: Options, monito
     return crs
 
 
-def in_range_of_crs(layer: Layer, role: str, shapes: Shapes, crs: CRS) -> Mask:
+def in_range_of_crs(layer: Layer, role: Role, shapes: Shapes, crs: CRS) -> Mask:
     """Per shape, whether it is a place on the earth. If none is, the fault is in the CRS."""
     try:
         valid = cleaning.on_earth(shapes, crs)
     except ProjError as error:
         raise InputError(
             f"{layer.name} is in {crs.name}, which cannot be related to the earth. "
-            f"Give another coordinate system with --{role}-crs."
+            f"Give another coordinate system with {role.flag}-crs."
         ) from error
     if valid.any():
         return valid
     x, y = shapely.get_coordinates(shapes[0])[0]
-    advice = f"Give the right CRS with --{role}-crs, or use --planar for a floor plan in metres."
+    advice = f"Give the right CRS with {role.flag}-crs, or use --planar for a floor plan in metres."
     if crs.is_geographic and abs(x) <= 90 < abs(y) <= 180:
         advice = (
-            f"The axes look swapped: put longitude first, or name the columns with --{role}-x and --{role}-y."
+            "The axes look swapped: put longitude first, "
+            f"or name the columns with {role.flag}-x and {role.flag}-y."
         )
     raise InputError(
         f"{layer.name} is said to be in {label(crs)}, but its coordinates, such as ({x:.8g}, {y:.8g}), "
@@ -72,7 +74,7 @@ def _looks_like_a_city_in_degrees(xy: Floats, options: Options) -> bool:
     return bool(0 < np.ptp(xy, axis=0).max() < min(CITY_DEGREES, options.comm_range or np.inf))
 
 
-def _no_crs(layer: Layer, role: str, xy: Floats) -> InputError:
+def _no_crs(layer: Layer, role: Role, xy: Floats) -> InputError:
     x, y = np.abs(xy).max(axis=0)
     lack = "no coordinate system" + ("" if layer.frame.crs is None else " that places it on a map")
     evidence, example = ". Its coordinates could be degrees or metres", "EPSG:4326 for degrees"
@@ -81,6 +83,6 @@ def _no_crs(layer: Layer, role: str, xy: Floats) -> InputError:
         evidence = f" and its {axis} values run to {extreme:,.0f}, so they are not degrees"
         example = "EPSG:26986"
     return InputError(
-        f"{layer.name} has {lack}{evidence}. Give one with --{role}-crs, for example {example}; "
+        f"{layer.name} has {lack}{evidence}. Give one with {role.flag}-crs, for example {example}; "
         "or use --planar for a floor plan in metres."
     )

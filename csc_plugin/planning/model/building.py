@@ -14,7 +14,7 @@ from ...geo.neighbours.links import Radios, link_matrix
 from ...geo.neighbours.trees import Pairs
 from ...geo.terrain import link_clearances
 from ...monitor import Monitor
-from ...options import Options, flag
+from ...options import Options
 from ...wording import count
 from ..inputs import Inputs
 from ..inputs.positions import Positions, place_layers
@@ -65,7 +65,7 @@ def build_model(inputs: Inputs, options: Options, monitor: Monitor) -> Model:
         costs=sites.costs,
         weights=inputs.weights[: covers.shape[1]],
         required=sites.required,
-        gateways=sites.having_role("gateways"),
+        gateways=sites.gateways,
         redundancy=options.redundancy,
         coordinates=positions.xy if approximation else None,
         sensing_range=options.sensing_range if approximation else None,
@@ -97,15 +97,6 @@ def clearances(radios: Radios, heights: Floats, pairs: Pairs, options: Options, 
     return link_clearances(
         str(options.dem), xy, space.crs, heights, first, second, options.frequency_mhz, monitor
     )
-
-
-def check_options_for_approximation(options: Options) -> None:
-    for name in ("cost_field", "sensing_range_field", "comm_range_field", "dem"):
-        if getattr(options, name) is not None:
-            raise InputError(
-                f"--method approximation is for sensors that are all alike, on flat ground, "
-                f"so it cannot take {flag(name)}. Use --method auto."
-            )
 
 
 def _check_positions_for_approximation(positions: Positions, complete: bool) -> None:

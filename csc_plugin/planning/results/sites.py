@@ -13,6 +13,7 @@ from ...core.arrays import Indices, row_sizes
 from ...geo import limits
 from ...geo.space.placement import disks
 from ...monitor import Monitor
+from ...options.roles import EXISTING
 from ..inputs import Inputs
 from ..model import Model
 from ..review.failures import Failures
@@ -91,7 +92,7 @@ def _sensor_fields(inputs: Inputs, model: Model, network: Network, failures: Fai
         "critical": failures.critical,
         "n_lost": failures.lost,
         "network": network.numbers[:count],
-        "existing": sites.having_role("existing")[sensors],
+        "existing": sites.having_role(EXISTING)[sensors],
     }
     if len(network.gateways):
         gateways, next_hops, hops = network.routes()
@@ -107,6 +108,6 @@ def _site_frame(
     theirs = stacked(
         own_fields(group, own)
         for group, own in inputs.sites.by_group(sites)
-        if (group.role == "gateways") == (layer == "gateways")
+        if group.role.result_layer == layer
     )
     return layer_frame(layer, ours, canvas.points(sites), canvas.crs, theirs)

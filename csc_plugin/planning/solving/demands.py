@@ -9,6 +9,8 @@ import numpy as np
 
 from ...core.arrays import Mask
 from ...errors import NoPlanError, RequiredSitesError, RequiredSitesOverBudgetError
+from ...options import Options, flag
+from ...options.roles import Role
 from ...schema import COVERED
 from ..inputs import Inputs
 from ..inputs.features import listing
@@ -49,10 +51,8 @@ def naming_required_sites(inputs: Inputs, model: Model) -> Iterator[None]:
     except RequiredSitesError as error:
         sites = inputs.sites
         at_fault = np.unique(error.sites) if error.sites else np.flatnonzero(sites.required)
-        field = model.options.required_field
-        origins = {"sites": f"the field {field} (--required-field)", "existing": "--existing"}
         places = [
-            f"{listing(group.ids[own])} in {group.mention}, required by {origins[group.role]}"
+            f"{listing(group.ids[own])} in {group.mention}, required by {_origin(group.role, model.options)}"
             for group, own in sites.by_group(at_fault)
             if len(own)
         ]
@@ -60,3 +60,9 @@ def naming_required_sites(inputs: Inputs, model: Model) -> Iterator[None]:
         remedy = "raise the budget" if over_budget else "lengthen --comm-range, add sites between them"
         message = f"{error} See {'; and '.join(places)}. To go on, {remedy}, or require fewer."
         raise type(error)(message, at_fault) from error
+
+
+def _origin(role: Role, options: Options) -> str:
+    """What made sites of this role required."""
+    option = role.required_option
+    return f"the field {getattr(options, option)} ({flag(option)})" if option else role.flag

@@ -19,6 +19,7 @@ from ...monitor import Monitor
 from ...wording import count
 from .. import branding
 from ..dialog import outputs
+from ..dialog.inputs import parameters_of
 from ..dialog.parameters import Parameter, Values
 from ..dialog.rewording import with_labels
 from ..map.legend import Group, arrange
@@ -41,8 +42,7 @@ class Algorithm(QgsProcessingAlgorithm):
     """One sentence, for the toolbox's tooltip and the start of the help."""
     HELP: ClassVar[tuple[str, ...]]
     FUNCTION: ClassVar[str]
-    """The function of `api` that does the work."""
-    INPUTS: ClassVar[tuple[Parameter, ...]]
+    """The function of `api` that does the work. It decides the input parameters."""
     SINKS: ClassVar[tuple[outputs.Sink, ...]] = outputs.PLAN
     FIGURES: ClassVar[tuple[outputs.Figure, ...]] = (*outputs.FIGURES, *outputs.PROOF)
 
@@ -74,8 +74,11 @@ class Algorithm(QgsProcessingAlgorithm):
         missing = missing_packages()
         return (False, install_advice(missing)) if missing else (True, "")
 
+    def input_parameters(self) -> list[Parameter]:
+        return parameters_of(self.FUNCTION)
+
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for parameter in self.INPUTS:
+        for parameter in self.input_parameters():
             self.addParameter(parameter.define())
         for sink in self.SINKS:
             self.addParameter(sink.define())
@@ -98,7 +101,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def _run(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
         if missing := missing_packages():
             raise CscError(install_advice(missing))
-        request = read_request(self, self.INPUTS, values, context)
+        request = read_request(self, self.input_parameters(), values, context)
         destinations = self._destinations(values, context)
         check_destinations({self._label(name): path for name, path in destinations.items()}, request.layers)
 
@@ -146,7 +149,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.parameterDefinition(name).description()
 
     def _reword(self, message: str) -> str:
-        return with_labels(message, self.INPUTS)
+        return with_labels(message, self.input_parameters())
 
 
 def _solve(

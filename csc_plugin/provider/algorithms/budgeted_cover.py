@@ -1,6 +1,5 @@
 """csc:budgetedcover"""
 
-from ..dialog import inputs
 from .base import Algorithm
 
 
@@ -16,4 +15,3 @@ class BudgetedCover(Algorithm):
         "To see what other budgets would buy, use Coverage curve.",
     )
     FUNCTION = "budget"
-    INPUTS = (inputs.SITES, inputs.TARGETS, *inputs.RANGES, inputs.BUDGET, *inputs.PLANNING)

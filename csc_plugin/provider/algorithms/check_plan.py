@@ -1,14 +1,9 @@
 """csc:checkplan"""
 
-from dataclasses import replace
-
-from ..dialog import inputs, outputs
-from ..dialog.parameters import Field, Parameter
+from ...options.roles import GATEWAYS
+from ..dialog import outputs
+from ..dialog.parameters import Parameter
 from .base import Algorithm
-
-
-def _of_the_sensors(parameter: Parameter) -> Parameter:
-    return replace(parameter, source=inputs.SENSORS.name) if isinstance(parameter, Field) else parameter
 
 
 class CheckPlan(Algorithm):
@@ -22,14 +17,11 @@ class CheckPlan(Algorithm):
         "targets that are lost if it fails. With gateways, it shows the sensors that reach none.",
     )
     FUNCTION = "check"
-    INPUTS = (
-        inputs.SENSORS,
-        inputs.TARGETS,
-        *inputs.RANGES,
-        *inputs.DEMAND,
-        inputs.EXISTING,
-        inputs.GATEWAYS,
-        *map(_of_the_sensors, (inputs.COST_FIELD, *inputs.RADIO)),
-        *inputs.COORDINATES,
-    )
     FIGURES = outputs.FIGURES
+
+    def input_parameters(self) -> list[Parameter]:
+        """Without the edge margin, and with the cost, which decides nothing here, after the layers."""
+        parameters = {each.name.lower(): each for each in super().input_parameters()}
+        names = [name for name in parameters if name not in ("edge_margin", "cost_field")]
+        names.insert(names.index(GATEWAYS.name) + 1, "cost_field")
+        return [parameters[name] for name in names]

@@ -1,6 +1,6 @@
 """csc:coveragecurve"""
 
-from ..dialog import inputs, outputs
+from ..dialog import outputs
 from .base import Algorithm
 
 
@@ -15,5 +15,4 @@ class CoverageCurve(Algorithm):
         "largest budget; switch on <b>Sensors by budget</b> to see the others.",
     )
     FUNCTION = "curve"
-    INPUTS = (inputs.SITES, inputs.TARGETS, *inputs.RANGES, inputs.BUDGETS, *inputs.PLANNING)
     SINKS = (outputs.CURVE, outputs.CURVE_SENSORS, *outputs.PLAN)

@@ -1,6 +1,5 @@
 """csc:minimumcover"""
 
-from ..dialog import inputs
 from .base import Algorithm
 
 
@@ -17,11 +16,3 @@ class MinimumCover(Algorithm):
         "Costs, existing sensors, gateways and terrain are under Advanced Parameters.",
     )
     FUNCTION = "cover"
-    INPUTS = (
-        inputs.SITES,
-        inputs.TARGETS,
-        *inputs.RANGES,
-        inputs.COVERAGE,
-        inputs.REQUIRE_ALL,
-        *inputs.PLANNING,
-    )

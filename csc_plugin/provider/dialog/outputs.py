@@ -13,6 +13,8 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
+from ...options.roles import shown_in
+
 _TYPES = QgsProcessing.SourceType
 
 
@@ -22,12 +24,15 @@ class Sink(NamedTuple):
     label: str
     geometry: QgsProcessing.SourceType
     help: str
-    attributes_from: tuple[str, ...] = ()
-    """The inputs whose own fields it carries."""
 
     @property
     def name(self) -> str:
         return f"OUTPUT_{self.layer.upper()}"
+
+    @property
+    def attributes_from(self) -> tuple[str, ...]:
+        """The inputs whose own fields it carries."""
+        return shown_in(self.layer.removeprefix("curve_"))
 
     def define(self) -> QgsProcessingParameterFeatureSink:
         definition = QgsProcessingParameterFeatureSink(self.name, self.label, self.geometry, optional=True)
@@ -40,14 +45,12 @@ SENSORS = Sink(
     "Sensors",
     _TYPES.TypeVectorPoint,
     "The sensors of the plan: what each covers, and whether it is a relay or a single point of failure.",
-    ("sites", "sensors", "existing"),
 )
 GATEWAYS = Sink(
     "gateways",
     "Gateways in use",
     _TYPES.TypeVectorPoint,
     "Only with gateways: each of them, with the number of sensors that it serves.",
-    ("gateways",),
 )
 LINKS = Sink(
     "links",
@@ -66,7 +69,6 @@ TARGETS = Sink(
     "Targets by status",
     _TYPES.TypeVectorAnyGeometry,
     "Each target with its status and its nearest sensor, or the reason why it cannot be reached.",
-    ("targets",),
 )
 COVERAGE = Sink("coverage", "Coverage", _TYPES.TypeVectorPolygon, "The disk that each sensor senses.")
 SUMMARY = Sink("summary", "Summary", _TYPES.TypeVector, "One row with the figures of the run.")
@@ -76,7 +78,6 @@ CURVE_SENSORS = Sink(
     "Sensors by budget",
     _TYPES.TypeVectorPoint,
     "The sensors of every plan on the curve, each with its budget.",
-    SENSORS.attributes_from,
 )
 
 PLAN = (SENSORS, GATEWAYS, LINKS, GAPS, TARGETS, COVERAGE, SUMMARY)

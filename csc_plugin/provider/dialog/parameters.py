@@ -112,6 +112,11 @@ class Number(Parameter):
 class Range(Number):
     """Metres, with a unit picker. It is tied to no layer, so it can never be in degrees."""
 
+    def define(self) -> Definition:
+        definition = super().define()
+        definition.setHelp(f"{self.help} In metres where no unit is offered.")
+        return definition
+
     def _create(self) -> Definition:
         definition = _RangeDefinition(self.name, self.label, minValue=0)
         definition.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
@@ -139,10 +144,17 @@ class Switch(Parameter):
 @dataclass(frozen=True)
 class Choice(Parameter):
     choices: tuple[str, ...] = ()
-    """Each is `word: what it means`, and the first is the default. Scripts give the index or the word."""
+    """Each is `word: what it means`. Scripts give the index or the word."""
+    default: int | None = None
 
     def _create(self) -> Definition:
-        return _ChoiceDefinition(self.name, self.label, list(self.choices), defaultValue=0)
+        return _ChoiceDefinition(
+            self.name,
+            self.label,
+            list(self.choices),
+            defaultValue=self.default,
+            optional=self.default is None,
+        )
 
     def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
         words = _words(definition)
@@ -170,8 +182,20 @@ class Text(Parameter):
 
 
 @dataclass(frozen=True)
+class TextList(Text):
+    def _create(self) -> Definition:
+        label = f"{self.label} (one a line)"
+        return QgsProcessingParameterString(self.name, label, multiLine=True, optional=True)
+
+    def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
+        lines = (super().read(definition, values, context) or "").splitlines()
+        return [line.strip() for line in lines if line.strip()]
+
+
+@dataclass(frozen=True)
 class Field(Text):
-    source: str = "SITES"
+    source: str = ""
+    """The name of the parameter that holds its layer."""
 
     def _create(self) -> Definition:
         return QgsProcessingParameterField(self.name, self.label, None, self.source, optional=True)

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProperty,
 )
 
+from ...options.roles import role_called
 from ..compat import nulls_as_none
 from ..dialog.parameters import Crs, Parameter, Raster, Source, Values
 
@@ -30,7 +31,7 @@ class Request:
     given_crs: dict[str, QgsCoordinateReferenceSystem] = field(default_factory=dict)
 
     def crs_of(self, role: str) -> QgsCoordinateReferenceSystem:
-        key = "sites_crs" if role == "sensors" else f"{role}_crs"
+        key = f"{role_called(role).name}_crs"
         return self.given_crs[key] if key in self.given_crs else self.sources[role].sourceCrs()
 
     @property

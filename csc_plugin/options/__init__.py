@@ -1,0 +1,25 @@
+"""Every option and input layer, declared once. The flags, the dialog, the checks and the report follow.
+
+`values.py` declares the options, `roles.py` the layers, and `reading.py` what can be said of any layer.
+"""
+
+from .catalogue import offered_by
+from .checks import check_job
+from .declaration import Declaration, Group, flag
+from .kinds import parse_length
+from .reading import ReadSettings
+from .values import METHODS, OPTIONS, RULES, Options
+
+__all__ = [
+    "METHODS",
+    "OPTIONS",
+    "RULES",
+    "Declaration",
+    "Group",
+    "Options",
+    "ReadSettings",
+    "check_job",
+    "flag",
+    "offered_by",
+    "parse_length",
+]

@@ -1,0 +1,92 @@
+"""What is said once of each option and each layer."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, fields, replace
+from enum import Enum
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from .kinds import Kind
+
+PLANNING_JOBS = ("cover", "budget", "curve")
+JOBS = (*PLANNING_JOBS, "check")
+
+
+class Group(Enum):
+    """The sections of the command's help and of the dialog, in order. All but the first are advanced."""
+
+    JOB = "the job"
+    DEMAND = "what to cover"
+    DEPLOYMENT = "deployment"
+    TERRAIN = "terrain"
+    SOLVER = "solver"
+    READING = "reading"
+
+
+class Need(NamedTuple):
+    any_of: tuple[str, ...]
+    """Names of options or layers."""
+    complaint: str
+    """What follows the flag in the error, when none of them is given."""
+
+
+@dataclass(frozen=True, eq=False)
+class Declaration:
+    name: str
+    """`some_name` is that keyword, the flag `--some-name` and the Processing parameter `SOME_NAME`."""
+    kind: Kind
+    label: str
+    help: str
+    """Shown by both the command and the dialog, so it names neither a flag nor a label."""
+    group: Group
+    default: Any = None
+    suggestion: float | None = None
+    """What the dialog starts with, where a script that gives nothing should get no number."""
+    after: str | None = None
+    """It is shown after this one. Otherwise the order is by group, and then as declared."""
+    jobs: tuple[str, ...] = JOBS
+    python_jobs: tuple[str, ...] = ()
+    """Further jobs that take the keyword, though they have no flag or parameter. The rest refuse it."""
+    mandatory: bool = False
+    needs: Need | None = None
+    beyond_approximation: str | None = None
+    """Why that method refuses it. It follows "--method approximation" in the error."""
+    reported_as: str | None = None
+    """Its heading among the report's settings. The command in the report has every option anyway."""
+
+    @property
+    def flag(self) -> str:
+        return flag(self.name)
+
+    def parse(self, value: Any) -> Any:
+        try:
+            return self.default if value is None else self.kind.parse(value)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{self.flag} must be {self.kind.wanted}, not {value!r}.") from None
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def option(kind: Kind, label: str, help: str, group: Group, **details: Any) -> Any:
+    """A field of a dataclass that carries its declaration. `details` are further fields of `Declaration`."""
+    nameless = Declaration("", kind, label, help, group, **details)
+    return field(default=nameless.default, metadata={"declaration": nameless})
+
+
+def declared_in(holder: Any) -> dict[str, Declaration]:
+    """The declarations of a dataclass whose fields are made by `option`."""
+    return {each.name: replace(each.metadata["declaration"], name=each.name) for each in fields(holder)}
+
+
+def check_needs(declarations: Iterable[Declaration], given: Collection[str]) -> None:
+    """A need that names something outside `declarations` is left for a caller who knows of it."""
+    known = {each.name: each for each in declarations}
+    for name, each in known.items():
+        if name not in given or each.needs is None:
+            continue
+        if all(other in known and other not in given for other in each.needs.any_of):
+            raise InputError(f"{each.flag} {each.needs.complaint}")

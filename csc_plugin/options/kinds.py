@@ -1,0 +1,181 @@
+"""The kinds of value that an option can have: how each is read, and which values are allowed."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from dataclasses import dataclass
+from typing import Any
+
+METRES_IN = {
+    "": 1.0,
+    "m": 1.0,
+    "cm": 0.01,
+    "km": 1000.0,
+    "ft": 0.3048,
+    "yd": 0.9144,
+    "mi": 1609.344,
+    "nmi": 1852.0,
+}
+MAX_RANGE = 20_000_000.0
+
+
+class Kind:
+    placeholder = ""
+    """What stands for the value in the command's help."""
+    wanted = ""
+    """It ends the sentence "--some-name must be"."""
+    is_file = False
+    """The value may be the path of an input, which no output may replace."""
+
+    def parse(self, value: Any) -> Any:
+        """The value as it is stored. Raises TypeError, ValueError or OverflowError if it is not allowed."""
+        return value
+
+
+class Switch(Kind):
+    wanted = "true or false"
+
+    def parse(self, value: Any) -> bool:
+        if value not in (True, False):
+            raise ValueError("not a switch")
+        return bool(value)
+
+
+class Choice(Kind):
+    """Words, each with a few more on what it means. Saved models hold a word's place, so add at the end."""
+
+    def __init__(self, **meanings: str) -> None:
+        self.meanings, self.words = meanings, tuple(meanings)
+        self.wanted = " or ".join(meanings) if len(meanings) == 2 else f"one of {', '.join(meanings)}"
+
+    def parse(self, value: Any) -> str:
+        word = str(value).strip().lower()
+        if word not in self.words:
+            raise ValueError("not one of the choices")
+        return word
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    """`least` and `most` are allowed themselves, and `above` and `below` are not."""
+
+    wanted: str = "a number from 0 up"
+    placeholder: str = "N"
+    least: float = 0
+    most: float = math.inf
+    above: float = -math.inf
+    below: float = math.inf
+
+    def parse(self, value: Any) -> float:
+        number = self._convert(value)
+        if not (self.least <= number <= self.most and self.above < number < self.below):
+            raise ValueError("out of range")
+        return number
+
+    def _convert(self, value: Any) -> float:
+        return _number(value)
+
+
+@dataclass(frozen=True)
+class WholeNumber(Number):
+    wanted: str = "a whole number from 0 up"
+    below: float = 2**63
+
+    def _convert(self, value: Any) -> int:
+        if not _number(value).is_integer():
+            raise ValueError("not a whole number")
+        return int(value)
+
+
+@dataclass(frozen=True)
+class Share(Number):
+    placeholder: str = "SHARE"
+    most: float = 1
+
+    def _convert(self, value: Any) -> float:
+        if isinstance(value, str) and value.strip().endswith("%"):
+            return float(value.strip()[:-1]) / 100
+        return _number(value)
+
+
+@dataclass(frozen=True)
+class Length(Number):
+    placeholder: str = "M"
+
+    def _convert(self, value: Any) -> float:
+        return parse_length(value)
+
+
+@dataclass(frozen=True)
+class Range(Length):
+    wanted: str = (
+        f"above 0 and up to 20,000 km, in metres or with a unit ({', '.join(filter(None, METRES_IN))}), "
+        "such as 150, 1.5km or 500ft"
+    )
+    above: float = 0
+    most: float = MAX_RANGE
+
+
+@dataclass(frozen=True)
+class Text(Kind):
+    placeholder: str = "NAME"
+    wanted: str = "some text"
+
+    def parse(self, value: Any) -> str:
+        return _not_empty(str(value))
+
+
+@dataclass(frozen=True)
+class FieldName(Text):
+    placeholder: str = "FIELD"
+    wanted: str = "the name of a field"
+    of: str = "sites"
+    """The role of the layer that has the field."""
+
+
+class Raster(Kind):
+    placeholder = "RASTER"
+    wanted = "the path of a raster"
+    is_file = True
+
+    def parse(self, value: Any) -> str:
+        return _not_empty(os.fspath(value))
+
+
+class VectorLayer(Kind):
+    placeholder = "LAYER"
+    is_file = True
+
+
+class Several(Kind):
+    """A flag that may be given several times, or a list in Python. It is stored as a tuple."""
+
+    def __init__(self, each: Kind) -> None:
+        self.each, self.placeholder, self.wanted = each, each.placeholder, f"{each.wanted}, or several"
+
+    def parse(self, value: Any) -> tuple[Any, ...] | None:
+        return tuple(map(self.each.parse, value if isinstance(value, (list, tuple)) else [value])) or None
+
+
+def parse_length(value: Any) -> float:
+    """Metres, from a number or from text such as 150, 1.5km or 500ft. Raises ValueError."""
+    if not isinstance(value, str):
+        return _number(value)
+    number, unit = re.split(r"\s*(?=[a-z]*$)", value.strip().lower(), maxsplit=1)
+    if unit not in METRES_IN:
+        raise ValueError(f"{unit} is not a unit of length")
+    return float(number) * METRES_IN[unit]
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool):
+        raise TypeError("not a number")
+    return float(value)
+
+
+def _not_empty(text: str) -> str:
+    if not text:
+        raise ValueError("empty")
+    return text

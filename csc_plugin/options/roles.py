@@ -1,0 +1,105 @@
+"""Every input layer. Its role is what it is for, and the name of the role is the layer's keyword."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from .declaration import PLANNING_JOBS, Declaration, Group
+from .kinds import VectorLayer
+
+
+@dataclass(frozen=True, eq=False)
+class Role(Declaration):
+    may_be_empty: bool = True
+    holds_sites: bool = False
+    """Its features are points of the network. The fields below are for such layers."""
+    id_prefix: str = ""
+    """It tells its ids from those of the other layers of sites."""
+    senses: bool = True
+    """Sites that do not sense are gateways."""
+    cost_option: str | None = None
+    """The option that names its field of costs. Without one, it is free."""
+    required: bool = False
+    """All of it is in every plan."""
+    required_option: str | None = None
+    """The option that names a field which says what of it is in every plan."""
+
+    @property
+    def noun(self) -> str:
+        return self.name.replace("_", " ")
+
+    @property
+    def result_layer(self) -> str:
+        """The layer of a plan that holds these features, with their own fields."""
+        if not self.holds_sites:
+            return self.name
+        return "sensors" if self.senses else "gateways"
+
+
+SITES = Role(
+    "sites",
+    VectorLayer(),
+    "Candidate sites",
+    "Where a sensor could go: street lights, poles, roofs. A line or polygon counts as one point on it.",
+    Group.JOB,
+    jobs=PLANNING_JOBS,
+    python_jobs=("check",),
+    mandatory=True,
+    may_be_empty=False,
+    holds_sites=True,
+    cost_option="cost_field",
+    required_option="required_field",
+)
+TARGETS = Role(
+    "targets",
+    VectorLayer(),
+    "Targets",
+    "The points, lines or areas to cover, in any CRS.",
+    Group.JOB,
+    mandatory=True,
+)
+EXISTING = Role(
+    "existing",
+    VectorLayer(),
+    "Existing sensors",
+    "Sensors that are already installed. They are in every plan and cost nothing.",
+    Group.DEPLOYMENT,
+    after="required_field",
+    holds_sites=True,
+    id_prefix="existing:",
+    required=True,
+)
+GATEWAYS = Role(
+    "gateways",
+    VectorLayer(),
+    "Gateways",
+    "Each sensor then needs a path to some gateway, so a plan may be several networks. "
+    "Gateways cost nothing and sense nothing.",
+    Group.DEPLOYMENT,
+    after=EXISTING.name,
+    may_be_empty=False,
+    holds_sites=True,
+    id_prefix="gateway:",
+    senses=False,
+)
+
+ROLES = {role.name: role for role in (SITES, TARGETS, EXISTING, GATEWAYS)}
+"""In the order of reading. The layers of sites are numbered in this order too, and sensors come first."""
+
+SENSORS = replace(
+    SITES,
+    name="sensors",
+    label="Sensors to check",
+    help="The sensors of a plan that was edited by hand or is already installed.",
+    jobs=("check",),
+)
+"""What users call the sites of a check. Inside the pipeline, their role is `SITES`."""
+
+
+def role_called(name: str) -> Role:
+    return SITES if name == SENSORS.name else ROLES[name]
+
+
+def shown_in(result_layer: str) -> tuple[str, ...]:
+    """The names of the inputs whose features that layer of a plan holds."""
+    return tuple(role.name for role in (*ROLES.values(), SENSORS) if role.result_layer == result_layer)

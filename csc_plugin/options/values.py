@@ -1,0 +1,249 @@
+"""Every option of a run."""
+
+from __future__ import annotations
+
+import difflib
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..errors import InputError
+from .declaration import PLANNING_JOBS, Group, Need, check_needs, declared_in, option
+from .kinds import Choice, FieldName, Length, Number, Range, Raster, Share, Switch, WholeNumber
+
+_RULE = Choice(whole="every point of it is in range", any="some point of it is in range")
+_METHOD = Choice(
+    auto="the best plan in the time",
+    exact="prove the best plan (small problems)",
+    approximation="the published algorithm",
+)
+RULES, METHODS = _RULE.words, _METHOD.words
+
+_ALL_ALIKE = "is for sensors that are all alike, on flat ground"
+_TERRAIN = Need(("dem",), "does nothing without terrain. Give a raster with --dem.")
+
+# A check takes these from Python, so that one set of keywords serves a plan and its check.
+_planning_option = partial(option, jobs=PLANNING_JOBS, python_jobs=("check",))
+
+
+@dataclass(frozen=True)
+class Options:
+    """Lengths may be given as text with a unit, and shares as a percentage. Both are stored as numbers."""
+
+    # Callers may give these by position, so a new one goes last.
+    sensing_range: float | None = option(
+        Range(),
+        "Sensing range",
+        "How far a sensor senses, on the ground, whatever the layers' CRS.",
+        Group.JOB,
+        suggestion=75,
+        reported_as="Sensing range",
+    )
+    comm_range: float | None = option(
+        Range(),
+        "Communication range",
+        "How far apart two sensors can be and still have a radio link.",
+        Group.JOB,
+        suggestion=150,
+        reported_as="Communication range",
+    )
+    budget: float | None = option(
+        Number(placeholder="B"),
+        "Budget (number of sensors, or total cost)",
+        "The most sensors to install, relays included. With a cost field: the most to spend, in its unit.",
+        Group.JOB,
+        suggestion=12,
+        jobs=("budget",),
+        mandatory=True,
+        reported_as="Budget",
+    )
+    coverage: float | None = option(
+        Share("a share above 0 and up to 1, such as 0.9 or 90%", above=0),
+        "Share to cover (%)",
+        "Find the cheapest plan that covers this share of the targets, such as 90%. "
+        "Without it, the plan covers all that can be reached.",
+        Group.DEMAND,
+        jobs=("cover",),
+    )
+    rule: str = option(
+        _RULE,
+        "A line or area is covered when",
+        "Whether all of a line or area must be in range of the sensors, or some point of it is enough.",
+        Group.DEMAND,
+        default="whole",
+    )
+    edge_margin: float = option(
+        Share("a share from 0 and below 1, such as 0.05 or 5%", below=1),
+        "Margin at the edge of reach (%)",
+        "Of a line or area that cannot be wholly covered, this outer share of the sensing range "
+        "need not be. Chasing those slivers would force in every site along the edge.",
+        Group.DEMAND,
+        default=0.05,
+        after="max_iterations",
+    )
+    require_all: bool = option(
+        Switch(),
+        "Fail unless every target is covered",
+        "Fail if any target is out of reach. Without this, the plan covers all that it can and says why "
+        "each other target is out of reach.",
+        Group.DEMAND,
+        default=False,
+        after="coverage",
+        jobs=("cover",),
+        python_jobs=("budget", "check"),
+    )
+    redundancy: int = option(
+        WholeNumber("a whole number from 1 to 1,000", "K", least=1, most=1000),
+        "Sensors on each target",
+        "Each target needs this many sensors in range, or as many as can reach it.",
+        Group.DEMAND,
+        default=1,
+        reported_as="Sensors per target",
+    )
+
+    method: str = _planning_option(
+        _METHOD,
+        "Method",
+        "auto suits nearly every job. exact works towards a proof, on small problems. "
+        "approximation is the algorithm of Huang, Li and Shi, with its worst-case guarantee.",
+        Group.SOLVER,
+        default="auto",
+        after="time_limit",
+    )
+    improve: bool = _planning_option(
+        Switch(),
+        "Improve the approximation's plan",
+        "With the approximation method: hand its plan to the local search, which can only make it better.",
+        Group.SOLVER,
+        default=False,
+        after="method",
+    )
+    time_limit: float | None = _planning_option(
+        Number("a number of seconds from 0 up", "S"),
+        "Time limit (seconds)",
+        "How long to search; it stops sooner when the plan is proved best. "
+        "Unset, it is 10 seconds (120 for the approximation), or no limit when there is an iteration limit.",
+        Group.SOLVER,
+        suggestion=10,
+    )
+    seed: int = _planning_option(
+        WholeNumber(),
+        "Random seed",
+        "Another seed gives another search, and often another plan that is as good.",
+        Group.SOLVER,
+        default=0,
+    )
+    max_iterations: int | None = _planning_option(
+        WholeNumber(),
+        "Iteration limit",
+        "Stop by count. With the time limit unset, the same seed and count give the same plan on every run.",
+        Group.SOLVER,
+    )
+
+    cost_field: str | None = option(
+        FieldName(),
+        "Site cost field",
+        "What a sensor costs at each site. Without it, each costs 1.",
+        Group.DEPLOYMENT,
+        beyond_approximation=_ALL_ALIKE,
+    )
+    weight_field: str | None = option(
+        FieldName(of="targets"),
+        "Target weight field",
+        "How much each target matters. Without it, all count alike.",
+        Group.DEMAND,
+    )
+    required_field: str | None = _planning_option(
+        FieldName(),
+        "Required site field",
+        "Sites where this is true, yes or 1 are in every plan.",
+        Group.DEPLOYMENT,
+    )
+    sensing_range_field: str | None = option(
+        FieldName(),
+        "Sensing range field (metres)",
+        "A sensing range for each site. Where it is empty, the sensing range above holds.",
+        Group.DEPLOYMENT,
+        beyond_approximation=_ALL_ALIKE,
+    )
+    comm_range_field: str | None = option(
+        FieldName(),
+        "Communication range field (metres)",
+        "A communication range for each site; a link needs both ends in range. "
+        "Where it is empty, the communication range above holds.",
+        Group.DEPLOYMENT,
+        beyond_approximation=_ALL_ALIKE,
+    )
+
+    dem: str | None = option(
+        Raster(),
+        "Terrain (elevation raster)",
+        "Ground heights in metres, in any CRS. A link then needs a line of sight over the terrain.",
+        Group.TERRAIN,
+        needs=Need(
+            ("antenna_height", "antenna_height_field"),
+            "needs the height of the antennas: give --antenna-height, for example 5.",
+        ),
+        beyond_approximation=_ALL_ALIKE,
+        reported_as="Terrain",
+    )
+    antenna_height: float | None = option(
+        Length("a height from 0 up, such as 5 or 20ft"),
+        "Antenna height (metres)",
+        "With terrain: how far above the ground each antenna is.",
+        Group.TERRAIN,
+        needs=_TERRAIN,
+        reported_as="Antenna height",
+    )
+    antenna_height_field: str | None = option(
+        FieldName(),
+        "Antenna height field (metres)",
+        "With terrain: a height of its own for each site.",
+        Group.TERRAIN,
+        needs=_TERRAIN,
+    )
+    frequency_mhz: float | None = option(
+        Number("a number above 0, such as 868", "MHZ", above=0),
+        "Radio frequency (MHz)",
+        "With terrain: a link also needs 60% of its first Fresnel zone clear at this frequency, such as 868.",
+        Group.TERRAIN,
+        needs=_TERRAIN,
+    )
+
+    planar: bool = option(
+        Switch(),
+        "Coordinates are plain metres",
+        "Read the coordinates as metres on a plane: for a floor plan, or another drawing that has no place "
+        "on the earth.",
+        Group.READING,
+        default=False,
+    )
+
+    @classmethod
+    def from_keywords(cls, keywords: dict[str, Any]) -> Options:
+        for name in keywords.keys() - OPTIONS.keys():
+            guess = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, OPTIONS, 1))
+            raise InputError(f"There is no option called {name}.{guess}")
+        return cls(**keywords)
+
+    def given(self) -> dict[str, Any]:
+        """The options that are not at their defaults."""
+        values = {name: getattr(self, name) for name in OPTIONS}
+        return {name: value for name, value in values.items() if value != OPTIONS[name].default}
+
+    def __post_init__(self) -> None:
+        for name, declaration in OPTIONS.items():
+            object.__setattr__(self, name, declaration.parse(getattr(self, name)))
+        self._refuse_contradictions()
+        check_needs(OPTIONS.values(), self.given())
+
+    def _refuse_contradictions(self) -> None:
+        if self.coverage is not None and self.budget is not None:
+            raise InputError("--coverage asks for the cheapest plan, so it cannot go with --budget.")
+        if self.coverage is not None and self.coverage < 1 and self.require_all:
+            raise InputError("--require-all asks for every target, so it cannot go with --coverage.")
+        if self.improve and self.method != "approximation":
+            raise InputError("--improve goes with --method approximation; the other methods search anyway.")
+
+
+OPTIONS = declared_in(Options)
