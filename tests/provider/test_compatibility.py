@@ -7,7 +7,7 @@ from qgis.core import QgsProcessingModelAlgorithm, QgsVectorLayer
 
 from tests.compatibility import interface
 from tests.compatibility.interface import RELEASES, losses, recorded
-from tests.provider.running import Log, at, layer, run, street
+from tests.provider.harness import Log, at, layer, run, street
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
