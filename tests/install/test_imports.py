@@ -90,7 +90,7 @@ def test_every_library_that_is_imported_is_a_declared_dependency(imports):
 
 def test_the_light_modules_load_nothing_heavy():
     light = [path.stem for path in PACKAGE.glob("*.py") if storey(path.stem) == len(STOREYS)]
-    script = f"import sys; from csc_plugin import {', '.join(light)}; print('numpy' in sys.modules)"
+    script = f"import sys; from csc_plugin import options, {', '.join(light)}; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True) == "False\n"
 
 
