@@ -1,1 +1,4 @@
-"""Layers in, and result layers, styles and the report out."""
+"""Layers in through `reading`; a result out through `writing` and `report`.
+
+The loose modules are what those share: safe paths and writes, field names, and the styles for QGIS.
+"""

@@ -22,7 +22,7 @@ WHITE, GREY, CLEAR = "#ffffff", "#6b6b6b", "#00000000"
 _COVERED = marker("circle", 1.4, GREEN, WHITE, 0.1), line(GREEN, 0.45), area(GREEN + "66", GREEN)
 _PARTLY = marker("pentagon", 2, WHITE, GREEN), line(GREEN + "66", 0.45), area(GREEN + "22", GREEN)
 _LEFT = marker("triangle", 2, ORANGE, WHITE, 0.1), line(ORANGE, 0.45, "dash"), area(ORANGE + "33", ORANGE)
-_BEYOND = (
+_UNREACHABLE = (
     marker("cross2", 1.3, PURPLE, PURPLE, 0.3),
     line(PURPLE, 0.45, "dot"),
     area(PURPLE, PURPLE, pattern="b_diagonal"),
@@ -85,7 +85,7 @@ def _link_rules(_links: DataFrame) -> list[Rule]:
 
 
 def _target_rules(targets: DataFrame) -> list[Rule]:
-    looks = {schema.COVERED: _COVERED, schema.NOT_COVERED: _LEFT, schema.UNREACHABLE: _BEYOND}
+    looks = {schema.COVERED: _COVERED, schema.NOT_COVERED: _LEFT, schema.UNREACHABLE: _UNREACHABLE}
     if (targets["status"] == schema.PARTLY_COVERED).any():
         looks = {schema.COVERED: _COVERED, schema.PARTLY_COVERED: _PARTLY, **looks}
     return _rules_by_value(targets, "status", looks)
@@ -93,8 +93,8 @@ def _target_rules(targets: DataFrame) -> list[Rule]:
 
 def _gap_rules(gaps: DataFrame) -> list[Rule]:
     left = _LEFT[0], line(ORANGE, 0.6), area(ORANGE + "77", ORANGE)
-    beyond = _BEYOND[0], line(PURPLE, 0.6), area(PURPLE + "66", PURPLE)
-    return _rules_by_value(gaps, "cause", {schema.LEFT_BY_BUDGET: left, schema.OUT_OF_REACH: beyond})
+    unreachable = _UNREACHABLE[0], line(PURPLE, 0.6), area(PURPLE + "66", PURPLE)
+    return _rules_by_value(gaps, "cause", {schema.LEFT_BY_BUDGET: left, schema.OUT_OF_REACH: unreachable})
 
 
 def _rules_by_value(

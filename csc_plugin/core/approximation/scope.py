@@ -10,7 +10,6 @@ from ...errors import InputError
 from ..arrays import Floats
 from ..problem import Problem
 from .grid import Grid
-from .groups import GroupProblem
 
 MAX_SITES = 10_000
 MAX_LINKS = 1_000_000
@@ -42,8 +41,8 @@ def refuse_unsupported(problem: Problem, quota: float | None = None) -> None:
         grid_for(problem)
 
 
-def refuse_large_flow_lp(network: GroupProblem) -> None:
-    _refuse_past(MAX_FLOW_VARIABLES, network.groups.shape[0] * network.links.nnz, "variables in its flow LP")
+def refuse_large_flow_lp(variables: int) -> None:
+    _refuse_past(MAX_FLOW_VARIABLES, variables, "variables in its flow LP")
 
 
 def refuse_large_shift(profits: Floats) -> None:

@@ -121,7 +121,7 @@ class Instance:
     def with_targets(self, keep: Indices) -> Instance:
         return replace(self, covers=self.covers[:, keep], weights=self.weights[keep], needs=self.needs[keep])
 
-    def with_reachable_targets(self) -> Instance:
+    def with_coverable_targets(self) -> Instance:
         """Without the targets that need no sensor, or more sensors than they have sites."""
         return self.with_targets(
             np.flatnonzero((self.needs > 0) & (column_counts(self.covers) >= self.needs))
@@ -156,7 +156,7 @@ class Instance:
 
 
 def instance_of(problem: Problem, labels: Indices, networks: Indices) -> Instance:
-    """The instance over the given networks. A target that several of them reach appears once for each."""
+    """The instance over the given networks. A target that several of them cover appears once for each."""
     sites = np.flatnonzero(np.isin(labels, networks) & ~problem.gateways)
     covers = problem.covers[sites]
     pair = labels[sites][entry_rows(covers)].astype(np.int64) * problem.target_count + covers.indices

@@ -51,13 +51,13 @@ def network_coverage(problem: Problem, labels: Indices) -> Matrix:
 
 
 def best_networks(problem: Problem, labels: Indices) -> Indices:
-    """The usable networks that reach the most weight; then the most targets; then the most redundancy."""
+    """The usable networks that can cover the most weight; then the most targets; then the most redundancy."""
     best = usable_networks(problem, labels)
     in_range = network_coverage(problem, labels)
-    reached = in_range.astype(bool)
+    coverable = in_range.astype(bool)
     for merit in (
-        reached @ problem.weights,
-        reached.getnnz(axis=1),
+        coverable @ problem.weights,
+        coverable.getnnz(axis=1),
         np.asarray(in_range.sum(axis=1)).ravel(),
     ):
         best = best[merit[best] >= merit[best].max() * (1 - 1e-12)]

@@ -86,11 +86,11 @@ def _least_cost_for_quota(
     networks = usable_networks(problem, labels)
     if goal.least_weight == 0:
         return _join_required(problem, labels, start, settings, clock)
-    reachable = (network_coverage(problem, labels).astype(bool) @ problem.weights)[networks]
-    if not (reachable >= goal.least_weight).any():
-        most = reachable.max(initial=0)
+    coverable = (network_coverage(problem, labels).astype(bool) @ problem.weights)[networks]
+    if not (coverable >= goal.least_weight).any():
+        most = coverable.max(initial=0)
         raise NoPlanError(f"No plan covers {goal.quota:,.6g}: the best network of sites reaches {most:,.6g}.")
-    instance = instance_of(problem, labels, networks[reachable >= goal.least_weight])
+    instance = instance_of(problem, labels, networks[coverable >= goal.least_weight])
     return _solve_instance(problem, instance, goal, start, settings, clock)
 
 

@@ -74,7 +74,7 @@ class MultiStartSearch:
         for _ in range(SURROUNDINGS):
             near[self.instance.links[near].indices] = True
         sites = np.flatnonzero(near)
-        annealer = Annealer(self.instance.with_sites(sites).with_reachable_targets(), self.goal, rng)
+        annealer = Annealer(self.instance.with_sites(sites).with_coverable_targets(), self.goal, rng)
         found = annealer.run(np.searchsorted(sites, plan), moves, SCHEDULE, effort)
         if found is None:
             return plan

@@ -103,8 +103,8 @@ def add_path(s: State, longest: float, effort: int) -> float:
     now, stamp = s.now, s.stamp
     while now.heap > 0 and effort > 0:
         site = _pop(s)
-        reached = s.distance[site]
-        if reached > longest:
+        distance = s.distance[site]
+        if distance > longest:
             break
         if now.sensors == 0 or _touches_plan(s, site):
             rise = 0.0
@@ -116,8 +116,8 @@ def add_path(s: State, longest: float, effort: int) -> float:
         for other in s.linked_site[s.link_start[site] : s.link_start[site + 1]]:
             if stamp[other] != now.stamp:
                 price = max(s.cost[other] - gain(s, other), LEAST_STEP * s.cost[other])
-                if reached + price <= longest:
-                    _push(s, other, reached + price + NOISE * now.unit * uniform(now), site)
+                if distance + price <= longest:
+                    _push(s, other, distance + price + NOISE * now.unit * uniform(now), site)
                 else:
                     stamp[other] = now.stamp
     return math.inf

@@ -16,7 +16,7 @@ CUT = -1
 TABU = 3
 """A dropped sensor stays out for up to so many swaps."""
 PATH_CHANCE = 0.2
-"""Of laying a path to a target that no single site can reach."""
+"""Of laying a path to a target that no single site can cover."""
 
 
 @step

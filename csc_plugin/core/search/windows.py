@@ -29,7 +29,7 @@ def window_on(instance: Instance, goal: Goal, plan: Indices, sites: Indices) -> 
     """Each piece of the plan outside the sites becomes one fixed site, which the window must keep joined."""
     outside = np.setdiff1d(plan, sites)
     needs = instance.needs - column_counts(instance.covers, outside)
-    inner = replace(instance, needs=needs).with_sites(sites).with_reachable_targets()
+    inner = replace(instance, needs=needs).with_sites(sites).with_coverable_targets()
     if len(outside):
         pieces = instance.pieces(outside)
         members = pairs_matrix(pieces, np.arange(len(outside)), (pieces.max() + 1, len(outside)))

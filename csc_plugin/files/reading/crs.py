@@ -9,10 +9,10 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from ...geo.space import WGS84
+from ...geo.space.crs import is_placeholder
 from .headers import degree_pairs
 from .request import Request
-
-WGS84 = "EPSG:4326"
 
 
 def given_crs(request: Request) -> CRS | None:
@@ -29,10 +29,7 @@ def given_crs(request: Request) -> CRS | None:
 
 def with_crs(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
     crs = given_crs(request)
-    stated = frame.crs
-    # GeoPackage has placeholder systems for "none", and GDAL reports them as if they were real.
-    if stated is not None and stated.name.lower().startswith("undefined"):
-        stated = None
+    stated = None if frame.crs is None or is_placeholder(frame.crs) else frame.crs
     if crs is not None and stated is not None and not crs.equals(stated, ignore_axis_order=True):
         request.note(f"says that it is in {stated.name}. It is read as {crs.name}, as you asked.")
     return relabelled(frame, crs or stated or (WGS84 if _columns_name_its_degrees(frame) else None))
@@ -45,9 +42,9 @@ def relabelled(frame: GeoDataFrame, crs: object) -> GeoDataFrame:
 
 def could_be_degrees(geometry: np.ndarray) -> bool:
     """Most features decide, so that a few wild ones do not."""
-    reach = np.abs(shapely.bounds(geometry)).max(axis=1, initial=0)
-    reach = reach[np.isfinite(reach)]
-    return 2 * np.count_nonzero(reach <= 360) >= len(reach)
+    magnitudes = np.abs(shapely.bounds(geometry)).max(axis=1, initial=0)
+    magnitudes = magnitudes[np.isfinite(magnitudes)]
+    return 2 * np.count_nonzero(magnitudes <= 360) >= len(magnitudes)
 
 
 def _columns_name_its_degrees(frame: GeoDataFrame) -> bool:

@@ -26,7 +26,7 @@ _WESTERN_LETTERS = {0xDC00 + b: bytes([b]).decode(FALLBACK, "ignore") or chr(b) 
 
 def decode(data: bytes, request: Request) -> str:
     """By the byte-order mark, else as the user says, else as UTF-8, else as Windows-1252 with a note."""
-    encoding = marked_encoding(data) or request.settings.encoding
+    encoding = _marked_encoding(data) or request.settings.encoding
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff")
     except UnicodeError as error:
@@ -45,7 +45,7 @@ def decode(data: bytes, request: Request) -> str:
     return text
 
 
-def marked_encoding(data: bytes) -> str | None:
+def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

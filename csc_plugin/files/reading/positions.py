@@ -10,8 +10,9 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from ...geo.space import WGS84
 from . import numbers
-from .crs import WGS84, could_be_degrees, given_crs
+from .crs import could_be_degrees, given_crs
 from .headers import degree_pairs, grid_pairs, wkt_columns
 from .request import Request, listing, matching
 from .wkt import looks_like_wkt, parse_wkt

@@ -21,7 +21,7 @@ def find_header(rows: Sequence[Row], request: Request) -> int | None:
     """The number of the row that names the position's columns. Titles and notes may come before it."""
     header = None
     for number, row in enumerate(rows[:HEADER_SEARCH_ROWS]):
-        cells = cell_texts(row)
+        cells = _cell_texts(row)
         if header is not None and any(
             parse_number(c, "point") is not None or looks_like_wkt(c) for c in cells
         ):
@@ -36,7 +36,7 @@ def missing_header_error(rows: Sequence[Row], request: Request) -> Exception:
     widest = max(rows[:HEADER_SEARCH_ROWS], key=_filled, default=())
     if not _filled(widest):
         return request.error("has no rows.")
-    return no_position_error([name for name in cell_texts(widest) if name], request)
+    return no_position_error([name for name in _cell_texts(widest) if name], request)
 
 
 def build_table(
@@ -48,7 +48,7 @@ def build_table(
 ) -> GeoDataFrame:
     """The ids count the data rows from 1, as GDAL and QGIS number those of a CSV file."""
     width = max(len(header), max(map(len, rows), default=0))
-    names = cell_texts(header) + [""] * (width - len(header))
+    names = _cell_texts(header) + [""] * (width - len(header))
     columns = []
     for number, name in enumerate(names):
         cells = [row[number] if number < len(row) else "" for row in rows]
@@ -71,7 +71,7 @@ def _check_position_is_not_repeated(names: Sequence[str], request: Request) -> N
             raise request.error(f"has more than one column called {name}. Rename or remove the wrong one.")
 
 
-def cell_texts(row: Row) -> list[str]:
+def _cell_texts(row: Row) -> list[str]:
     return ["" if cell is None else " ".join(str(cell).replace("\ufeff", "").split()) for cell in row]
 
 

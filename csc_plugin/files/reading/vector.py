@@ -15,8 +15,8 @@ from geopandas import GeoDataFrame
 from pyproj.exceptions import CRSError
 
 from ...errors import CscError
-from ..aliases import plain_path
 from ..names import distinct_names
+from ..plain_path import plain_path
 from . import geojson
 from .fields import column_from_field
 from .request import Request

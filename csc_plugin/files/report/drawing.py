@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats
+from ...geo.arrays import distinct_points
 from ...geo.space import Shapes
 from ...geo.space.parts import explode
 from .markup import Markup, join, tag
@@ -72,8 +73,7 @@ def paint(drawn: Sketch, pen: Pen, size: float) -> Markup:
 
 
 def _thinned(xy: Floats, spacing: float) -> Floats:
-    cells = np.round(xy / spacing)
-    return xy[np.unique(cells[:, 0] + 1j * cells[:, 1], return_index=True)[1]]
+    return xy[distinct_points(np.round(xy / spacing))]
 
 
 def _path(commands: str, fill: str, stroke: str, width: float, dashes: str | None = None) -> Markup | None:

@@ -22,7 +22,7 @@ MOST_ROWS = 10
 MOST_LETTERS = 80
 
 
-def reach_section(result: Result) -> Markup:
+def unreachable_section(result: Result) -> Markup:
     lost = result.targets[result.targets["status"] == schema.UNREACHABLE]
     parts = [paragraph("No target is wholly out of reach.")]
     if len(lost):

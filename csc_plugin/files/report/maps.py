@@ -26,12 +26,12 @@ ROOMY = 330
 SMALLEST, CROWDED, CLOSE_SIZE = 0.2, 0.45, 0.8
 
 _STATUS_PENS = {
-    schema.UNREACHABLE: pens.BEYOND,
+    schema.UNREACHABLE: pens.UNREACHABLE,
     schema.NOT_COVERED: pens.LEFT,
     schema.PARTLY_COVERED: pens.PARTLY,
     schema.COVERED: pens.COVERED,
 }
-_GAP_PENS = {schema.LEFT_BY_BUDGET: pens.GAP_LEFT, schema.OUT_OF_REACH: pens.GAP_BEYOND}
+_GAP_PENS = {schema.LEFT_BY_BUDGET: pens.GAP_LEFT, schema.OUT_OF_REACH: pens.GAP_UNREACHABLE}
 
 
 def map_sections(result: Result, numbered: Indices) -> Markup:

@@ -7,7 +7,13 @@ from pathlib import Path
 from ...result import Result
 from ..atomic import check_replaceable, replacing
 from .chart import curve_section
-from .findings import failure_section, networks_section, reach_section, warnings_section, weakest_sensors
+from .findings import (
+    failure_section,
+    networks_section,
+    unreachable_section,
+    warnings_section,
+    weakest_sensors,
+)
 from .furniture import shared_definitions
 from .headline import TITLES, header, quality_section
 from .maps import map_sections
@@ -41,7 +47,7 @@ def render(result: Result) -> str:
         map_sections(result, weakest_sensors(result)),
         quality_section(result),
         networks_section(result),
-        reach_section(result),
+        unreachable_section(result),
         failure_section(result),
         warnings_section(result),
         settings_section(result),

@@ -51,11 +51,13 @@ LEFT = Pen(
     area=ORANGE + "77",
     smallest=0.5,
 )
-BEYOND = Pen(
+UNREACHABLE = Pen(
     "Out of reach", "cross", 40, "none", PURPLE, 17, PURPLE, 18, dashes=(0.1, 1.8), area=HATCH, smallest=0.6
 )
 GAP_LEFT = LEFT._replace(label="Part left by the budget", line_width=28, dashes=(), area=ORANGE + "cc")
-GAP_BEYOND = BEYOND._replace(label="Part out of reach", line_width=28, dashes=(), area=PURPLE + "99")
+GAP_UNREACHABLE = UNREACHABLE._replace(
+    label="Part out of reach", line_width=28, dashes=(), area=PURPLE + "99"
+)
 
 _POLYGONS = {"diamond": (4, 0), "square": (4, 0.5), "triangle": (3, 0), "pentagon": (5, 0), "star": (10, 0)}
 

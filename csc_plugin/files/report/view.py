@@ -70,9 +70,9 @@ def overview(result: Result, shapes: dict[str, Shapes]) -> View:
     near = max(4 * np.median(np.hypot(*(every - home).T)), 3 * np.hypot(*(core - home).T).max(initial=0))
     kept = np.vstack([core, others[np.hypot(*(others - home).T) <= near]])
     low, high = kept.min(axis=0), kept.max(axis=0)
-    reach = np.asarray(result.coverage["range_m"], float).max(initial=0) or 1.0
-    span = (high - low).max() or 7 * reach
-    width, height = high - low + 2 * min(reach, 0.15 * span) + 0.04 * span
+    longest_range = np.asarray(result.coverage["range_m"], float).max(initial=0) or 1.0
+    span = (high - low).max() or 7 * longest_range
+    width, height = high - low + 2 * min(longest_range, 0.15 * span) + 0.04 * span
     shape = float(np.clip(height / width, FLATTEST, TALLEST))
     return View((low + high) / 2, max(width, height / shape), int(WIDTH * shape))
 

@@ -13,8 +13,8 @@ from geopandas import GeoDataFrame
 
 from ...monitor import Monitor
 from ...schema import FIELDS
-from ..aliases import plain_path
 from ..names import distinct_names
+from ..plain_path import plain_path
 from .fields import FieldData, field_data
 
 # With no feature to go by, these types still let the layer take its style and join others of its name.

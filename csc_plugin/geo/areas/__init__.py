@@ -1,1 +1,1 @@
-"""Exact geometry of points, lines and areas against true circles."""
+"""Exact geometry of points, lines and areas against true circles. Start at `region.py`."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask
-from .arrays import evenly, sums
+from ..arrays import evenly, sums
 from .curves import Curves
 from .disks import HAIR, Disks
 from .region import Region
@@ -60,7 +60,7 @@ class Cells:
         keys = np.concatenate([keys, inner_keys])
         maybe = np.flatnonzero(np.concatenate([found.depths > 0, ~deep[self.on_rim]]))
         chosen = maybe[self._longest(keys[maybe], places[maybe])[0]]
-        self.region.features.monitor.raise_if_cancelled()
+        self.region.charted.monitor.raise_if_cancelled()
         chosen = np.sort(chosen[~_among(keys[chosen], np.concatenate(easy))])
         return Curves.points(self._points(places[chosen], lifts[chosen]), owners[places[chosen]])
 
@@ -68,7 +68,7 @@ class Cells:
         """A point in each cell that lies in any disk, and the cell's size times the density of its parts."""
         found = self.stretches
         pieces = self.curves.cut(found.curves, found.starts, found.ends)
-        amounts = self.region.features.contributions(pieces) * densities[pieces.owners]
+        amounts = self.region.charted.contributions(pieces) * densities[pieces.owners]
         # A rim runs anticlockwise, so what it adds to the cell inside, it takes from the cell outside.
         amounts = np.concatenate([np.where(self.on_rim, -amounts, amounts), amounts[self.on_rim]])
         keys = np.concatenate([found.keys, self.inner_keys])
@@ -88,7 +88,7 @@ class Cells:
         """Per distinct key, its longest stretch, which is safely in the cell; and each key's number."""
         found = self.stretches
         lengths = (self.curves.lengths[found.curves] * (found.ends - found.starts))[places]
-        self.region.features.monitor.raise_if_cancelled()
+        self.region.charted.monitor.raise_if_cancelled()
         distinct, cells = np.unique(keys, return_inverse=True)
         longest, chosen = np.zeros(len(distinct)), np.zeros(len(distinct), int)
         np.maximum.at(longest, cells, lengths)

@@ -9,8 +9,8 @@ from pyproj import Proj
 from ...core.arrays import Floats
 from ...errors import InputError
 from ...monitor import Monitor
+from ..arrays import crosses, dots, norms, sums
 from ..space import Globe, Shapes, Space, geographic, short_way
-from .arrays import crosses, dots, norms, sums
 from .curves import TURN, Curves
 from .disks import Disks
 
@@ -82,9 +82,9 @@ class StereographicChart(Chart):
 
     def disks(self, xy: Floats, ranges: Floats, monitor: Monitor) -> Disks:
         # The ellipsoid bends a circle by under a millionth of a 150 km range: take the one that fits inside.
-        reach = self.space.with_tolerance(ranges)
+        radii = self.space.with_tolerance(ranges)
         rim = [
-            self.place(self.space.from_local(xy, np.outer(reach, [np.cos(angle), np.sin(angle)])))
+            self.place(self.space.from_local(xy, np.outer(radii, [np.cos(angle), np.sin(angle)])))
             for angle in np.arange(RIM_POINTS) * TURN / RIM_POINTS
         ]
         centres = _circumcentres(*rim[:: RIM_POINTS // 3])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask
-from .arrays import crosses, dots, norms, runs
+from ..arrays import crosses, dots, norms, runs
 
 TURN = 2 * np.pi
 
@@ -28,7 +28,7 @@ class Curves:
     sides: Floats
     """1 or -1 when it bounds an area on its left or right; 0 when it bounds none."""
     owners: Indices
-    """The part of a feature that it belongs to."""
+    """The part of a target that it belongs to."""
     disks: Indices
     """The disk on whose rim an arc lies."""
 

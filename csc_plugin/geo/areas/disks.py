@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 
 from ...core.arrays import Floats, Indices, Matrix, pairs_matrix
 from ...monitor import Monitor
-from .arrays import evenly, norms
+from ..arrays import evenly, norms
 from .curves import Curves
 
 PAIRS_AT_ONCE = 400_000

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Floats, Indices
-from .arrays import runs, sums
+from ..arrays import runs, sums
+from .charted import AREA, LINE
 from .curves import Curves, ends_of, order_along
-from .features import AREA, LINE
 from .region import Region
 
 CHORD_TURN = 0.05
@@ -18,11 +18,11 @@ DUST = 1e-10
 
 def squares(region: Region, densities: Floats, side: float) -> tuple[Floats, Floats]:
     """The centre of each square that the region meets, and its size there times the density of its parts."""
-    features = region.features
+    charted = region.charted
     edges = _cut_by_grid(region.boundary[densities[region.boundary.owners] > 0], side)
     if not len(edges):
         return np.empty((0, 2)), np.empty(0)
-    middles, dimensions = edges.at(0.5), features.dimensions[edges.owners]
+    middles, dimensions = edges.at(0.5), charted.dimensions[edges.owners]
     places = np.floor(middles / side).astype(np.int64)
     corner = places.min(axis=0)
     width = places[:, 0].max() - corner[0] + 1
@@ -33,19 +33,19 @@ def squares(region: Region, densities: Floats, side: float) -> tuple[Floats, Flo
     own = drops * ((places[:, 0] + 1) * side - middles[:, 0])
     filled, areas = _fill_rows(numbers, own, drops * side, width)
     thin = dimensions != AREA
-    amounts = features.contributions(edges[thin]) * densities[edges.owners[thin]]
+    amounts = charted.contributions(edges[thin]) * densities[edges.owners[thin]]
 
     def centres(numbers: Indices) -> Floats:
         return (np.column_stack([numbers % width, numbers // width]) + corner + 0.5) * side
 
-    areas = areas * features.chart.scales(centres(filled)) ** 2
+    areas = areas * charted.chart.scales(centres(filled)) ** 2
     numbers, where = np.unique(np.concatenate([filled, numbers[thin]]), return_inverse=True)
     return centres(numbers), sums(where, np.concatenate([areas, amounts]), len(numbers))
 
 
 def side_for(region: Region, count: float) -> float:
     """The side at which the region meets about `count` squares, not counting its single points."""
-    dimensions = region.features.dimensions
+    dimensions = region.charted.dimensions
     area = region.sizes[dimensions == AREA].sum()
     length = region.boundary.lengths[dimensions[region.boundary.owners] >= LINE].sum()
     return float((length + np.sqrt(length**2 + 4 * count * area)) / (2 * count))

@@ -10,10 +10,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ...core.arrays import Floats, Indices, pairs_matrix
+from ..arrays import norms, ranks, runs, sums
 from ..space import Shapes
-from .arrays import norms, ranks, runs, sums
+from .charted import AREA, LINE, POINT, ChartedTargets
 from .curves import Curves
-from .features import AREA, LINE, POINT, Features
 from .region import Region
 
 DRAWN_TURN = np.radians(2)
@@ -30,34 +30,34 @@ class Pieces(NamedTuple):
 
 def pieces_of(region: Region) -> Pieces:
     """Every connected piece of the region, in the order of the parts."""
-    features, boundary = region.features, region.boundary
-    dimensions = features.dimensions[boundary.owners]
+    charted, boundary = region.charted, region.boundary
+    dimensions = charted.dimensions[boundary.owners]
     points = boundary[dimensions == POINT]
     found = [Pieces(shapely.points(points.origins), points.owners, np.ones(len(points)))]
     for dimension, draw in ((LINE, _lines), (AREA, _areas)):
         if (dimensions == dimension).any():
-            found.append(draw(features, boundary[dimensions == dimension]))
+            found.append(draw(charted, boundary[dimensions == dimension]))
     shapes, parts, sizes = (np.concatenate(column) for column in zip(*found))
     order = np.argsort(parts, kind="stable")
     return Pieces(shapes[order], parts[order], sizes[order])
 
 
-def _lines(features: Features, segments: Curves) -> Pieces:
+def _lines(charted: ChartedTargets, segments: Curves) -> Pieces:
     starts, ends = segments.at(0.0), segments.at(1.0)
     order, paths = _chains(_successors(starts, ends, segments.owners, closed=False))
     last = np.flatnonzero(np.diff(paths, append=-1))
     vertices = np.insert(starts[order], last + 1, ends[order[last]], axis=0)
     lines = shapely.linestrings(vertices, indices=np.insert(paths, last + 1, paths[last]))
-    return Pieces(lines, segments.owners[order[last]], sums(paths, features.contributions(segments[order])))
+    return Pieces(lines, segments.owners[order[last]], sums(paths, charted.contributions(segments[order])))
 
 
-def _areas(features: Features, boundary: Curves) -> Pieces:
+def _areas(charted: ChartedTargets, boundary: Curves) -> Pieces:
     backwards = (boundary.sides < 0).astype(float)
     starts, ends = boundary.at(backwards), boundary.at(1 - backwards)
     order, loops = _chains(_successors(starts, ends, boundary.owners, closed=True))
     boundary, firsts = boundary[order], np.flatnonzero(np.diff(loops, prepend=-1))
     # About a corner of its own, the area of even a tiny ring keeps its sign.
-    areas = sums(loops, features.chart.swept(boundary, starts[order[firsts]][loops]))
+    areas = sums(loops, charted.chart.swept(boundary, starts[order[firsts]][loops]))
     rings, owners = _rings(boundary, loops), boundary.owners[firsts]
     shells = _shells(rings, owners, areas)
     by_shell = np.lexsort((shells != np.arange(len(rings)), shells))

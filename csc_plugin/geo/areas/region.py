@@ -1,4 +1,4 @@
-"""What is left of the features inside some covers and outside others, known exactly by its boundary."""
+"""What is left of the targets inside some covers and outside others, known exactly by its boundary."""
 
 from __future__ import annotations
 
@@ -7,34 +7,34 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.arrays import Floats, Mask, mask_of
+from .charted import ChartedTargets
 from .cover import Cover
 from .curves import Curves
-from .features import Features
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
     """Covers that limit one region must share no circle: grow one of them by a hair."""
 
-    features: Features
+    charted: ChartedTargets
     boundary: Curves
     """Its points, the stretches of its lines, and the edges and arcs around its areas."""
     limits: tuple[tuple[Cover, bool], ...] = ()
     """Each cover that cut it, and whether the inside was kept."""
 
     @classmethod
-    def of(cls, features: Features) -> Region:
-        return cls(features, features.edges)
+    def of(cls, charted: ChartedTargets) -> Region:
+        return cls(charted, charted.edges)
 
     @property
     def parts(self) -> Mask:
         """The parts of which anything is left. However small that is, it has a boundary."""
-        return mask_of(self.boundary.owners, len(self.features))
+        return mask_of(self.boundary.owners, len(self.charted))
 
     @property
     def sizes(self) -> Floats:
         """Per part, the count, length or area that is left."""
-        return np.minimum(self.features.measure(self.boundary), self.features.sizes)
+        return np.minimum(self.charted.measure(self.boundary), self.charted.sizes)
 
     def only(self, parts: Mask) -> Region:
         return replace(self, boundary=self.boundary[parts[self.boundary.owners]])
@@ -47,11 +47,11 @@ class Region:
 
     def arcs_inside(self, arcs: Curves) -> Curves:
         """The stretches of the arcs that run through its areas, each owned by the part that it is in."""
-        return self._within_limits(self.features.arcs_inside(arcs, self.parts))
+        return self._within_limits(self.charted.arcs_inside(arcs, self.parts))
 
     def points_inside(self, xy: Floats) -> Curves:
         """The points that lie in its areas, each owned by the part that it is in."""
-        return self._within_limits(self.features.points_inside(xy, self.parts))
+        return self._within_limits(self.charted.points_inside(xy, self.parts))
 
     def _within_limits(self, curves: Curves) -> Curves:
         for cover, inside in self.limits:
@@ -63,4 +63,4 @@ class Region:
         if self.boundary.sides.any():
             rims = self.arcs_inside(cover.outline)
             boundary = boundary.join(rims if inside else replace(rims, sides=-rims.sides))
-        return Region(self.features, boundary, (*self.limits, (cover, inside)))
+        return Region(self.charted, boundary, (*self.limits, (cover, inside)))

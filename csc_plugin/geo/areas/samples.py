@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats
+from ..arrays import distinct_points
 from .cells import Cells, estimate_work
 from .curves import Curves
 from .disks import Disks
@@ -56,7 +57,7 @@ class Grid:
             if len(centres) <= 4 or disks.estimate_pairs(centres) <= most_pairs * 1.2:
                 break
             side *= 1.25
-        scales = region.features.chart.scales
+        scales = region.charted.chart.scales
         steps = side / 2 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
         stretch = np.max([scales(centres + step) for step in steps], axis=0) / scales(centres)
         return cls(centres, side, amounts, amounts * np.maximum(stretch, 1) ** 2)
@@ -86,8 +87,8 @@ def _spread(region: Region, disks: Disks, most_pairs: float) -> Curves:
     """Points on a grid within the region, and one in each square that its boundary passes."""
     if not len(region.boundary):
         return region.boundary
-    grid = Grid.over(region, np.ones(len(region.features)), disks, most_pairs, DEMAND_PER_DISK)
+    grid = Grid.over(region, np.ones(len(region.charted)), disks, most_pairs, DEMAND_PER_DISK)
     steps = region.boundary.split(region.boundary.lengths / grid.side)[0]
     along = Curves.points(steps.at(0.0), steps.owners)
-    squares_passed = np.floor(along.origins / grid.side) @ [1, 1j]
-    return along[np.unique(squares_passed, return_index=True)[1]].join(region.points_inside(grid.centres))
+    one_a_square = distinct_points(np.floor(along.origins / grid.side))
+    return along[one_a_square].join(region.points_inside(grid.centres))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Indices
-from .arrays import norms
+from ..arrays import norms
 from .curves import TURN, Curves, chords, ends_of, order_along
 from .disks import Disks
 

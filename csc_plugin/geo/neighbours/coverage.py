@@ -9,10 +9,11 @@ import shapely
 
 from ...core.arrays import Floats, Indices, Matrix, pairs_matrix
 from ...monitor import Monitor
+from ..arrays import point_tree, sample
 from ..space import Shapes, Space
 from ..space.parts import Parts, first_vertices, is_point
 from .bundles import close_pairs
-from .trees import BoxIndex, Pairs, boxes_around, estimate_pairs, join_pairs, point_tree, sample
+from .trees import BoxIndex, Pairs, boxes_around, estimate_pairs, join_pairs
 
 CHUNK = 20_000
 SAMPLE_SHAPES = 300
@@ -37,12 +38,12 @@ def point_cover_matrix(
     space: Space, xy: Floats, ranges: Floats, points: Floats, monitor: Monitor | None = None
 ) -> Matrix:
     """`cover_matrix` for targets that are bare positions."""
-    reach = space.with_tolerance(ranges)
-    sensing = np.flatnonzero(~np.isnan(reach)).astype(np.int32)
+    radii = space.with_tolerance(ranges)
+    sensing = np.flatnonzero(~np.isnan(radii)).astype(np.int32)
     chunks = []
-    for found, targets in close_pairs(space.flat(xy[sensing]), reach[sensing], space.flat(points), monitor):
+    for found, targets in close_pairs(space.flat(xy[sensing]), radii[sensing], space.flat(points), monitor):
         sites = sensing[found]
-        near = space.distances(xy[sites], points[targets]) <= reach[sites]
+        near = space.distances(xy[sites], points[targets]) <= radii[sites]
         chunks.append((sites[near], targets[near]))
     return pairs_matrix(*join_pairs(chunks), (len(xy), len(points)))
 
@@ -142,19 +143,19 @@ def _chunks(indices: Indices, monitor: Monitor, size: int = CHUNK) -> Iterator[I
 def _parts_in_range(parts: Parts, xy: Floats, ranges: Floats, monitor: Monitor | None) -> Iterator[Pairs]:
     if not len(parts.shapes):
         return
-    reach = parts.space.with_tolerance(ranges)
-    for sites, pieces in _candidates(parts.space, xy, reach, parts.boxes(), monitor):
+    radii = parts.space.with_tolerance(ranges)
+    for sites, pieces in _candidates(parts.space, xy, radii, parts.boxes(), monitor):
         for chunk in _chunks(np.arange(len(sites)), monitor or Monitor()):
-            near = chunk[parts.within(pieces[chunk], xy[sites[chunk]], reach[sites[chunk]])]
+            near = chunk[parts.within(pieces[chunk], xy[sites[chunk]], radii[sites[chunk]])]
             yield sites[near], pieces[near]
 
 
 def _candidates(
-    space: Space, xy: Floats, reach: Floats, boxes: Floats, monitor: Monitor | None
+    space: Space, xy: Floats, radii: Floats, boxes: Floats, monitor: Monitor | None
 ) -> Iterator[Pairs]:
-    """Pairs of a site and a box that may be within its reach."""
-    sensing = np.flatnonzero(~np.isnan(reach)).astype(np.int32)
-    around = boxes_around(space.flat(xy[sensing]), reach[sensing])
+    """Pairs of a site and a box that may be within its radius."""
+    sensing = np.flatnonzero(~np.isnan(radii)).astype(np.int32)
+    around = boxes_around(space.flat(xy[sensing]), radii[sensing])
     # Loading a box costs far less than asking about one, so the longer list is loaded.
     if len(boxes) > len(around):
         for sites, found in BoxIndex(boxes).query(around, monitor):

@@ -7,9 +7,9 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ...core.arrays import Floats, Indices, Mask, pairs_matrix
 from ...monitor import Monitor
+from ..arrays import point_tree
 from ..space import Space
 from .spanning import shortest_tree, spanning_pairs
-from .trees import point_tree
 
 
 def joining_ranges(space: Space, xy: Floats, labels: Indices, home: Mask, monitor: Monitor) -> Floats:

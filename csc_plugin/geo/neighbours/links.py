@@ -27,8 +27,8 @@ class Radios:
         return Radios(self.space, self.xy[sites], self.ranges[sites])
 
     def in_range(self, first: Indices, second: Indices) -> Mask:
-        reach = self.space.with_tolerance(np.minimum(self.ranges[first], self.ranges[second]))
-        return self.space.distances(self.xy[first], self.xy[second]) <= reach
+        longest = self.space.with_tolerance(np.minimum(self.ranges[first], self.ranges[second]))
+        return self.space.distances(self.xy[first], self.xy[second]) <= longest
 
     def pairs(self, monitor: Monitor | None = None) -> Pairs:
         """Every link, once."""

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from ...core.arrays import Floats, Indices
 from ...monitor import Monitor
+from ..arrays import point_tree, sample
 
 try:
     import rtree
@@ -124,15 +124,3 @@ def estimate_pairs(centres: Floats, radii: Floats, points: Floats) -> float:
     asked, held = sample(len(centres), SAMPLE_QUERIES), sample(len(points), SAMPLE_POINTS, seed=1)
     counts = point_tree(points[held]).query_ball_point(centres[asked], radii[asked], return_length=True)
     return float(counts.mean()) * len(centres) * len(points) / len(held)
-
-
-def point_tree(points: Floats) -> cKDTree:
-    """For nearest points and for counts, which an R-tree gives only by listing."""
-    return cKDTree(points, balanced_tree=False, compact_nodes=False)
-
-
-def sample(size: int, count: int, seed: int = 0) -> Indices:
-    """At most `count` indices below `size`, the same on every run."""
-    if size <= count:
-        return np.arange(size)
-    return np.random.default_rng(seed).choice(size, count, replace=False)

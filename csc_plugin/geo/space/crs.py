@@ -18,9 +18,12 @@ def horizontal(crs: Any) -> CRS | None:
     crs = CRS.from_user_input(crs)
     if crs.is_compound:
         crs = crs.sub_crs_list[0]
-    # A GeoPackage with no CRS may carry a stand-in of this name.
-    undefined = crs.name.lower().startswith("undefined")
-    return crs if (crs.is_projected or crs.is_geographic) and not undefined else None
+    return crs if (crs.is_projected or crs.is_geographic) and not is_placeholder(crs) else None
+
+
+def is_placeholder(crs: CRS) -> bool:
+    """A GeoPackage has stand-ins for "no CRS", and GDAL reports them as if they were real."""
+    return crs.name.lower().startswith("undefined")
 
 
 def unit_size(crs: CRS) -> float:

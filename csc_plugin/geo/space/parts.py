@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats, Indices, Mask
+from ..arrays import batches
 from . import Shapes, Space
 
 TILE_DEGREES = 2.0
@@ -61,15 +62,15 @@ class Parts:
         low, high = np.minimum.reduceat(flat, starts), np.maximum.reduceat(flat, starts)
         return np.hstack([low - bulge, high + bulge])
 
-    def within(self, parts: Indices, xy: Floats, reach: Floats) -> Mask:
-        """Whether each of the parts is within reach of its position."""
-        near = self.space.distances(xy, self.anchors[parts]) <= reach
+    def within(self, parts: Indices, xy: Floats, radii: Floats) -> Mask:
+        """Whether each of the parts is within its radius of its position."""
+        near = self.space.distances(xy, self.anchors[parts]) <= radii
         unsure = ~near & ~self._points[parts]
         if self.space.geodesic:
-            near[unsure] = self.distances(parts[unsure], xy[unsure]) <= reach[unsure]
+            near[unsure] = self.distances(parts[unsure], xy[unsure]) <= radii[unsure]
         elif unsure.any():
             near[unsure] = shapely.dwithin(
-                self.shapes[parts[unsure]], shapely.points(xy[unsure]), reach[unsure]
+                self.shapes[parts[unsure]], shapely.points(xy[unsure]), radii[unsure]
             )
         return near
 
@@ -77,10 +78,9 @@ class Parts:
         """From each of the parts to its position."""
         distances = self.space.distances(xy, self.anchors[parts])
         wide = np.flatnonzero(~self._points[parts])
-        vertices = np.cumsum(shapely.get_num_coordinates(self.shapes[parts[wide]]))
-        for chunk in np.split(wide, np.flatnonzero(np.diff(vertices // CHUNK_VERTICES)) + 1):
-            if len(chunk):
-                distances[chunk] = self._shape_distances(self.shapes[parts[chunk]], xy[chunk])
+        for batch in batches(shapely.get_num_coordinates(self.shapes[parts[wide]]), CHUNK_VERTICES):
+            chunk = wide[batch]
+            distances[chunk] = self._shape_distances(self.shapes[parts[chunk]], xy[chunk])
         return distances
 
     def _shape_distances(self, shapes: Shapes, xy: Floats) -> Floats:

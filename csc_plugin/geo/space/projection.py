@@ -6,7 +6,7 @@ import numpy as np
 from pyproj import CRS
 
 from ...core.arrays import Floats, Mask
-from ..neighbours.trees import point_tree, sample
+from ..arrays import distinct_points, point_tree, sample
 from . import ROUNDING, WGS84, Globe, Plane, Space, geocentric, geographic
 from .crs import label, reproject, unit_size
 
@@ -43,15 +43,15 @@ def own_plane(crs: CRS) -> Plane:
     return Plane(crs, unit, label(crs), ROUNDING + feet)
 
 
-def find_strays(lonlat: Floats, reach: float) -> Mask:
-    """Positions far from the bulk and with no other in reach, whose distances decide no plan."""
+def find_strays(lonlat: Floats, longest_range: float) -> Mask:
+    """Positions far from the bulk and with no other in range, whose distances decide no plan."""
     points = geocentric(lonlat)
     distances = np.linalg.norm(points - np.quantile(points, 0.5, axis=0, method="lower"), axis=1)
     strays = distances > max(STRAY_METRES, STRAY_FACTOR * np.quantile(distances, 0.5, method="lower"))
     if strays.any():
         # Failed geocodes pile up on one spot, so a position's twins are not its neighbours.
-        distinct = np.unique(lonlat[:, 0] + 1j * lonlat[:, 1], return_index=True)[1]
-        strays[strays] = point_tree(points[distinct]).query(points[strays], k=2)[0][:, 1] > 2 * reach
+        distinct = distinct_points(lonlat)
+        strays[strays] = point_tree(points[distinct]).query(points[strays], k=2)[0][:, 1] > 2 * longest_range
     return strays if not strays.all() else ~strays
 
 

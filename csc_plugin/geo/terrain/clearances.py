@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from ...core.arrays import Floats, Indices, Mask
 from ...errors import InputError
 from ...monitor import Monitor
 from ...wording import count
+from ..arrays import batches
 from .rasters import open_raster
 from .routes import Legs, PlanarRoutes, Routes, leg_counts
 from .sight import Beams, leg_clearances, step_counts
@@ -60,7 +60,7 @@ def link_clearances(
             ends = np.where(swap, second[links], first[links]), np.where(swap, first[links], second[links])
             beams = Beams(antennas[ends[0]], antennas[ends[1]], routes.lengths(*ends), frequency_mhz)
             stage = monitor.stage(done / len(order), (done + len(links)) / len(order))
-            for part in _batches(leg_counts(beams.length), LINKS_AT_ONCE * 5):
+            for part in batches(leg_counts(beams.length), LINKS_AT_ONCE * 5):
                 legs = routes.legs(ends[0][part], ends[1][part], beams.length[part])
                 within = stage.stage(part[0] / len(links), (part[-1] + 1) / len(links))
                 clearances[links[part]], over_zero[links[part]] = _walk(
@@ -93,19 +93,13 @@ def _walk(surface: Surface, legs: Legs, beams: Beams, monitor: Monitor) -> tuple
     """Per link: its clearance, and whether it meets a height of 0."""
     spare, over_zero = np.full(len(legs.link), np.nan), np.zeros(len(legs.link), bool)
     known = np.flatnonzero(surface.holds(legs.start) & surface.holds(legs.end))
-    for batch in _batches(step_counts(legs.take(known)), STEPS_AT_ONCE):
+    for batch in batches(step_counts(legs.take(known)), STEPS_AT_ONCE):
         monitor.raise_if_cancelled()
         monitor.progress(batch[0] / len(known), "Testing lines of sight")
         spare[known[batch]], over_zero[known[batch]] = leg_clearances(surface, legs.take(known[batch]), beams)
     firsts = np.flatnonzero(legs.start_share == 0)
     with np.errstate(invalid="ignore"):
         return np.minimum.reduceat(spare, firsts), np.logical_or.reduceat(over_zero, firsts)
-
-
-def _batches(sizes: Indices, limit: int) -> Iterator[Indices]:
-    """Runs of consecutive items whose sizes add up to about `limit`."""
-    if len(sizes):
-        yield from np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(np.cumsum(sizes) // limit)) + 1)
 
 
 def _warn_of_missing(surface: Surface, ground: Floats, clearances: Floats, monitor: Monitor) -> None:

@@ -5,18 +5,18 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from pyproj import CRS, Geod, Transformer
+from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from ...core.arrays import Floats, Indices
 from ...errors import InputError
+from ..arrays import runs
+from ..space import ELLIPSOID, WGS84
 from .surface import Surface
 
 LEG_M = 2000.0
 # A leg this long in the raster's CRS has jumped over the seam of a world map.
 SEAM_JUMP = 1e6
-LON_LAT = "EPSG:4326"
-WGS84 = Geod(ellps="WGS84")
 
 
 class Legs(NamedTuple):
@@ -43,34 +43,35 @@ class Routes:
                 "gdal_edit.py -a_srs EPSG:32633 FILE"
             )
         try:
-            self._to_raster = Transformer.from_crs(LON_LAT, surface.crs, always_xy=True)
+            self._to_raster = Transformer.from_crs(WGS84, surface.crs, always_xy=True)
         except ProjError as error:
             raise InputError(
                 f"The coordinate system of {surface.name}, {surface.crs.name}, is not tied to the earth. "
                 "Give it the right one, or use --planar if the sites share its coordinates."
             ) from error
         self._surface = surface
-        self._lon_lat = np.column_stack(Transformer.from_crs(crs, LON_LAT, always_xy=True).transform(*xy.T))
+        self._lon_lat = np.column_stack(Transformer.from_crs(crs, WGS84, always_xy=True).transform(*xy.T))
         self._xy = self._project(*self._lon_lat.T)
         self.site_cells = surface.cells(self._xy)
 
     def lengths(self, first: Indices, second: Indices) -> Floats:
-        return WGS84.inv(*self._lon_lat[first].T, *self._lon_lat[second].T)[2]
+        return ELLIPSOID.inv(*self._lon_lat[first].T, *self._lon_lat[second].T)[2]
 
     def legs(self, first: Indices, second: Indices, lengths: Floats) -> Legs:
         counts = leg_counts(lengths)
-        link, rank = expand(counts)
-        share = 1 / counts[link]
+        link, rank = runs(counts)
+        share: Floats = 1 / counts[link]
+        start_share: Floats = share * rank
         start, end = self._xy[first[link]], self._xy[second[link]]
         later = np.flatnonzero(rank)
         if len(later):
             lon, lat = self._lon_lat[first[link[later]]].T
-            bearing, _, length = WGS84.inv(lon, lat, *self._lon_lat[second[link[later]]].T)
-            lon, lat, _ = WGS84.fwd(lon, lat, bearing, length * (rank * share)[later])
+            bearing, _, length = ELLIPSOID.inv(lon, lat, *self._lon_lat[second[link[later]]].T)
+            lon, lat, _ = ELLIPSOID.fwd(lon, lat, bearing, length * start_share[later])
             start[later] = end[later - 1] = self._project(lon, lat)
         end[np.hypot(*(end - start).T) > SEAM_JUMP] = np.nan
         start_cells = self._surface.cells(start)
-        return Legs(link, start_cells, self._surface.cells(end, near=start_cells), rank * share, share)
+        return Legs(link, start_cells, self._surface.cells(end, near=start_cells), start_share, share)
 
     def _project(self, lon: Floats, lat: Floats) -> Floats:
         xy = np.column_stack(self._to_raster.transform(lon, lat))
@@ -94,9 +95,3 @@ class PlanarRoutes:
 
 def leg_counts(lengths: Floats) -> Indices:
     return (lengths // LEG_M).astype(np.int64) + 1
-
-
-def expand(counts: Indices) -> tuple[Indices, Indices]:
-    """For `counts[i]` parts of each item i: the item of each part, and its rank in the item."""
-    item = np.repeat(np.arange(len(counts)), counts)
-    return item, np.arange(len(item)) - (np.cumsum(counts) - counts)[item]

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask
-from .routes import Legs, expand
+from ..arrays import runs
+from .routes import Legs
 from .surface import Surface
 
 # The standard atmosphere bends radio waves as if the earth were a third larger.
@@ -74,7 +75,7 @@ def step_counts(legs: Legs) -> Indices:
 def _pieces(legs: Legs) -> tuple[Indices, Floats, Floats]:
     """Each piece's leg, and the shares of that leg at which it begins and finishes."""
     counts = step_counts(legs)
-    leg, rank = expand(counts)
+    leg, rank = runs(counts)
     begin, finish = rank / counts[leg], (rank + 1) / counts[leg]
     start, course = legs.start[leg], (legs.end - legs.start)[leg]
     # A step is shorter than a cell, so it passes at most one column and one row.

@@ -9,8 +9,8 @@ import shapely
 
 from ...core.arrays import Floats
 from ...errors import InputError
+from ...geo.arrays import point_tree, sample
 from ...geo.neighbours.coverage import cover_matrix
-from ...geo.neighbours.trees import point_tree, sample
 from ...geo.space import WGS84, Plane, Shapes, Space
 from ...geo.space.crs import label, reproject
 from ...geo.space.parts import first_vertices, is_point

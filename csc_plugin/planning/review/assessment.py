@@ -34,7 +34,7 @@ class Assessment:
     """Per target, from 0 to 1."""
     coverage: float
     total: float
-    """All that there is to cover, within reach or not."""
+    """All that there is to cover, unreachable targets included."""
     unit: str
     """Of `coverage` and `total`: targets, weight, m or m2."""
     spots: Matrix
@@ -46,7 +46,7 @@ class Assessment:
     """Per spot, its target."""
     gaps: Gaps = field(default_factory=Gaps)
     short_of_redundancy: int = 0
-    """Targets within reach where the network has fewer sites in range than the redundancy asks for."""
+    """Coverable targets where the network has fewer sites in range than the redundancy asks for."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Why some targets are out of reach, and what would bring them within it."""
+"""Why some targets are unreachable, and what would make them coverable."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Diagnosis:
     """Per unreachable target, to the nearest site; NaN for the others."""
     site_networks: int
     joining_range: float | None
-    """The communication range at which the plan's network would reach every target that is cut off."""
+    """The communication range at which the plan's network could cover every target that is cut off."""
 
 
 def diagnose(model: Model, network: Mask, assessment: Assessment, monitor: Monitor) -> Diagnosis:

@@ -1,13 +1,13 @@
-"""Random features and disks, and a judge of coverage that shares nothing with the exact geometry."""
+"""Random targets and disks, and a judge of coverage that shares nothing with the exact geometry."""
 
 import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
 from csc_plugin.geo.areas.chart import Chart
+from csc_plugin.geo.areas.charted import ChartedTargets
 from csc_plugin.geo.areas.cover import Cover
 from csc_plugin.geo.areas.disks import Disks
-from csc_plugin.geo.areas.features import Features
 from csc_plugin.geo.areas.region import Region
 from csc_plugin.geo.space import Plane
 from csc_plugin.monitor import Monitor
@@ -15,7 +15,7 @@ from csc_plugin.monitor import Monitor
 
 def region_of(*shapes):
     chart = Chart(Plane(), np.zeros((1, 2)))
-    return Region.of(Features(np.array(shapes, dtype=object), chart, Monitor()))
+    return Region.of(ChartedTargets(np.array(shapes, dtype=object), chart, Monitor()))
 
 
 def disks_of(centres, radii):

@@ -14,10 +14,10 @@ def greedy_profits(covers: Matrix, weights: Floats, sites: Indices, cells: Indic
     profits = np.zeros(covers.shape[0])
     for cell in np.unique(cells[sites]):
         members = sites[cells[sites] == cell]
-        reach, unclaimed = covers[members].astype(float), weights.copy()
-        while (gains := reach @ unclaimed).any():
+        in_range, unclaimed = covers[members].astype(float), weights.copy()
+        while (gains := in_range @ unclaimed).any():
             keep_to(clock)
             best = int(gains.argmax())
             profits[members[best]] = gains[best]
-            unclaimed[row(reach, best)] = 0
+            unclaimed[row(in_range, best)] = 0
     return profits

@@ -14,10 +14,10 @@ from ...problem import Problem
 from ...runtime.clock import Clock
 from ..answer import Approximation
 from ..grid import Grid
-from ..groups import GroupProblem
 from ..scope import grid_for, refuse_large_flow_lp
 from .flow_lp import FlowSolution, solve_flow_lp
 from .group_flows import TOLERANCE
+from .groups import GroupProblem
 from .hitting_set import NET_FACTOR, hitting_set
 from .significant_cells import significant_cells, within_cells
 from .steiner_tree import steiner_tree
@@ -28,7 +28,7 @@ STEINER_FACTOR = 4
 
 
 def approximate_minimum(problem: Problem, clock: Clock) -> Approximation:
-    """Cover all that the best network of sites can reach."""
+    """Cover all that is in range of the best network of sites."""
     if problem.covers.nnz == 0:
         return Approximation(np.zeros(0, np.int64), 0.0, 1.0)
     grid = grid_for(problem)
@@ -68,7 +68,7 @@ def _rooted_problems(problem: Problem, clock: Clock) -> Iterator[tuple[GroupProb
         stage = clock.monitor.stage(done / len(best), (done + 1) / len(best))
         stage.progress(0, "Reducing the problem")
         network = GroupProblem.within(problem, np.flatnonzero(labels == label)).reduced(clock)
-        refuse_large_flow_lp(network)
+        refuse_large_flow_lp(network.groups.shape[0] * network.links.nnz)
         roots = network.roots().tolist()
         for tried, root in enumerate(roots):
             yield network.uncovered_by(root), root, stage.stage(tried / len(roots), (tried + 1) / len(roots))

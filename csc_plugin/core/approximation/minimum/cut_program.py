@@ -8,9 +8,9 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ...arrays import Floats, Mask, Matrix, pairs_matrix
 from ...runtime.clock import Clock
-from ..groups import GroupProblem
 from ..programs import linear_optimum
 from .group_flows import TOLERANCE
+from .groups import GroupProblem
 
 IDLE_ROUNDS = 4
 """A cut that has been slack for this many rounds may be dropped."""

@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Mask, mask_of, row
 from ...runtime.clock import Clock
 from ..deadline import keep_to
-from ..groups import GroupProblem
+from .groups import GroupProblem
 
 RINGS = 12
 

@@ -11,10 +11,10 @@ from scipy import sparse
 from ....monitor import Monitor
 from ...arrays import Floats, Matrix, mask_of
 from ...runtime.clock import Clock
-from ..groups import GroupProblem
 from .cut_program import CutProgram
 from .first_cuts import disjoint_cuts, rings
 from .group_flows import TOLERANCE, GroupFlows, batches
+from .groups import GroupProblem
 from .separation import Separator
 
 FIRST_DISCOUNT, DISCOUNT_DECAY = 0.05, 0.3

@@ -8,8 +8,8 @@ from scipy.sparse.csgraph import breadth_first_order
 from ...arrays import Floats, Indices, Mask
 from ...runtime.clock import Clock
 from ..deadline import keep_to
-from ..groups import GroupProblem
 from .group_flows import GroupFlows, batches
+from .groups import GroupProblem
 
 STEP_TO_FEASIBLE = 0.3
 NESTED_CUTS = 2

@@ -9,8 +9,7 @@ from scipy import sparse
 
 from ....core.arrays import Indices, Matrix
 from ....core.plan import Plan
-from ....geo.areas.arrays import ranks
-from ....geo.neighbours.trees import point_tree
+from ....geo.arrays import point_tree, ranks
 from .networks import contenders
 from .run import PROVED, USED_UP, Run, evenly_weighed
 from .targets import Coverable, Targets, merged

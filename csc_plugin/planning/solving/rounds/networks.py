@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ....core.arrays import Floats, Indices, entry_rows
 from ....core.instance.networks import network_coverage, network_labels, usable_networks
-from ....geo.areas.arrays import norms, sums
+from ....geo.arrays import norms, sums
 from ...model import Model
 from .targets import Coverable, Targets
 
@@ -27,7 +27,7 @@ class Contenders(NamedTuple):
 
 
 def contenders(targets: Targets, values: Floats) -> Contenders:
-    """The networks that reach the most value; then the most targets; then the most redundancy."""
+    """The networks that can cover the most value; then the most targets; then the most redundancy."""
     best: list[Coverable] = []
     candidates = list(_candidates(targets, values))
     labels = network_labels(targets.model.problem)
@@ -47,7 +47,7 @@ def contenders(targets: Targets, values: Floats) -> Contenders:
 class _Candidate(NamedTuple):
     label: int
     ceiling: float
-    """The most value that it could reach."""
+    """The most value that it could cover."""
     floor: float
     """The cost of its cheapest site."""
 
@@ -83,8 +83,8 @@ def _listed_ceilings(targets: Targets, labels: Indices, values: Floats) -> Float
     model = targets.model
     touched = network_coverage(model.problem, labels)
     networks = entry_rows(touched)
-    positions = sums(labels, np.pi * model.space.with_tolerance(np.nan_to_num(model.sensing)) ** 2)[networks]
-    shares = positions / np.maximum(targets.areas[touched.indices], positions)
+    disk_areas = sums(labels, np.pi * model.space.with_tolerance(np.nan_to_num(model.sensing)) ** 2)[networks]
+    shares = disk_areas / np.maximum(targets.areas[touched.indices], disk_areas)
     return sums(networks, shares * values[touched.indices], touched.shape[0])
 
 

@@ -56,8 +56,8 @@ def _most_of(sample: Sample, run: Run) -> float:
     """The most weight of the sample that one network can cover."""
     problem = run.model.problem.with_targets(sample.covers, sample.weights)
     labels = network_labels(problem)
-    reached = network_coverage(problem, labels).astype(bool) @ sample.weights
-    return float(reached[usable_networks(problem, labels)].max())
+    coverable = network_coverage(problem, labels).astype(bool) @ sample.weights
+    return float(coverable[usable_networks(problem, labels)].max())
 
 
 def _make_up(coverable: Coverable, selected: Indices, quota: float, run: Run) -> Indices:

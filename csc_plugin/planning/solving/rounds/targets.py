@@ -7,8 +7,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ....core.arrays import Floats, Indices, Mask, Matrix, row_sizes
-from ....geo.areas.arrays import sums
 from ....geo.areas.sweep import disk_keys
+from ....geo.arrays import sums
 from ...model import Model
 from ...review.assessment import Assessment
 
@@ -54,7 +54,7 @@ class Coverable(Protocol):
         """The true measure of what these sensors cover."""
 
     def assess(self, selected: Indices, by_choice: bool) -> Assessment:
-        """`by_choice`: the plan was free to leave out what is within reach."""
+        """`by_choice`: the plan was free to leave out what is coverable."""
 
 
 class Targets(Protocol):

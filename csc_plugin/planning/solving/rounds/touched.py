@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from ....core.arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows, pairs_matrix
-from ....geo.areas.arrays import ranks, sums
+from ....geo.arrays import point_tree, ranks, sums
 from ....geo.neighbours.coverage import cover_matrix, estimate_covers, point_cover_matrix
-from ....geo.neighbours.trees import join_pairs, point_tree
+from ....geo.neighbours.trees import join_pairs
 from ....monitor import Monitor
 from ...model import Model
 from ...review.assessment import Assessment
@@ -81,7 +81,7 @@ class TouchedTargets:
 
 class TouchedCoverable:
     def __init__(self, targets: TouchedTargets, network: Mask) -> None:
-        self.network, self._targets, self._scene = network, targets, targets.model
+        self.network, self._targets, self._model = network, targets, targets.model
         self.sites = sensing_sites(targets.model, network)
         self._depth = targets.model.problem.redundancy
 
@@ -90,7 +90,7 @@ class TouchedCoverable:
         """Sites by targets: per target all the network's sites in range, or at least as many as it needs."""
         # A few sites taken at random satisfy most targets, and only the others meet the next, larger batch.
         sites = np.random.default_rng(0).permutation(self.sites)
-        counts, first, size = np.zeros(len(self._scene.shapes), int), 0, FIRST_BATCH
+        counts, first, size = np.zeros(len(self._model.shapes), int), 0, FIRST_BATCH
         pairs = []
         while first < len(sites) and len(short := np.flatnonzero(counts < self._depth)):
             batch = sites[first : first + size]
@@ -113,10 +113,10 @@ class TouchedCoverable:
         return self._needs / self._depth
 
     def demand(self, sites: Indices) -> Sample:
-        reachable = np.flatnonzero(self._needs)
+        coverable = np.flatnonzero(self._needs)
         share = FIRST_DEMAND * len(self.sites) / max(len(sites), 1)
-        chosen = self._spread(reachable, sites[:1], share)[0]
-        return Sample(self._columns(sites, chosen), np.ones(len(chosen)), exact=len(chosen) == len(reachable))
+        chosen = self._spread(coverable, sites[:1], share)[0]
+        return Sample(self._columns(sites, chosen), np.ones(len(chosen)), exact=len(chosen) == len(coverable))
 
     def unmet_demand(self, selected: Indices) -> Matrix:
         return self._columns(self.sites, self._spread(self._short(selected), selected, MORE_DEMAND)[0])
@@ -128,12 +128,12 @@ class TouchedCoverable:
         return Sample(self._columns(self.sites, chosen), sums(groups, self._targets.worths[short]))
 
     def _short(self, selected: Indices) -> Indices:
-        return np.flatnonzero(column_counts(self._scene.covers(selected)) < self._needs)
+        return np.flatnonzero(column_counts(self._model.covers(selected)) < self._needs)
 
     def _spread(self, targets: Indices, sites: Indices, share: float) -> tuple[Indices, Indices]:
         """From each neighbourhood of the targets, the furthest from the sites; and each one's group."""
         groups, positions = self._targets.groups(targets, share), self._targets.positions[targets]
-        distances = point_tree(self._scene.space.cartesian(self._scene.xy[sites])).query(positions)[0]
+        distances = point_tree(self._model.space.cartesian(self._model.xy[sites])).query(positions)[0]
         return targets[_least_of_each(groups, -distances)], groups
 
     def _columns(self, sites: Indices, targets: Indices) -> Matrix:
@@ -143,7 +143,7 @@ class TouchedCoverable:
         return self.assess(selected, by_choice=True).coverage
 
     def assess(self, selected: Indices, by_choice: bool) -> Assessment:
-        model = self._scene
+        model = self._model
         covers = self._enough + among_all(model.covers(selected), selected, len(self.network))
         listed = replace(model, problem=model.problem.with_targets(covers, model.weights), listed=True)
         return direct.assess(listed, selected, self.network)

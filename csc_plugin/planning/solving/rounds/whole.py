@@ -6,8 +6,8 @@ from functools import cached_property
 
 from ....core.arrays import Mask
 from ....geo.areas.cells import Cells, estimate_work
+from ....geo.areas.charted import AREA, LINE
 from ....geo.areas.cover import Cover
-from ....geo.areas.features import AREA, LINE
 from ....geo.areas.grid import CHORD_DEPTH
 from ....geo.areas.region import Region
 from ....geo.areas.samples import Grid
@@ -24,7 +24,7 @@ class WholeTargets(WholeShapes):
         return WholeCoverable(self, network)
 
     def sample(self) -> Sample:
-        region, disks = Region.of(self.features).only(self.densities > 0), self.disks[self._sites]
+        region, disks = Region.of(self.charted).only(self.densities > 0), self.disks[self._sites]
         most = MOST_CELL_WORK[AREA if region.boundary.sides.any() else LINE]
         if estimate_work(region, disks) <= most:
             points, weights = Cells.of(region, disks).weighed(self.densities)
@@ -37,10 +37,10 @@ class WholeTargets(WholeShapes):
 
     @cached_property
     def _grid(self) -> Grid:
-        # Even drawn with chords, these disks hold all that any site can reach.
+        # Even drawn with chords, these disks hold all that any site can cover.
         disks = self.disks[self._sites]
         near = (
-            Region.of(self.features)
+            Region.of(self.charted)
             .only(self.densities > 0)
             .inside(Cover(disks.grown(2 * CHORD_DEPTH * disks.radii)))
         )

@@ -1,6 +1,6 @@
 """What one network of sites can cover of whole lines and areas, and what a plan in it leaves uncovered.
 
-Three sets of circles are a hair apart, so that rounding never decides between them. What is within reach
+Three sets of circles are a hair apart, so that rounding never decides between them. What is coverable
 is judged by the smallest, which sites cover a point by the middle one, and holes by the largest.
 A point of a hole is then always beyond the plan's sensors, and always in range of some other site.
 """
@@ -13,9 +13,9 @@ import numpy as np
 
 from .... import schema
 from ....core.arrays import Floats, Indices, Mask, Matrix
+from ....geo.areas.charted import POINT
 from ....geo.areas.cover import Cover
 from ....geo.areas.disks import HAIR
-from ....geo.areas.features import POINT
 from ....geo.areas.pieces import pieces_of
 from ....geo.areas.region import Region
 from ....geo.areas.samples import corners, hardest_points
@@ -30,11 +30,11 @@ DUST = 1e-12
 
 class WholeCoverable:
     def __init__(self, targets: WholeShapes, network: Mask) -> None:
-        self.network, self._targets, self._features = network, targets, targets.features
+        self.network, self._targets, self._charted = network, targets, targets.charted
         self.sites = sensing_sites(targets.model, network)
         self._depth = targets.model.problem.redundancy
         self._cover = Cover(targets.disks[self.sites].grown(-2 * HAIR))
-        self._all = Region.of(self._features)
+        self._all = Region.of(self._charted)
 
     @cached_property
     def _within(self) -> Region:
@@ -59,10 +59,10 @@ class WholeCoverable:
 
     @cached_property
     def _demanded(self) -> list[Region]:
-        """All of each target that the network can cover wholly; of the others, what is well within reach."""
-        features = self._features
-        partial = self._any_part(self._beyond)[features.targets]
-        points = features.dimensions == POINT
+        """All of each target that the network can cover wholly; of the others, what is well within range."""
+        charted = self._charted
+        partial = self._any_part(self._beyond)[charted.targets]
+        points = charted.dimensions == POINT
         inner = Cover(self._targets.inner_disks[self.sites].grown(-2 * HAIR))
         lone_points = self._all.only(partial & points & ~self._beyond.parts)
         return [self._all.only(~partial | lone_points.parts), self._all.only(partial & ~points).inside(inner)]
@@ -78,7 +78,7 @@ class WholeCoverable:
     def leftovers(self, selected: Indices) -> Sample:
         (left,) = self._lacking([self._within], selected)
         points = corners(left)
-        worths = (left.sizes + DUST * self._features.sizes) * self._targets.densities
+        worths = (left.sizes + DUST * self._charted.sizes) * self._targets.densities
         weights = worths[points.owners] / np.bincount(points.owners)[points.owners]
         return Sample(self._targets.covers(self.sites, points.origins), weights)
 
@@ -96,27 +96,27 @@ class WholeCoverable:
         return float(self._shares(self._uncovered(selected, by_choice=False)) @ self._targets.worths)
 
     def _uncovered(self, selected: Indices, by_choice: bool) -> list[Region]:
-        """What is beyond reach, then the rest that is not covered; or both in one, where one cause serves."""
+        """What is unreachable, then the rest that is not covered; or both in one, where one cause serves."""
         if self._depth == 1 and not by_choice:
             return self._lacking([self._all], selected)
         return [self._beyond, *self._lacking([self._within], selected)]
 
     def _any_part(self, *regions: Region) -> Mask:
         """Per target, whether any of the regions holds any of it."""
-        return self._features.per_target(np.any([region.parts for region in regions], axis=0)) > 0
+        return self._charted.per_target(np.any([region.parts for region in regions], axis=0)) > 0
 
     def _shares(self, uncovered: list[Region]) -> Floats:
         targets = self._targets
-        lost = self._features.per_target(sum(region.sizes for region in uncovered) * targets.measured)
+        lost = self._charted.per_target(sum(region.sizes for region in uncovered) * targets.measured)
         shares = np.minimum(1 - lost / np.where(targets.sizes > 0, targets.sizes, 1), NEARLY_ALL)
         return np.where(self._any_part(*uncovered), np.where(shares > DUST, shares, 0.0), 1.0)
 
     def assess(self, selected: Indices, by_choice: bool) -> Assessment:
-        targets, features = self._targets, self._features
+        targets, charted = self._targets, self._charted
         uncovered = self._uncovered(selected, by_choice)
         shares = self._shares(uncovered)
-        kept = features.sizes - sum(region.sizes for region in uncovered)
-        partly = features.per_target(kept > DUST * features.sizes) > 0
+        kept = charted.sizes - sum(region.sizes for region in uncovered)
+        partly = charted.per_target(kept > DUST * charted.sizes) > 0
         statuses = [schema.COVERED, schema.PARTLY_COVERED, schema.NOT_COVERED]
         status = np.select([shares == 1, partly, self._any_part(self._within)], statuses, schema.UNREACHABLE)
         causes = [schema.OUT_OF_REACH, schema.LEFT_BY_BUDGET if by_choice else schema.OUT_OF_REACH]
@@ -138,22 +138,22 @@ class WholeCoverable:
         disks = self._targets.disks[selected[sensing]].grown(2 * HAIR)
         points, _ = hardest_points([self._all], disks, 1, MOST_ENTRIES, per_part=True)
         spots = among_all(disks.covers(points.origins), sensing, len(selected))
-        return spots, self._features.targets[points.owners]
+        return spots, self._charted.targets[points.owners]
 
     def _gaps(self, regions: list[Region], causes: list[str]) -> Gaps:
-        features, found = self._features, [pieces_of(region) for region in regions]
+        charted, found = self._charted, [pieces_of(region) for region in regions]
         shapes, parts, sizes = (np.concatenate(column) for column in zip(*found))
         reasons = np.repeat(
             np.array(causes[: len(found)], dtype=object), [len(pieces.parts) for pieces in found]
         )
         # A point has no length or area: its target's status says all.
         order = np.argsort(parts, kind="stable")
-        order = order[features.dimensions[parts[order]] != POINT]
+        order = order[charted.dimensions[parts[order]] != POINT]
         parts = parts[order]
-        units = GAP_UNITS[features.dimensions[parts]]
+        units = GAP_UNITS[charted.dimensions[parts]]
         return Gaps(
-            features.chart.restore(shapes[order]),
-            features.targets[parts],
+            charted.chart.restore(shapes[order]),
+            charted.targets[parts],
             reasons[order],
             sizes[order],
             units,

@@ -8,8 +8,8 @@ import numpy as np
 
 from ....core.arrays import Floats, Indices, Matrix
 from ....geo.areas.chart import chart_of
+from ....geo.areas.charted import AREA, LINE, POINT, ChartedTargets
 from ....geo.areas.disks import Disks
-from ....geo.areas.features import AREA, LINE, POINT, Features
 from ....monitor import Monitor
 from ...model import Model
 from .targets import among_all, sensing_sites
@@ -24,17 +24,17 @@ class WholeShapes:
         ranges = np.nan_to_num(model.sensing)
         self._chart = chart_of(model.space, model.xy, ranges, model.shapes)
         self.disks = self._chart.disks(model.xy, ranges, monitor)
-        self.features = features = Features(model.shapes, self._chart, monitor)
+        self.charted = charted = ChartedTargets(model.shapes, self._chart, monitor)
 
         # A collection is measured by its areas if it has any, else by its lines.
         dimensions = np.zeros(len(model.shapes), int)
-        np.maximum.at(dimensions, features.targets, features.dimensions)
-        self.measured = features.dimensions == dimensions[features.targets]
-        self.sizes = features.per_target(features.sizes * self.measured)
+        np.maximum.at(dimensions, charted.targets, charted.dimensions)
+        self.measured = charted.dimensions == dimensions[charted.targets]
+        self.sizes = charted.per_target(charted.sizes * self.measured)
         self.areas = np.where(dimensions == AREA, self.sizes, 0.0)
         self.unit, self.worths = self._worths(dimensions)
         self.densities = (
-            self.measured * (self.worths / np.where(self.sizes > 0, self.sizes, 1))[features.targets]
+            self.measured * (self.worths / np.where(self.sizes > 0, self.sizes, 1))[charted.targets]
         )
 
     def _worths(self, dimensions: Indices) -> tuple[str, Floats]:

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from csc_plugin.core.approximation.groups import GroupProblem
 from csc_plugin.core.approximation.minimum import group_flows
 from csc_plugin.core.approximation.minimum.flow_lp import solve_flow_lp
+from csc_plugin.core.approximation.minimum.groups import GroupProblem
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.monitor import Monitor
 from tests.core.approximation.cases import all_subsets, each_ratio, fewest_sensors, lattice, random_problem

@@ -6,8 +6,8 @@ from scipy.spatial.distance import cdist
 
 from csc_plugin.core import Problem
 from csc_plugin.core.approximation import approximate_minimum
-from csc_plugin.core.approximation.groups import GroupProblem
 from csc_plugin.core.approximation.minimum.flow_lp import solve_flow_lp
+from csc_plugin.core.approximation.minimum.groups import GroupProblem
 from csc_plugin.core.approximation.minimum.hitting_set import NET_FACTOR, HittingSet, hitting_set
 from csc_plugin.core.approximation.minimum.significant_cells import significant_cells, within_cells
 from csc_plugin.core.approximation.minimum.steiner_tree import steiner_tree

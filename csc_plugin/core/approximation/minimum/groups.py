@@ -9,10 +9,10 @@ from operator import and_
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Indices, Mask, Matrix, entry_rows, mask_of, row, row_sizes
-from ..problem import Problem
-from ..runtime.clock import Clock
-from .deadline import keep_to
+from ...arrays import Indices, Mask, Matrix, entry_rows, mask_of, row, row_sizes
+from ...problem import Problem
+from ...runtime.clock import Clock
+from ..deadline import keep_to
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class GroupProblem:
 
     @classmethod
     def within(cls, problem: Problem, sites: Indices) -> GroupProblem:
-        """The given sites, which form one network, and the targets that they reach."""
+        """The given sites, which form one network, and the targets that they cover."""
         groups = problem.covers[sites].T.tocsr()
         return cls(sites, problem.links[sites][:, sites], groups[row_sizes(groups) > 0])
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ...core.arrays import Floats, Indices
+from ..core.arrays import Floats, Indices
 
 
 def sums(groups: Indices, amounts: Any, count: int = 0) -> Floats:
@@ -18,6 +20,12 @@ def runs(counts: Indices) -> tuple[Indices, Indices]:
     """Each number i, repeated `counts[i]` times, and the count from 0 within each run."""
     which = np.repeat(np.arange(len(counts)), counts)
     return which, np.arange(len(which)) - (np.cumsum(counts) - counts)[which]
+
+
+def batches(sizes: Indices, limit: int) -> Iterator[Indices]:
+    """Runs of consecutive items whose sizes add up to about `limit`."""
+    if len(sizes):
+        yield from np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(np.cumsum(sizes) // limit)) + 1)
 
 
 def norms(vectors: Floats) -> Floats:
@@ -37,8 +45,25 @@ def evenly(size: int, count: int) -> Indices:
     return np.linspace(0, size, min(size, count), endpoint=False).astype(int)
 
 
+def sample(size: int, count: int, seed: int = 0) -> Indices:
+    """At most `count` indices below `size`, the same on every run."""
+    if size <= count:
+        return np.arange(size)
+    return np.random.default_rng(seed).choice(size, count, replace=False)
+
+
 def ranks(groups: Indices, values: Any) -> Indices:
     """Per item, its place in its group when that is sorted by value, from 0."""
     places = np.empty(len(groups), np.int64)
     places[np.lexsort((values, groups))] = runs(np.bincount(groups))[1]
     return places
+
+
+def distinct_points(xy: Floats) -> Indices:
+    """The first of the points in each place, ordered by x and then y."""
+    return np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True)[1]
+
+
+def point_tree(points: Floats) -> cKDTree:
+    """For nearest points and for counts, which an R-tree gives only by listing."""
+    return cKDTree(points, balanced_tree=False, compact_nodes=False)

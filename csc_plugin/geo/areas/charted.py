@@ -1,4 +1,4 @@
-"""Targets taken apart into single points, lines and polygons, and those into edges."""
+"""Targets on the chart, taken apart into single points, lines and polygons, and those into edges."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ import shapely
 
 from ...core.arrays import Floats, Indices, Mask
 from ...monitor import Monitor
+from ..arrays import sums
 from ..neighbours.trees import BoxIndex
 from ..space import Shapes
-from .arrays import sums
+from ..space.parts import explode
 from .chart import Chart
 from .curves import TURN, Curves, chords, ends_of, order_along
 
@@ -21,7 +22,7 @@ ARCS_AT_ONCE = 2_000
 END_SLACK = 1e-9
 
 
-class Features:
+class ChartedTargets:
     """Arrays run over the parts. All coordinates are the chart's."""
 
     def __init__(self, shapes: Shapes, chart: Chart, monitor: Monitor) -> None:
@@ -121,9 +122,7 @@ def _single_parts(shapes: Shapes) -> tuple[Shapes, Indices]:
     # The members of a collection may overlap, and the ground that they share counts once.
     for place in np.flatnonzero(shapely.get_type_id(parts) == shapely.GeometryType.GEOMETRYCOLLECTION):
         parts[place] = shapely.union_all(shapely.get_parts(parts[place]))
-    parts, targets = shapely.get_parts(parts, return_index=True)
-    real = ~shapely.is_empty(parts)
-    return parts[real], targets[real]
+    return explode(parts)
 
 
 def _edges(parts: Shapes, dimensions: Indices) -> Curves:
