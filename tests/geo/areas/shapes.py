@@ -20,7 +20,9 @@ def region_of(*shapes):
 
 def disks_of(centres, radii):
     centres = np.array(centres, dtype=float).reshape(-1, 2)
-    return Disks(centres, Plane().reach(np.broadcast_to(radii, len(centres)).astype(float)), Monitor())
+    return Disks(
+        centres, Plane().with_tolerance(np.broadcast_to(radii, len(centres)).astype(float)), Monitor()
+    )
 
 
 def uncovered(shape, centres, radii, depth=1):

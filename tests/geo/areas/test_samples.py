@@ -11,7 +11,7 @@ from csc_plugin.geo.areas.grid import squares
 from tests.geo.areas.shapes import dense_sample, disks_of, random_line, random_polygon, region_of
 
 
-def random_scene(seed):
+def random_layout(seed):
     rng = np.random.default_rng(seed)
     shapes = [random_polygon(rng), random_polygon(rng), random_line(rng)]
     centres = rng.uniform(0, 100, (25, 2))
@@ -22,7 +22,7 @@ def random_scene(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_every_point_within_reach_lies_in_all_the_disks_of_some_hardest_point(seed):
-    _, shapes, disks = random_scene(seed)
+    _, shapes, disks = random_layout(seed)
     region = region_of(*shapes).inside(Cover(disks.grown(-4e-8)))
     hardest = cdist(Cells.of(region, disks).hardest().origins, disks.centres) <= disks.radii
     sample = cdist(np.vstack([dense_sample(shape, 5000) for shape in shapes]), disks.centres) <= disks.radii
@@ -33,7 +33,7 @@ def test_every_point_within_reach_lies_in_all_the_disks_of_some_hardest_point(se
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_weights_of_the_cells_give_the_true_measure_of_any_set_of_disks(seed):
-    rng, shapes, disks = random_scene(seed)
+    rng, shapes, disks = random_layout(seed)
     region, densities = region_of(*shapes), np.array([1.0, 2.5, 7.0])
     points, weights = Cells.of(region, disks).weighed(densities)
     for _ in range(3):
@@ -44,7 +44,7 @@ def test_the_weights_of_the_cells_give_the_true_measure_of_any_set_of_disks(seed
 
 @pytest.mark.parametrize("seed", range(6))
 def test_each_square_of_a_grid_holds_what_a_clip_to_that_square_holds(seed):
-    _, shapes, _ = random_scene(seed)
+    _, shapes, _ = random_layout(seed)
     shapes.append(shapely.box(10, 20, 45, 50))
     densities = np.array([1.0, 2.5, 7.0, 3.0])
     centres, amounts = squares(region_of(*shapes), densities, 5.0)
