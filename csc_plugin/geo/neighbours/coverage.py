@@ -62,13 +62,11 @@ def estimate_covers(space: Space, xy: Floats, ranges: Floats, shapes: Shapes) ->
     return estimate
 
 
-def nearest_covering(
-    space: Space, xy: Floats, ranges: Floats, shapes: Shapes, monitor: Monitor | None = None
-) -> tuple[Indices, Floats]:
+def nearest_covering(space: Space, xy: Floats, ranges: Floats, shapes: Shapes) -> tuple[Indices, Floats]:
     """Per shape, the nearest site that has it in range and its distance; or -1 and NaN."""
     parts = Parts(space, shapes)
     nearest = _Nearest(len(shapes))
-    for sites, pieces in _parts_in_range(parts, xy, ranges, monitor):
+    for sites, pieces in _parts_in_range(parts, xy, ranges):
         nearest.offer(parts.owners[pieces], sites, parts.distances(pieces, xy[sites]))
     return nearest.sites, np.where(nearest.sites < 0, np.nan, nearest.distances)
 
@@ -77,19 +75,16 @@ def least_in_range(space: Space, xy: Floats, ranges: Floats, shapes: Shapes, val
     """Per shape, the least of the values of the sites that have it in range; infinite if none has."""
     parts = Parts(space, shapes)
     least = np.full(len(shapes), np.inf)
-    for sites, pieces in _parts_in_range(parts, xy, ranges, None):
+    for sites, pieces in _parts_in_range(parts, xy, ranges):
         np.minimum.at(least, parts.owners[pieces], values[sites])
     return least
 
 
-def nearest_sites(
-    space: Space, xy: Floats, shapes: Shapes, monitor: Monitor | None = None
-) -> tuple[Indices, Floats]:
+def nearest_sites(space: Space, xy: Floats, shapes: Shapes) -> tuple[Indices, Floats]:
     """Per shape, the nearest site and its distance, in range or not. There must be a site."""
-    monitor = monitor or Monitor()
     nearest = _Nearest(len(shapes))
     tree, anchors = point_tree(space.cartesian(xy)), first_vertices(shapes)
-    for chunk in _chunks(np.arange(len(shapes)), monitor):
+    for chunk in _chunks(np.arange(len(shapes))):
         sites = tree.query(space.cartesian(anchors[chunk]))[1]
         nearest.offer(chunk, sites, space.distances(xy[sites], anchors[chunk]))
     wide = np.flatnonzero(~is_point(shapes))
@@ -97,14 +92,13 @@ def nearest_sites(
         parts = Parts(space, shapes[wide])
         # A site that beats the best so far is within that distance, and the part's span, of its anchor.
         for piece, (anchor, span) in enumerate(zip(space.cartesian(parts.anchors), parts.spans())):
-            monitor.raise_if_cancelled()
             owner = wide[parts.owners[piece]]
             sites = np.array(tree.query_ball_point(anchor, _chord(nearest.distances[owner]) + span), int)
             distances = parts.distances(np.full(len(sites), piece), xy[sites])
             nearest.offer(np.full(len(sites), owner), sites, distances)
     elif len(wide):
         points = shapely.STRtree(shapely.points(xy))
-        for chunk in _chunks(wide, monitor, CHUNK // 20):
+        for chunk in _chunks(wide, CHUNK // 20):
             (asked, sites), distances = points.query_nearest(
                 shapes[chunk], return_distance=True, all_matches=False
             )
@@ -134,18 +128,20 @@ class _Nearest:
         self.sites[shapes[better]], self.distances[shapes[better]] = sites[better], distances[better]
 
 
-def _chunks(indices: Indices, monitor: Monitor, size: int = CHUNK) -> Iterator[Indices]:
+def _chunks(indices: Indices, size: int = CHUNK) -> Iterator[Indices]:
     for start in range(0, len(indices), size):
-        monitor.raise_if_cancelled()
         yield indices[start : start + size]
 
 
-def _parts_in_range(parts: Parts, xy: Floats, ranges: Floats, monitor: Monitor | None) -> Iterator[Pairs]:
+def _parts_in_range(
+    parts: Parts, xy: Floats, ranges: Floats, monitor: Monitor | None = None
+) -> Iterator[Pairs]:
     if not len(parts.shapes):
         return
     radii = parts.space.with_tolerance(ranges)
     for sites, pieces in _candidates(parts.space, xy, radii, parts.boxes(), monitor):
-        for chunk in _chunks(np.arange(len(sites)), monitor or Monitor()):
+        for chunk in _chunks(np.arange(len(sites))):
+            (monitor or Monitor()).raise_if_cancelled()
             near = chunk[parts.within(pieces[chunk], xy[sites[chunk]], radii[sites[chunk]])]
             yield sites[near], pieces[near]
 
