@@ -44,7 +44,7 @@ class Problem:
     gateways: Mask = None  # type: ignore[assignment]
     """Sites that are free, sense nothing and are never in `Plan.selected`. Each sensor must reach one."""
     redundancy: int = 1
-    """Sensors wanted on each target, or as many as the plan's network of sites has in range."""
+    """Sensors wanted on each target, or the most that any usable network of sites has in range."""
     coordinates: Floats | None = None
     """Planar positions of the sites. These and the two ranges serve the approximation method alone."""
     sensing_range: float | None = None

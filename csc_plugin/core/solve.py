@@ -9,12 +9,13 @@ import numpy as np
 
 from ..monitor import Monitor
 from .arrays import Indices
-from .instance import TOLERANCE, Goal
+from .instance import Goal
 from .instance.networks import best_networks, network_labels
 from .plan import Plan, relative_gap
 from .portfolio.dispatch import solve_goal, upper_bound
 from .portfolio.threads import Answer
 from .portfolio.warmup import prepare
+from .precision import precision_of
 from .problem import Problem, site_mask
 from .runtime.clock import Clock
 from .settings import Settings, check_amount
@@ -73,7 +74,7 @@ def coverage_bound(
 
 def _budget_goal(problem: Problem, budget: float) -> Goal:
     check_amount(budget, "budget")
-    return Goal(budget=min(float(budget), float(problem.costs.sum())))
+    return Goal(budget=min(float(budget), math.fsum(problem.costs)))
 
 
 def _solve(problem: Problem, goal: Goal, settings: Settings, start: Any, monitor: Monitor) -> Plan:
@@ -121,7 +122,8 @@ def _plan(
     covered = verify(problem, sites, network, goal.budget, goal.quota)
     cost, coverage = math.fsum(problem.costs[sites]), math.fsum(problem.weights[covered])
     value, bound = (cost, answer.bound) if goal.budget is None else (coverage, abs(answer.bound))
-    optimal = relative_gap(value, bound) <= 2 * TOLERANCE
+    precision = precision_of(problem.costs if goal.budget is None else problem.weights)
+    optimal = abs(value - bound) <= precision.tolerance(value)
     bound = value if optimal else bound
     stopped = "optimal" if optimal and answer.stopped != "finished" else answer.stopped
     gap = relative_gap(value, bound)

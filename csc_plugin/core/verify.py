@@ -7,11 +7,14 @@ from itertools import chain
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 
 from .arrays import Indices, Mask
 from .problem import Problem
 
-ROUNDING = 2e-9
+ROUNDING = 1.5e-15
+"""Enough for 0.1 + 0.2 to fit a budget of 0.3, and no more."""
 
 
 class InvalidPlanError(RuntimeError):
@@ -31,14 +34,29 @@ def verify(
 
     in_range = problem.covers[network].getnnz(axis=0)
     sensors = problem.covers[selected].getnnz(axis=0)
-    covered = (in_range > 0) & (sensors >= np.minimum(in_range, problem.redundancy))
+    covered = (sensors > 0) & (sensors >= np.minimum(_most_in_range(problem, in_range), problem.redundancy))
     if budget is not None:
         _demand(math.fsum(problem.costs[selected]) <= budget * (1 + ROUNDING), "exceeds the budget")
     elif quota is not None:
         _demand(math.fsum(problem.weights[covered]) >= quota * (1 - ROUNDING), "falls short of the quota")
     else:
-        _demand(bool(covered[in_range > 0].all()), "leaves a target uncovered")
+        _demand(
+            bool((sensors >= np.minimum(in_range, problem.redundancy)).all()), "leaves a target uncovered"
+        )
     return covered
+
+
+def _most_in_range(problem: Problem, in_own_network: Indices) -> Indices:
+    """Per target, the most sites in range that any one network has, of those that the plan could be in."""
+    if problem.redundancy == 1 or problem.required.any() or problem.gateways.any() or not problem.covers.nnz:
+        return in_own_network
+    labels, pairs = connected_components(problem.links)[1], problem.covers.tocoo()
+    return (
+        coo_matrix((np.ones(pairs.nnz, int), (labels[pairs.row], pairs.col)), pairs.shape)
+        .tocsc()
+        .max(axis=0)
+        .toarray()[0]
+    )
 
 
 def _is_one_network(problem: Problem, selected: Indices) -> bool:

@@ -1,5 +1,6 @@
 """Small random problems, and their true answers by trying every set of sites."""
 
+from fractions import Fraction
 from functools import cache
 from itertools import combinations
 
@@ -33,37 +34,51 @@ def mixed_options(seed):
 
 
 class BruteForce:
+    """Sums are exact fractions, so that no tolerance hides a wrong answer."""
+
     def __init__(self, problem):
-        self.problem = problem
-        covers = problem.covers.toarray()
-        gateways = np.flatnonzero(problem.gateways).tolist()
+        self.problem, self._covers = problem, problem.covers.toarray()
+        self._costs, self._weights = ([Fraction(x) for x in row] for row in (problem.costs, problem.weights))
         graph = nx.from_scipy_sparse_array(problem.links)
+        gateways = np.flatnonzero(problem.gateways).tolist()
         nx.add_path(graph, gateways)
         required = set(np.flatnonzero(problem.required).tolist())
+        networks = [each for each in nx.connected_components(graph) if each >= required | set(gateways)]
+        depths = [np.minimum(self._covers[list(each)].sum(axis=0), problem.redundancy) for each in networks]
+        needs = np.max(depths, axis=0, initial=1) if depths else None
         self.plans = {}
         """Each valid set of sites: its cost, its coverage, whether it covers all, its network's merit."""
-        for network in nx.connected_components(graph):
-            if not network >= required | set(gateways):
-                continue
-            needs = np.minimum(covers[list(network)].sum(axis=0), problem.redundancy)
-            merit = (round(problem.weights[needs > 0].sum(), 9), (needs > 0).sum(), needs.sum())
+        for network, depth in zip(networks, depths):
+            merit = (self._weight(depth >= needs), (depth >= needs).sum(), depth.sum())
             for size in range(len(network) + 1):
                 for sites in combinations(sorted(network - set(gateways)), size):
                     members = [*sites, *gateways]
                     if required <= set(sites) and (not members or nx.is_connected(graph.subgraph(members))):
-                        covered = (needs > 0) & (covers[list(sites)].sum(axis=0) >= needs)
-                        cost, coverage = problem.costs[list(sites)].sum(), problem.weights[covered].sum()
-                        self.plans[sites] = (cost, coverage, covered[needs > 0].all(), merit)
+                        sensors = self._covers[list(sites)].sum(axis=0)
+                        cost, coverage = (
+                            sum(self._costs[site] for site in sites),
+                            self._weight(sensors >= needs),
+                        )
+                        self.plans[sites] = (cost, coverage, (sensors >= depth).all(), merit)
+
+    def _weight(self, covered):
+        return sum(weight for weight, counts in zip(self._weights, covered) if counts)
 
     def least_cost(self):
         best = max(merit for *_, merit in self.plans.values())
-        return min(cost for cost, _, whole, merit in self.plans.values() if whole and merit == best)
+        return _float(min(cost for cost, _, whole, merit in self.plans.values() if whole and merit == best))
 
     def least_cost_for(self, quota):
-        return min((cost for cost, coverage, *_ in self.plans.values() if coverage >= quota), default=None)
+        costs = (cost for cost, coverage, *_ in self.plans.values() if coverage >= quota * (1 - 1e-15))
+        return _float(min(costs, default=None))
 
     def most_coverage(self, budget):
-        return max((coverage for cost, coverage, *_ in self.plans.values() if cost <= budget), default=None)
+        weights = (coverage for cost, coverage, *_ in self.plans.values() if cost <= budget * (1 + 1e-15))
+        return _float(max(weights, default=None))
+
+
+def _float(value):
+    return None if value is None else float(value)
 
 
 def chain(sites):

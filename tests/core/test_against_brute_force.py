@@ -31,7 +31,7 @@ def truth_for(seed, options):
 
 def check(truth, plan, value, best, run, sign):
     cost, coverage, *_ = truth.plans[tuple(plan.selected)]
-    assert (plan.cost, plan.coverage) == pytest.approx((cost, coverage))
+    assert (plan.cost, plan.coverage) == (float(cost), float(coverage))
     assert sign * plan.bound - CLOSE <= sign * best <= sign * value + CLOSE
     assert plan.optimal or run == "no time"
     if plan.optimal:
@@ -90,4 +90,4 @@ def test_a_budget_buys_no_sensor_that_adds_nothing(seed, options):
         plan = budgeted_cover(truth.problem, budget, seed=seed)
         for dropped in plan.selected:
             smaller = truth.plans.get(tuple(site for site in plan.selected if site != dropped))
-            assert smaller is None or smaller[1] < plan.coverage
+            assert smaller is None or float(smaller[1]) < plan.coverage

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..instance import Goal, Instance
+from ..precision import SUMMING
 from .arcs import Digraph
 
 SCALES = (0.98, 0.99, 1.0, 1.01, 1.02, 1.04, 1.08)
@@ -55,6 +56,10 @@ def _proof(
         earned[targets] = np.minimum(earned[targets], loads.worth * instance.weights)
     # No plan has a lower price * cost + worth * uncovered weight than this.
     least = earned.sum() + paid.sum() + min(0.0, (root_cost - paid).min())
+    size = earned.sum() + scale * (as_root + as_child).sum() + costs[instance.fixed].sum()
+    if not goal.covers_all:
+        size += loads.worth * instance.weights.sum() + loads.price * (goal.budget or 0.0)
+    least -= SUMMING * size
     extra = np.where(instance.fixed, 0, np.maximum(np.minimum(child_cost, root_cost), 0))
     if goal.budget is not None:
         bound = (least - loads.price * goal.most_cost) / loads.worth - instance.weights.sum()

@@ -6,9 +6,15 @@ import numpy as np
 
 from ..arrays import Floats, row_sizes
 from ..instance import Goal, Instance
+from ..precision import SUMMING
 
 
 def quick_bound(instance: Instance, goal: Goal) -> float:
+    bound = _before_rounding(instance, goal)
+    return bound - SUMMING * abs(bound)
+
+
+def _before_rounding(instance: Instance, goal: Goal) -> float:
     free = ~instance.fixed
     spent = instance.cost(np.flatnonzero(instance.fixed))
     if goal.covers_all:
@@ -17,8 +23,10 @@ def quick_bound(instance: Instance, goal: Goal) -> float:
     richness = instance.covers @ (instance.weights / instance.needs)
     had = float(richness[instance.fixed].sum())
     if goal.budget is None:
-        return spent + least_cost(richness[free], instance.costs[free], goal.least_weight - had)
-    bought = most_value(richness[free], instance.costs[free], goal.most_cost - spent)
+        return spent + least_cost(
+            richness[free], instance.costs[free], goal.least_weight * (1 - SUMMING) - had
+        )
+    bought = most_value(richness[free], instance.costs[free], goal.most_cost * (1 + SUMMING) - spent)
     return -min(had + bought, float(instance.network_weights()[1].max()))
 
 

@@ -27,8 +27,11 @@ def close_gap(incumbent: Incumbent, graph: Digraph, relaxed: Relaxed, clock: Clo
         with incumbent.lock:
             score, to_beat = incumbent.score, incumbent.to_beat
         high = np.ones(len(program.objective))
-        high[: instance.site_count] = instance.fixed | (relaxed.proof.bound_with_site <= to_beat)
-        rows = [*program.rows, program.score_at_most(to_beat)]
+        hopeful = relaxed.proof.bound_with_site <= to_beat
+        if incumbent.goal.budget is None:
+            hopeful &= instance.costs <= to_beat
+        high[: instance.site_count] = instance.fixed | hopeful
+        rows = [*program.rows, program.score_at_most(to_beat, high)]
         found = solve_mip(program.objective, rows, program.whole, program.low, high, clock, limits)
         # The program holds only plans that beat the score, so its bound counts up to that score.
         incumbent.raise_bound(min(found.bound, score))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy import sparse
 from ..arrays import Floats, Indices, Matrix, mask_of, pairs_matrix, row_sizes
 from ..bounds.arcs import Cuts, Digraph
 from ..instance import Goal, Instance
-from ..runtime.highs import Rows
+from ..runtime.highs import Rows, scaling
 
 # Rows that only tighten the program are left out where they would make it too large.
 MOST_CUT_ENTRIES = 300_000
@@ -35,16 +36,22 @@ class Program:
         needs = _picks(np.arange(targets), targets).multiply(instance.needs)
         self.rows = [Rows(sparse.hstack([instance.groups, -needs]), 0)]
         if goal.budget is not None:
-            self.rows.append(_scaled(-cost, -goal.most_cost))
+            self.rows.append(self._sum_row(-cost, -goal.most_cost))
         if goal.quota is not None:
-            self.rows.append(_scaled(coverage, goal.least_weight))
+            self.rows.append(self._sum_row(np.minimum(coverage, goal.quota), goal.least_weight))
         # A group's column is its target's, or its fixed site's.
         wanted = np.r_[sites + np.arange(targets), np.flatnonzero(instance.fixed)][cuts.group]
         self.rows.append(Rows(sparse.hstack([-_picks(wanted, self.first_arc), cuts.arcs[:, arcs]]), 0))
         self.rows += self._tree_rows()
 
-    def score_at_most(self, score: float) -> Rows:
-        return _scaled(-self.objective, -score)
+    def score_at_most(self, score: float, high: Floats) -> Rows:
+        return self._sum_row(-self.objective * high, -score)
+
+    def _sum_row(self, amounts: Floats, least: float) -> Rows:
+        """A row of costs or weights, without those that every plan has, in a unit that suits HiGHS."""
+        least, amounts = least - math.fsum(amounts * self.low), amounts * (1 - self.low)
+        scale, trusted = scaling(amounts)
+        return Rows(amounts[None] * scale / 100, least * scale / 100, trusted)
 
     def other_than(self, sites: Indices) -> Rows:
         signs = np.where(mask_of(sites, self.instance.site_count), -1.0, 1.0)
@@ -92,9 +99,3 @@ def _strongest(cuts: Cuts) -> Cuts:
     sizes = row_sizes(cuts.arcs)
     order = np.argsort(-cuts.dual / np.maximum(sizes, 1), kind="stable")
     return cuts.subset(order[(np.cumsum(sizes[order]) <= MOST_CUT_ENTRIES) & (cuts.dual[order] > 0)])
-
-
-def _scaled(coefficients: Floats, least: float) -> Rows:
-    """One row, brought to a size at which HiGHS's tolerances mean the same in any unit."""
-    typical = np.abs(coefficients[coefficients != 0]).mean() if coefficients.any() else 1.0
-    return Rows(coefficients[None] / typical, least / typical)

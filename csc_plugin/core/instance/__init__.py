@@ -10,11 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows, pairs_matrix, row_sizes
+from ..precision import ROUNDING, SUMMING, Precision, precision_of
 from ..problem import Problem
 from .networks import component_labels
 
-TOLERANCE = 1e-9
-"""Sums of costs or weights that differ by less than this share count as equal."""
 MERGED = -1
 """The origin of a site that stands for several: all the gateways, or a piece of a plan."""
 
@@ -32,11 +31,11 @@ class Goal:
 
     @property
     def most_cost(self) -> float:
-        return math.inf if self.budget is None else self.budget * (1 + TOLERANCE)
+        return math.inf if self.budget is None else self.budget * (1 + ROUNDING)
 
     @property
     def least_weight(self) -> float:
-        return 0.0 if self.quota is None else self.quota * (1 - TOLERANCE)
+        return 0.0 if self.quota is None else self.quota * (1 - ROUNDING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,21 +64,29 @@ class Instance:
         """Targets by sites."""
         return self.covers.T.tocsr()
 
+    @cached_property
+    def cost_precision(self) -> Precision:
+        return precision_of(self.costs)
+
+    @cached_property
+    def weight_precision(self) -> Precision:
+        return precision_of(self.weights)
+
     def cost(self, sites: Indices) -> float:
-        return float(self.costs[sites].sum())
+        return math.fsum(self.costs[sites].tolist())
 
     def typical_cost(self, sites: Indices) -> float:
-        """The mean cost of those sites that are not free. Never zero."""
+        """The median cost of those sites that are not free. Never zero."""
         for costs in (self.costs[sites], self.costs):
             if costs.any():
-                return float(costs[costs > 0].mean())
+                return float(np.median(costs[costs > 0]))
         return 1.0
 
     def covered(self, sites: Indices) -> Mask:
         return column_counts(self.covers, sites) >= self.needs
 
     def coverage(self, sites: Indices) -> float:
-        return float(self.weights[self.covered(sites)].sum())
+        return math.fsum(self.weights[self.covered(sites)].tolist())
 
     def pieces(self, sites: Indices) -> Indices:
         """For each of the sites, the number of its piece in the graph that they form."""
@@ -91,7 +98,7 @@ class Instance:
         in_range = pairs_matrix(
             labels[entry_rows(self.covers)], self.covers.indices, (labels.max() + 1, self.target_count)
         )
-        return labels, in_range @ (self.weights * (row_sizes(self.groups) >= self.needs))
+        return labels, (1 + SUMMING) * (in_range @ (self.weights * (row_sizes(self.groups) >= self.needs)))
 
     def meets(self, goal: Goal, sites: Indices) -> bool:
         enough = self.covered(sites).all() if goal.covers_all else self.coverage(sites) >= goal.least_weight

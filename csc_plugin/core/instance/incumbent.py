@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 import threading
 
-import numpy as np
-
-from ..arrays import Floats, Indices
+from ..arrays import Indices
+from ..precision import ROUNDING
 from ..runtime.clock import Clock
-from . import TOLERANCE, Goal, Instance
+from . import Goal, Instance
 
 
 class Incumbent:
@@ -22,22 +21,22 @@ class Incumbent:
         self.score = instance.score(goal, sites)
         self.bound = -math.inf
         self.lock = threading.RLock()
-        self._grain = grain(instance.costs if goal.budget is None else instance.weights)
+        self._precision = instance.cost_precision if goal.budget is None else instance.weight_precision
 
     @property
     def proved(self) -> bool:
-        return self.bound >= self.score - TOLERANCE * abs(self.score)
+        return self.bound >= self.score - self._precision.tolerance(self.score)
 
     @property
     def to_beat(self) -> float:
         """A score that every better plan reaches, with room for rounding."""
-        return self.score - 0.999 * self._grain + TOLERANCE * abs(self.score)
+        return self.score - 0.999 * self._precision.grain + 1e-9 * abs(self.score)
 
     def offer(self, sites: Indices) -> bool:
         """Take the plan if it is valid and no worse."""
         score = self.instance.score(self.goal, sites)
         with self.lock:
-            margin = 1e-12 * abs(self.score)
+            margin = 1e-3 * self._precision.tolerance(self.score)
             if score > self.score + margin or not self.instance.meets(self.goal, sites):
                 return False
             self.latest = sites
@@ -47,9 +46,10 @@ class Incumbent:
         return True
 
     def raise_bound(self, bound: float) -> None:
-        if self._grain and math.isfinite(bound):
-            steps = bound / self._grain
-            bound = math.ceil(steps - 1e-6 - TOLERANCE * abs(steps)) * self._grain
+        grain = self._precision.grain
+        if grain and math.isfinite(bound):
+            steps = bound / grain
+            bound = math.ceil(steps - 1e-6 - ROUNDING * abs(steps)) * grain
         with self.lock:
             self.bound = max(self.bound, bound)
             self._halt_if_proved()
@@ -57,12 +57,3 @@ class Incumbent:
     def _halt_if_proved(self) -> None:
         if self.proved:
             self.clock.halt()
-
-
-def grain(amounts: Floats) -> float:
-    """The largest step, down to a thousandth, that all the amounts are multiples of; or 0."""
-    thousandths = np.unique(amounts) * 1000
-    whole = np.rint(thousandths)
-    if not len(whole) or whole.max() > 2**53 or (np.abs(thousandths - whole) > 1e-14 * thousandths).any():
-        return 0.0
-    return float(np.gcd.reduce(whole.astype(np.int64))) / 1000

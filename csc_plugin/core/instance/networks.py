@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ...errors import RequiredSitesError
-from ..arrays import Indices, Matrix, entry_rows
+from ..arrays import Floats, Indices, Matrix, entry_rows, row_sizes
+from ..precision import ROUNDING
 from ..problem import Problem
 
 
@@ -50,17 +53,35 @@ def network_coverage(problem: Problem, labels: Indices) -> Matrix:
     return in_range
 
 
-def best_networks(problem: Problem, labels: Indices) -> Indices:
-    """The usable networks that can cover the most weight; then the most targets; then the most redundancy."""
-    best = usable_networks(problem, labels)
+def target_needs(problem: Problem, labels: Indices) -> Indices:
+    """Per target, the sensors that cover it: the redundancy, or the most that any usable network has."""
+    in_range = network_coverage(problem, labels)[usable_networks(problem, labels)]
+    needs = np.zeros(problem.target_count, int)
+    np.maximum.at(needs, in_range.indices, in_range.data)
+    return needs
+
+
+def network_targets(problem: Problem, labels: Indices) -> Matrix:
+    """Networks by targets: whether the network has all the sites in range that the target needs."""
     in_range = network_coverage(problem, labels)
-    coverable = in_range.astype(bool)
-    for merit in (
-        coverable @ problem.weights,
-        coverable.getnnz(axis=1),
-        np.asarray(in_range.sum(axis=1)).ravel(),
-    ):
-        best = best[merit[best] >= merit[best].max() * (1 - 1e-12)]
+    in_range.data = in_range.data >= target_needs(problem, labels)[in_range.indices]
+    in_range.eliminate_zeros()
+    return in_range
+
+
+def network_weights(problem: Problem, labels: Indices) -> Floats:
+    """Per network, the weight that it can cover, summed without loss."""
+    targets = network_targets(problem, labels)
+    weights, starts = problem.weights[targets.indices].tolist(), targets.indptr.tolist()
+    return np.array([math.fsum(weights[start:end]) for start, end in zip(starts, starts[1:])])
+
+
+def best_networks(problem: Problem, labels: Indices) -> Indices:
+    """The usable networks that cover the most weight; then the most targets; then come nearest to more."""
+    best = usable_networks(problem, labels)
+    sensors = np.asarray(network_coverage(problem, labels).sum(axis=1)).ravel()
+    for merit in (network_weights(problem, labels), row_sizes(network_targets(problem, labels)), sensors):
+        best = best[merit[best] >= merit[best].max() * (1 - ROUNDING)]
     return best
 
 

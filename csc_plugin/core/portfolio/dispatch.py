@@ -8,11 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import NoPlanError, RequiredSitesOverBudgetError
-from ..arrays import Indices, Matrix
+from ..arrays import Indices, Matrix, entry_rows, pairs_matrix
 from ..bounds.quick import quick_bound
 from ..instance import Goal, Instance, instance_of
 from ..instance.incumbent import Incumbent
-from ..instance.networks import best_networks, is_one_network, network_coverage, usable_networks
+from ..instance.networks import (
+    best_networks,
+    is_one_network,
+    network_targets,
+    network_weights,
+    usable_networks,
+)
+from ..precision import ROUNDING
 from ..problem import Problem
 from ..runtime.clock import Clock
 from ..settings import Settings
@@ -35,7 +42,7 @@ def solve_goal(
 
 def upper_bound(problem: Problem, labels: Indices, goal: Goal, clock: Clock) -> float:
     """The most weight that a budget can cover, without a search."""
-    instance = _affordable(instance_of(problem, labels, usable_networks(problem, labels)), goal)
+    instance = _affordable(_partial_instance(problem, labels, usable_networks(problem, labels)), goal)
     if not instance.weights[instance.covers.indices].any():
         return 0.0
     if problem.link_finder:
@@ -86,18 +93,18 @@ def _least_cost_for_quota(
     networks = usable_networks(problem, labels)
     if goal.least_weight == 0:
         return _join_required(problem, labels, start, settings, clock)
-    coverable = (network_coverage(problem, labels).astype(bool) @ problem.weights)[networks]
-    if not (coverable >= goal.least_weight).any():
-        most = coverable.max(initial=0)
+    reachable = network_weights(problem, labels)[networks]
+    if not (reachable >= goal.least_weight).any():
+        most = reachable.max(initial=0)
         raise NoPlanError(f"No plan covers {goal.quota:,.6g}: the best network of sites reaches {most:,.6g}.")
-    instance = instance_of(problem, labels, networks[coverable >= goal.least_weight])
+    instance = _partial_instance(problem, labels, networks[reachable >= goal.least_weight])
     return _solve_instance(problem, instance, goal, start, settings, clock)
 
 
 def _most_coverage(
     problem: Problem, labels: Indices, goal: Goal, start: Indices, settings: Settings, clock: Clock
 ) -> Answer:
-    instance = _affordable(instance_of(problem, labels, usable_networks(problem, labels)), goal)
+    instance = _affordable(_partial_instance(problem, labels, usable_networks(problem, labels)), goal)
     if not _is_valid_start(problem, goal, start):
         start = _required_within_budget(problem, labels, goal, settings, clock)
     if not instance.weights[instance.covers.indices].any():
@@ -105,14 +112,27 @@ def _most_coverage(
     return _solve_instance(problem, instance, goal, start, settings, clock)
 
 
+def _partial_instance(problem: Problem, labels: Indices, networks: Indices) -> Instance:
+    """For a plan that may leave targets out. A network with too few sites for one cannot count it."""
+    if problem.redundancy > 1:
+        sites, targets = entry_rows(problem.covers), problem.covers.indices
+        counts = (
+            np.asarray(network_targets(problem, labels)[labels[sites], targets]).ravel()
+            if len(sites)
+            else sites > 0
+        )
+        problem = problem.changed(covers=pairs_matrix(sites[counts], targets[counts], problem.covers.shape))
+    return instance_of(problem, labels, networks)
+
+
 def _affordable(instance: Instance, goal: Goal) -> Instance:
-    spare = goal.most_cost - instance.cost(np.flatnonzero(instance.fixed))
+    spare = goal.most_cost - instance.cost(np.flatnonzero(instance.fixed)) * (1 - ROUNDING)
     return instance.with_sites(np.flatnonzero(instance.fixed | (instance.costs <= spare)))
 
 
 def _is_valid_start(problem: Problem, goal: Goal, start: Indices) -> bool:
     return (
-        problem.costs[start].sum() <= goal.most_cost
+        math.fsum(problem.costs[start]) <= goal.most_cost
         and problem.required[start].sum() == problem.required.sum()
         and is_one_network(problem, start)
     )

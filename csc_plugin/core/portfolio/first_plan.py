@@ -18,7 +18,16 @@ def first_plan(instance: Instance, goal: Goal, start: Indices, seed: int, clock:
     if goal.budget is None and len(start) and instance.meets(goal, start):
         return start
     annealer = Annealer(instance, goal, np.random.default_rng(seed))
-    return annealer.prune(construct(annealer, start, clock))
+    plan = annealer.prune(construct(annealer, start, clock))
+    if instance.meets(goal, plan):
+        return plan
+    # Rounding in the search's running sums let it pass the budget, or stop short of the quota.
+    return start if goal.budget is not None else _cover_of_network(instance, plan, seed, clock)
+
+
+def _cover_of_network(instance: Instance, plan: Indices, seed: int, clock: Clock) -> Indices:
+    annealer = Annealer(instance, Goal(), np.random.default_rng(seed))
+    return construct(annealer, plan, clock)
 
 
 def _start_in_one_network(instance: Instance, goal: Goal, start: Indices) -> Indices:

@@ -52,7 +52,12 @@ def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Sett
     repeatable = settings.max_iterations is not None
     instance = reduce(instance, goal, clock.part(1 if repeatable else REDUCING_SHARE), keep=start)
     begin = instance.from_problem(start) if len(start) or goal.budget is not None else start
-    incumbent = Incumbent(instance, goal, first_plan(instance, goal, begin, settings.seed, clock), clock)
+    plan = first_plan(instance, goal, begin, settings.seed, clock)
+    if goal.budget is None:
+        # A huge cost is how people say "do not use". Left in, it would drown the others in every proof.
+        affordable = np.flatnonzero(instance.costs <= instance.cost(plan))
+        instance, plan = instance.with_sites(affordable), np.searchsorted(affordable, plan)
+    incumbent = Incumbent(instance, goal, plan, clock)
     incumbent.raise_bound(quick_bound(instance, goal))
     runner = _Runner(incumbent, settings)
     _run_together(runner.tasks(), incumbent)

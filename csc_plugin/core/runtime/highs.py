@@ -11,11 +11,14 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ..arrays import Floats, Mask
+from ..precision import precision_of
 from .clock import Clock
 
-OPTIMAL, INFEASIBLE = 0, 2
-TYPICAL_COEFFICIENT = 1000.0
-"""HiGHS's tolerances are absolute, so the objective is scaled to a size at which they do not matter."""
+OPTIMAL, STOPPED, INFEASIBLE = 0, 1, 2
+NOISE = 1e-11
+"""The share of a bound that may be HiGHS's rounding."""
+WIDEST_SPREAD = 1e8
+"""HiGHS's tolerances are absolute. Amounts more than this many times their finest step can carry no proof."""
 
 
 class Limits(NamedTuple):
@@ -36,6 +39,8 @@ class Rows(NamedTuple):
 
     matrix: Any
     least: Any
+    trusted: bool = True
+    """False if its numbers are too far apart for HiGHS to prove anything with."""
 
 
 class Solution(NamedTuple):
@@ -57,10 +62,11 @@ def solve_mip(
     """Minimise, where `whole` marks the integer variables."""
     if clock.expired:
         return Solution(None, -math.inf, False)
-    size = len(objective)
-    scale = TYPICAL_COEFFICIENT / np.abs(objective[objective != 0]).mean() if objective.any() else 1.0
-    matrix = sparse.vstack([_widened(part.matrix, size) for part in rows], format="csc")
+    matrix = sparse.vstack([_widened(part.matrix, len(objective)) for part in rows], format="csc")
     least = np.concatenate([np.broadcast_to(part.least, part.matrix.shape[0]) for part in rows])
+    settled = low == high
+    constant, objective = math.fsum((objective * low)[settled]), np.where(settled, 0.0, objective)
+    scale, trusted = scaling(objective)
     options: dict[str, Any] = {
         "mip_rel_gap": 0.0,
         "time_limit": min(clock.remaining, limits.seconds),
@@ -78,14 +84,26 @@ def solve_mip(
     )
     if result is None:
         return Solution(None, -math.inf, False)
-    if result.status == INFEASIBLE:
+    if not (trusted and all(part.trusted for part in rows)):
+        return Solution(result.x, -math.inf, False)
+    # scipy gives a faulty model the same status as one with no solution.
+    if result.status == INFEASIBLE and result.message.startswith("The problem is infeasible"):
         return Solution(None, math.inf, True)
-    if result.status == OPTIMAL:
-        return Solution(result.x, result.fun / scale, True)
-    bound = result.get("mip_dual_bound")
-    return Solution(
-        result.x, bound / scale if bound is not None and math.isfinite(bound) else -math.inf, False
-    )
+    bound = result.get("mip_dual_bound") if result.status in (OPTIMAL, STOPPED) else None
+    if result.status == OPTIMAL and not bound:  # presolve may finish with no bound of its own
+        bound = result.fun
+    if bound is None or not math.isfinite(bound):
+        return Solution(result.x, -math.inf, False)
+    return Solution(result.x, constant + (bound - NOISE * abs(bound)) / scale, result.status == OPTIMAL)
+
+
+def scaling(amounts: Floats) -> tuple[float, bool]:
+    """A factor that lifts the amounts' finest step clear of HiGHS's tolerances, and whether it can."""
+    largest = float(np.abs(amounts).max(initial=0))
+    if not largest:
+        return 1.0, True
+    spread = largest / precision_of(amounts).finest
+    return min(max(1000.0, 0.01 * spread), 0.01 * WIDEST_SPREAD) / largest, spread <= WIDEST_SPREAD
 
 
 def _widened(matrix: Any, columns: int) -> Any:

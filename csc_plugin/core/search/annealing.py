@@ -56,10 +56,11 @@ class Annealer:
         now.unit, now.worth = self.instance.typical_cost(np.arange(self.instance.site_count)), 1.0
         self.state.penalty[:] = buffer(np.full(self.instance.target_count, 0.3 * now.unit), float)
         now.misses_left = 30
-        now.most_cost = excess * self.goal.most_cost
+        most_cost = float(now.most_cost)
+        now.most_cost = excess * most_cost
         self._in_batches(kernels.join, sites, clock)
         self._in_batches(kernels.cover, targets, clock)
-        now.most_cost = self.goal.most_cost
+        now.most_cost = most_cost
         return self.sensors
 
     def prune(self, sites: Indices) -> Indices:

@@ -21,6 +21,7 @@ def load(state: State, sites: Buffer) -> None:
     s = lean(state)
     while s.now.sensors > 0:
         remove(s, s.sensors[s.now.sensors - 1])
+    s.now.cost = s.now.coverage = 0.0
     for site in sites:
         add(s, site)
 

@@ -68,8 +68,9 @@ def new_state(instance: Instance, goal: Goal, seed: int) -> State:
         best_size=ABSENT,
         best_score=math.inf,
         covers_all=int(goal.covers_all),
-        most_cost=float(goal.most_cost),
-        least_weight=float(goal.least_weight),
+        # The running sums drift, so the search gets a margin. A plan is checked exactly before it is taken.
+        most_cost=goal.most_cost + instance.cost_precision.tolerance(goal.budget or 0.0),
+        least_weight=goal.least_weight - instance.weight_precision.tolerance(goal.least_weight),
         unit=1.0,  # what a typical sensor costs
         worth=1.0,  # what a unit of penalty is worth, in cost
         base_worth=1.0,

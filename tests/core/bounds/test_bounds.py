@@ -10,9 +10,10 @@ from csc_plugin.core.bounds.arcs import digraph_of
 from csc_plugin.core.bounds.ascent import dual_ascent
 from csc_plugin.core.bounds.set_cover import set_cover_bound
 from csc_plugin.core.instance import Goal, instance_of
-from csc_plugin.core.instance.incumbent import Incumbent, grain
+from csc_plugin.core.instance.incumbent import Incumbent
 from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.portfolio.proving import Prover
+from csc_plugin.core.precision import precision_of
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.core.runtime.highs import PATIENT
 from tests.core.small import chain, scattered
@@ -83,4 +84,4 @@ def test_the_bound_for_a_budget_takes_account_of_relays():
     ("amounts", "step"), [([2, 4, 10], 2), ([0.5, 1.25], 0.25), ([1, 1 / 3], 0), ([0], 0)]
 )
 def test_bounds_round_to_the_grain_of_the_costs(amounts, step):
-    assert grain(np.array(amounts, float)) == step
+    assert precision_of(np.array(amounts, float)).grain == step
