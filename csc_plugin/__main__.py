@@ -7,13 +7,14 @@ import sys
 import threading
 from typing import NoReturn
 
+from .background import idle_threads
 from .cli import main
 
 
 def run() -> NoReturn:
     _reserve_standard_output()
     status = main()
-    if threading.active_count() > 1:
+    if threading.active_count() > 1 + idle_threads():
         # A HiGHS call or a compile cannot be interrupted, and Python would wait for it. Our files are closed.
         sys.stdout.flush()
         sys.stderr.flush()

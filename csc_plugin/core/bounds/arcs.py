@@ -16,7 +16,8 @@ from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask, Matrix, entry_rows, mask_of, pairs_matrix, row, row_sizes
 from ..instance import Goal, Instance
-from ..runtime.compiling import COMPILED, Buffer, buffer, record, rows_of, step, zeros
+from ..runtime.compiling import Buffer, buffer, record, rows_of, step, zeros
+from ..runtime.fallback import is_compiled
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,11 +104,11 @@ class Workspace(NamedTuple):
 
 
 ROOM_FOR_CUTS = 20_000
-BATCH_WORK = 5_000_000 if COMPILED else 100_000
 
 
 def workspace(graph: Digraph) -> Workspace:
     sites, room = len(graph.roots), min(max(graph.into.nnz, 1000) * 4, 2_000_000)
+    batch = 5_000_000 if is_compiled() else 100_000
     return Workspace(
         *rows_of(graph.into),
         *rows_of(graph.groups),
@@ -119,7 +120,7 @@ def workspace(graph: Digraph) -> Workspace:
         cut_arc=zeros(room + graph.into.nnz),
         cut_group=zeros(ROOM_FOR_CUTS),
         cut_dual=zeros(ROOM_FOR_CUTS, float),
-        now=record(stamp=0, size=0, cuts=0, room=room, next=0, work=0, frontier=0),
+        now=record(stamp=0, size=0, cuts=0, room=room, next=0, work=0, batch=batch, frontier=0),
     )
 
 
@@ -135,7 +136,7 @@ def take_cuts(space: Workspace, arcs: int) -> Cuts:
 @step
 def batch_goes_on(w: Workspace) -> bool:
     """Whether there is room for another cut, and it is not yet time to look at the clock."""
-    return w.now.cuts < ROOM_FOR_CUTS and w.cut_start[w.now.cuts] <= w.now.room and w.now.work < BATCH_WORK
+    return w.now.cuts < ROOM_FOR_CUTS and w.cut_start[w.now.cuts] <= w.now.room and w.now.work < w.now.batch
 
 
 @step

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..arrays import Indices, column_counts, row_sizes
 from ..runtime.clock import Clock
-from ..runtime.compiling import COMPILED, Buffer, buffer, kernel, lean, record, rows_of, step, zeros
+from ..runtime.compiling import Buffer, buffer, kernel, lean, record, rows_of, step, zeros
+from ..runtime.fallback import is_compiled
 from . import Goal, Instance
 
-BATCH = 2000 if COMPILED else 50
 WORTH_ANOTHER_PASS = 0.98
 STRIDE = 2_147_483_647
 """A prime, to visit a row in scattered order: items that lie apart rule out the most candidates."""
@@ -72,10 +72,11 @@ def _tables(instance: Instance) -> _Tables:
 
 
 def _sweep(rule: Callable[[_Tables, Buffer], None], tables: _Tables, items: Indices, clock: Clock) -> None:
-    for start in range(0, len(items), BATCH):
+    batch = 2000 if is_compiled() else 50
+    for start in range(0, len(items), batch):
         if clock.expired:
             return
-        rule(tables, buffer(items[start : start + BATCH], np.int64))
+        rule(tables, buffer(items[start : start + batch], np.int64))
 
 
 def _fix_forced_sites(instance: Instance) -> Instance:

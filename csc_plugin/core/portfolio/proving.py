@@ -18,14 +18,14 @@ from ..instance import Instance
 from ..instance.incumbent import Incumbent
 from ..plan import relative_gap
 from ..runtime.clock import Clock
-from ..runtime.compiling import COMPILED
+from ..runtime.fallback import is_compiled
 from ..runtime.highs import RESPONSIVE, Limits
 
-ENTRIES_A_SECOND = 400_000 if COMPILED else 4_000
+ENTRIES_A_SECOND, PLAIN_ENTRIES_A_SECOND = 400_000, 4_000
 """Cuts are separated if the groups' own cuts hold at most so many arcs for each second at hand."""
 SECONDS_IF_UNLIMITED = 5.0
 COVER_ROUNDS, CUT_ROUNDS, ROUNDS_A_SECOND = 100, 60, 25
-MOST_ARCS = 20_000_000 if COMPILED else 1_000_000
+MOST_ARCS, PLAIN_MOST_ARCS = 20_000_000, 1_000_000
 SMALL, MEDIUM = 300, 1500
 EXACT_LIMITS = ((60, 1.0), (SMALL, 0.15), (MEDIUM, 0.02))
 """`auto` tries the exact method on up to so many sites, if the gap is at most so wide."""
@@ -58,7 +58,7 @@ class Prover:
         solve_relaxation(
             self.incumbent, relaxation, self._rounds(COVER_ROUNDS), clock.part(0.15), separating=False
         )
-        if instance.links.nnz <= MOST_ARCS and not clock.expired:
+        if instance.links.nnz <= (MOST_ARCS if is_compiled() else PLAIN_MOST_ARCS) and not clock.expired:
             self._relax_with_cuts(clock)
 
     def solve_exactly(self, clock: Clock) -> None:
@@ -79,7 +79,7 @@ class Prover:
         relaxed = Relaxed(proof, relaxation.cuts)
         seconds = clock.remaining if math.isfinite(clock.seconds) else SECONDS_IF_UNLIMITED
         entries = row_sizes(instance.covers) @ row_sizes(instance.links).astype(float)
-        affordable = entries <= ENTRIES_A_SECOND * seconds
+        affordable = entries <= (ENTRIES_A_SECOND if is_compiled() else PLAIN_ENTRIES_A_SECOND) * seconds
         if self.goal.covers_all and instance.site_count > SMALL and not links_matter:
             incumbent.raise_bound(
                 set_cover_bound(instance, clock.part(0.2 if affordable else 1), self.limits)

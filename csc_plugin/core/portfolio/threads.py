@@ -19,7 +19,7 @@ from ..instance import Goal, Instance
 from ..instance.incumbent import Incumbent
 from ..instance.reductions import reduce
 from ..runtime.clock import POLL_SECONDS, Clock
-from ..runtime.compiling import COMPILED
+from ..runtime.fallback import is_compiled
 from ..runtime.highs import PATIENT, REPEATABLE, RESPONSIVE
 from ..search.annealing import Annealer
 from ..search.effort import Effort
@@ -81,7 +81,7 @@ class _Runner:
     def tasks(self) -> list[Callable[[], None]]:
         if self.settings.max_iterations is not None:
             return [self._search_then_prove]
-        threads = max(2, min(os.cpu_count() or 1, MOST_THREADS)) if COMPILED else 2
+        threads = max(2, min(os.cpu_count() or 1, MOST_THREADS)) if is_compiled() else 2
         return [self._prove_then_search, *(partial(self._search, thread) for thread in range(1, threads))]
 
     def reason(self) -> str:
@@ -99,7 +99,7 @@ class _Runner:
 
     def _prove_then_search(self) -> None:
         self._prove()
-        if COMPILED:  # uncompiled, a second search would only share the GIL with the first
+        if is_compiled():  # uncompiled, a second search would only share the GIL with the first
             self._search(0)
 
     def _prove(self) -> None:

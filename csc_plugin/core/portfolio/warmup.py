@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 from concurrent import futures
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
+from ...background import in_background
 from ...monitor import Monitor
 from ..bounds.arcs import digraph_of, workspace
 from ..bounds.ascent import dual_ascent
@@ -16,8 +19,8 @@ from ..bounds.separation import violated_cuts
 from ..instance import Goal, instance_of
 from ..instance.reductions import reduce
 from ..problem import Problem
-from ..runtime.clock import POLL_SECONDS, Clock, in_background
-from ..runtime.compiling import COMPILED
+from ..runtime.clock import POLL_SECONDS, Clock
+from ..runtime.fallback import give_up_compiling, is_compiled, numba_failure
 from ..search.annealing import WEIGHTING, Annealer
 from ..search.construction import construct
 from ..search.effort import Effort
@@ -26,28 +29,63 @@ from ..search.windowed import MILD
 ANNOUNCE_AFTER_SECONDS = 2.0
 """Loading the kernels from the cache takes less than this."""
 
+Exercise = Callable[[], None]
+"""Runs some kernels once on a tiny problem, which makes numba compile them."""
+
 _lock = threading.Lock()
-_job: futures.Future[None] | None = None
+_jobs: dict[Exercise, futures.Future[None]] = {}
+_said_uncompiled = False
 
 
-def prepare(monitor: Monitor) -> None:
-    """Return once the kernels are ready. On a cancel the compiling goes on, for the next run."""
-    global _job
-    with _lock:
-        if _job is None:
-            _job = in_background(_run_every_kernel if COMPILED else lambda: None)
-            if not COMPILED:
-                monitor.info(
-                    "The search runs uncompiled. For better plans and bounds in the same time, install "
-                    "numba: pip install numba or, in QGIS, Plugins > Connected Sensor Cover > Faster search."
-                )
+def prepare(monitor: Monitor, *exercises: Exercise) -> None:
+    """Return once the common kernels are ready, and those that the `exercises` run.
+
+    On a cancel the compiling goes on, for the next run. If numba fails, all kernels run uncompiled.
+    """
     waiting, announced = Clock(), False
-    while not futures.wait([_job], POLL_SECONDS).done:
-        monitor.raise_if_cancelled()
-        if not announced and waiting.elapsed > ANNOUNCE_AFTER_SECONDS:
-            monitor.info("Compiling the solver. This happens once, and does not count toward the time limit.")
-            announced = True
-    _job.result()
+    for exercise in (_run_every_kernel, *exercises):
+        with _lock:
+            if exercise not in _jobs:
+                _jobs[exercise] = in_background(partial(_compile, exercise))
+        while not futures.wait([_jobs[exercise]], POLL_SECONDS).done:
+            monitor.raise_if_cancelled()
+            if not announced and waiting.elapsed > ANNOUNCE_AFTER_SECONDS:
+                monitor.info(
+                    "Compiling the solver. This happens once, and does not count toward the time limit."
+                )
+                announced = True
+        _jobs[exercise].result()
+    if not is_compiled():
+        _say_uncompiled(monitor)
+
+
+def _compile(exercise: Exercise) -> None:
+    if not is_compiled():
+        return
+    try:
+        exercise()
+    except Exception as error:
+        give_up_compiling(error)
+        exercise()  # a fault of our own fails again here, and is not blamed on numba
+
+
+def _say_uncompiled(monitor: Monitor) -> None:
+    global _said_uncompiled
+    with _lock:
+        if _said_uncompiled:
+            return
+        _said_uncompiled = True
+    if failure := numba_failure():
+        monitor.warn(
+            f"numba is installed, but could not compile the search ({failure}). The search runs uncompiled: "
+            "plans are as valid, but less good in the same time. Update Connected Sensor Cover, "
+            "or install another version of numba."
+        )
+    else:
+        monitor.info(
+            "The search runs uncompiled. For better plans and bounds in the same time, install "
+            "numba: pip install numba or, in QGIS, Plugins > Connected Sensor Cover > Faster search."
+        )
 
 
 def _run_every_kernel() -> None:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
 from collections.abc import Callable
 from concurrent import futures
 from typing import TypeVar
 
+from ...background import in_background
 from ...monitor import Monitor
 
 T = TypeVar("T")
@@ -74,17 +74,3 @@ class Clock:
             if self.interrupted or self.elapsed > self.seconds + grace:
                 return None
         return outcome.result()
-
-
-def in_background(work: Callable[[], T]) -> futures.Future[T]:
-    """Start the work in a thread. Python waits for it on exit, as HiGHS can crash if it does not."""
-    outcome: futures.Future[T] = futures.Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(work())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run, daemon=False).start()
-    return outcome

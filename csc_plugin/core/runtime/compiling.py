@@ -11,42 +11,25 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ..arrays import Matrix
-
-try:
-    import numba
-except (ImportError, OSError):
-    numba = None  # type: ignore[assignment]
-
-COMPILED = numba is not None and not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+from .fallback import is_compiled, numba, with_numba
 
 T = TypeVar("T")
-
-if COMPILED and not TYPE_CHECKING:
-    from .pointers import as_pointers as lean
-else:
-
-    def lean(arrays: T) -> T:
-        """The form of a named tuple of buffers that steps take. Its buffers have no `len`."""
-        return arrays
-
-
-Buffer = Any
 F = TypeVar("F", bound=Callable[..., Any])
+Buffer = Any
 
 # Reference counting of the arrays in a named tuple would take most of a small kernel's time.
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _STEP_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
 
 
+@with_numba
 def kernel(function: F) -> F:
     """A kernel that Python calls. It is cached on disk and runs without the GIL."""
-    if not COMPILED:
-        return function
     # numba checks only the kernel's own file for changes, and not the files of the steps that it calls.
     function.__qualname__ += "_" + _folder_digest(Path(function.__code__.co_filename).parent)
     try:
@@ -55,15 +38,27 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(**_OPTIONS)(function))
 
 
+@with_numba
 def step(function: F) -> F:
     """A part of a kernel, which only other kernels call."""
-    if not COMPILED:
-        return function
     compiled: Any = numba.njit(**_STEP_OPTIONS)(function)
     template = compiled.get_call_template
     # Left alone, numba compiles a step anew for each width of integer and each constant that it is given.
     compiled.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
     return cast(F, compiled)
+
+
+@with_numba
+def _as_pointers(_: F) -> F:
+    from .pointers import as_pointers
+
+    return cast(F, as_pointers)
+
+
+@_as_pointers
+def lean(arrays: T) -> T:
+    """The form of a named tuple of buffers that steps take. Its buffers have no `len`."""
+    return arrays
 
 
 def _widened(kind: Any) -> Any:
@@ -73,17 +68,19 @@ def _widened(kind: Any) -> Any:
 def buffer(values: Any, dtype: Any) -> Buffer:
     """A copy of the values that a kernel may change."""
     array = np.array(values, dtype=dtype)
-    return array if COMPILED else array.tolist()
+    return array if is_compiled() else array.tolist()
 
 
 @contextmanager
 def shared(*arrays: np.ndarray) -> Iterator[list[Buffer]]:
     """The arrays as buffers for one call of a kernel, whose changes reach the arrays."""
-    buffers = [array if COMPILED else array.tolist() for array in arrays]
+    if is_compiled():
+        yield list(arrays)
+        return
+    buffers = [array.tolist() for array in arrays]
     yield buffers
-    if not COMPILED:
-        for array, changed in zip(arrays, buffers):
-            array[:] = changed
+    for array, changed in zip(arrays, buffers):
+        array[:] = changed
 
 
 def zeros(size: int, dtype: Any = np.int32) -> Buffer:
@@ -94,7 +91,7 @@ def rows_of(matrix: Matrix) -> tuple[Buffer, Buffer]:
     """Where each row starts, and its entries' columns: unsigned, which spares numba a check on each use."""
     starts = matrix.indptr.astype(np.int32, copy=False)
     columns = matrix.indices.astype(np.int32, copy=False).view(np.uint32)
-    if COMPILED:
+    if is_compiled():
         return starts, columns
     # One shared object for each number takes a fifth of the memory of a plain `tolist`.
     return starts.tolist(), np.arange(matrix.shape[1]).astype(object)[columns].tolist()
@@ -102,7 +99,7 @@ def rows_of(matrix: Matrix) -> tuple[Buffer, Buffer]:
 
 def record(**fields: float) -> Any:
     """Named numbers that a kernel may change."""
-    if not COMPILED:
+    if not is_compiled():
         return SimpleNamespace(**fields)
     layout = [(name, np.float64 if isinstance(value, float) else np.int64) for name, value in fields.items()]
     return np.rec.array([tuple(fields.values())], dtype=np.dtype(layout, align=True))[0]

@@ -12,13 +12,13 @@ import numpy as np
 from ..arrays import Indices
 from ..instance import Goal, Instance
 from ..runtime.clock import Clock
-from ..runtime.compiling import COMPILED, Buffer, buffer
+from ..runtime.compiling import Buffer, buffer
+from ..runtime.fallback import is_compiled
 from . import kernels
 from .effort import Effort
 from .state import ABSENT, State, new_state
 
 STAGES = 100
-ITEMS_A_BATCH = 500 if COMPILED else 20
 EXCESS_ENDS = 0.6
 """The share of a run after which the plan is steered to its true budget."""
 
@@ -68,7 +68,7 @@ class Annealer:
         self._load(sites)
         self.state.now.part_credit = 0.0
         # Looking all the way round every loop of a huge plan would take quadratic time.
-        effort = (200_000_000 if COMPILED else 600_000) // (len(sites) + 1)
+        effort = (200_000_000 if is_compiled() else 600_000) // (len(sites) + 1)
         while True:
             order = sites[np.argsort(-self.instance.costs[sites], kind="stable")]
             kernels.prune(self.state, buffer(order, np.int64), effort)
@@ -100,9 +100,10 @@ class Annealer:
         kernels.load(self.state, buffer(sites, np.int64))
 
     def _in_batches(self, kernel: Callable[[State, Buffer], None], items: Indices, clock: Clock) -> None:
-        for start in range(0, len(items), ITEMS_A_BATCH):
+        batch = 500 if is_compiled() else 20
+        for start in range(0, len(items), batch):
             clock.monitor.raise_if_cancelled()
-            kernel(self.state, buffer(items[start : start + ITEMS_A_BATCH], np.int64))
+            kernel(self.state, buffer(items[start : start + batch], np.int64))
 
     def _set_prices(self, sites: Indices) -> None:
         instance, now = self.instance, self.state.now

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..runtime.clock import Clock
-from ..runtime.compiling import COMPILED
+from ..runtime.fallback import is_compiled
 
 BATCH_SECONDS = 0.03
 
@@ -19,7 +19,7 @@ class Effort:
     def __init__(self, clock: Clock, most_moves: int | None) -> None:
         self.clock, self.most_moves = clock, most_moves
         self.moves = 0
-        self._timed_moves, self._seconds = (5000.0 if COMPILED else 200.0), 0.005
+        self._timed_moves, self._seconds = (5000.0 if is_compiled() else 200.0), 0.005
 
     @property
     def repeatable(self) -> bool:
@@ -33,7 +33,7 @@ class Effort:
     def batch(self) -> int:
         """Moves to make between two looks at the clock."""
         if self.repeatable:
-            return 5000 if COMPILED else 200
+            return 5000 if is_compiled() else 200
         return int(self.speed * BATCH_SECONDS) + 1
 
     @property
