@@ -20,6 +20,7 @@ def summary_lines(result: Result) -> list[str]:
         cancellation(result),
         verdict(result),
         shortfall(result),
+        terrain(result),
         weak_points(result),
         skipped(result),
     ]
@@ -98,6 +99,19 @@ def reason(result: Result, why: str) -> str:
     return why.replace("site", "sensor") if result.kind == "check" else why
 
 
+def terrain(result: Result) -> str:
+    blocked = result.summary.get("links_blocked")
+    return f"Terrain blocks {count(blocked, 'link')} that would be in range." if blocked else ""
+
+
+def blocked_by_terrain(links: int) -> str:
+    """For a message about networks that are not joined."""
+    return (
+        f"Terrain blocks {count(links, 'link')} between the networks: "
+        "raise --antenna-height, or add sites on the high ground."
+    )
+
+
 def weak_points(result: Result) -> str:
     summary = result.summary
     parts = []
@@ -140,9 +154,9 @@ def number(value: float) -> str:
 
 def percent(share: float) -> str:
     """Never 0% for a little, nor 100% for nearly all."""
-    if 1e-9 < share < 0.001:
+    if 0 < share < 0.001:
         return "under 0.1%"
-    if 0.999 < share < 1 - 1e-9:
+    if 0.999 < share < 1:
         return "over 99.9%"
     return f"{100 * share:.1f}".removesuffix(".0") + "%"
 
@@ -180,6 +194,9 @@ def _cost_proof(result: Result) -> str:
         cheaper = "for less" if priced else "with fewer sensors"
         return f"This plan is proved the best: none does the job {cheaper}."
     least = least_cost(result)
+    if number(least) == number(summary["cost"]):
+        saving = number(summary["cost"] - summary["bound"])
+        return f"This plan is not proved the best, but at most {saving} could be saved."
     limit = f"cost less than {number(least)}" if priced else f"do with fewer than {price(result, least)}"
     saving, gap = number(summary["cost"] - least), percent(summary["gap"])
     return f"No plan can {limit}, so at most {saving} could be saved (gap {gap})."
@@ -190,6 +207,8 @@ def _coverage_proof(result: Result) -> str:
     if summary["optimal"]:
         return "This plan is proved the best: none within the budget covers more."
     most, gap = amount(summary["bound"], summary["coverage_unit"]), percent(summary["gap"])
+    if most == amount(summary["coverage"], summary["coverage_unit"]):
+        return f"This plan is not proved the best, but none within the budget covers much more (gap {gap})."
     return f"No plan within the budget can cover more than {most} (gap {gap})."
 
 

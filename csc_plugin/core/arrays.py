@@ -37,6 +37,13 @@ def column_counts(matrix: Matrix, rows: Any = None) -> Indices:
     return np.bincount(part.indices, minlength=matrix.shape[1])
 
 
+def with_rows(matrix: Matrix, kept: Mask) -> Matrix:
+    """The matrix with all its other rows emptied."""
+    sizes = row_sizes(matrix)
+    entries, starts = np.repeat(kept, sizes), np.append(0, np.cumsum(sizes * kept))
+    return Matrix((matrix.data[entries], matrix.indices[entries], starts), shape=matrix.shape)
+
+
 def mask_of(indices: Any, size: int) -> Mask:
     mask = np.zeros(size, bool)
     mask[np.asarray(indices, dtype=np.int64)] = True

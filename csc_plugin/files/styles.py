@@ -56,7 +56,7 @@ def _sensor_rules(sensors: DataFrame) -> list[Rule]:
 def _cut_off_rules(sensors: DataFrame) -> list[Rule]:
     """Only a plan that was checked, not made, can have sensors outside its network."""
     halo = marker("square", 5.5, YELLOW, NAVY, 0.2)
-    if "hops" in sensors and sensors["hops"].notna().any():
+    if "hops" in sensors:
         return [Rule("Reaches no gateway", '"hops" IS NULL', halo)] if sensors["hops"].isna().any() else []
     if "network" in sensors and (sensors["network"] > 1).any():
         return [Rule("Outside the largest network", '"network" > 1', halo)]

@@ -62,7 +62,7 @@ EXISTING = Role(
     "existing",
     VectorLayer(),
     "Existing sensors",
-    "Sensors that are already installed. They are in every plan and cost nothing.",
+    "Sensors that are already installed. They cost nothing, and are in every plan that can join them.",
     Group.DEPLOYMENT,
     after="required_field",
     holds_sites=True,

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from .. import core
-from ..core.arrays import Indices
 from ..core.plan import Plan
 from ..geo.terrain import check_dem
 from ..monitor import Monitor
@@ -21,11 +20,14 @@ from . import results, solving
 from .inputs import read_inputs
 from .model.building import build_model
 from .monitors import Recorder
-from .results.summary import summarise, warn_of_shortfalls
+from .results.shortfalls import warn_of_shortfalls
+from .results.summary import summarise
 from .review.assessment import Assessment
-from .review.findings import review_plan
+from .review.findings import review_plan, working_sites
+from .review.network import Network, plan_network
 from .solving import demands
 from .solving.curves import Points, trace_curve
+from .solving.strays import without_strays
 
 READ, MODELLED, SOLVED = 0.05, 0.2, 0.95
 """How far along the progress bar each step ends."""
@@ -50,33 +52,37 @@ class Job:
         self._solving = self._monitor.stage(MODELLED, SOLVED)
 
     def best_plan(self) -> Result:
-        with demands.naming_required_sites(self.inputs, self.model):
-            demands.require_all_coverable(self.inputs, self.model)
+        model = without_strays(self.inputs, self.model, self._solving)
+        with demands.naming_required_sites(self.inputs, model):
+            demands.require_all_coverable(self.inputs, model)
             core.prepare(self._solving)
-            outcome = solving.solve(self.model, monitor=self._solving)
-        demands.require_all_covered(self.inputs, self.model, outcome.assessment)
-        return self._result(outcome.plan.selected, outcome.assessment, outcome.plan)
+            outcome = solving.solve(model, monitor=self._solving)
+        demands.require_all_covered(self.inputs, model, outcome.assessment)
+        return self._result(plan_network(self.model, outcome.plan.selected), outcome.assessment, outcome.plan)
 
     def check(self) -> Result:
-        every_sensor = np.flatnonzero(~self.model.problem.gateways)
-        assessment = solving.assess(self.model, every_sensor, self._solving)
-        demands.require_all_covered(self.inputs, self.model, assessment)
-        return self._result(every_sensor, assessment)
+        model = self.model
+        network = plan_network(model, np.flatnonzero(~model.problem.gateways))
+        assessment = solving.assess(model, network.sensors, working_sites(model, network), self._solving)
+        demands.require_all_covered(self.inputs, model, assessment)
+        return self._result(network, assessment)
 
     def curve(self, budgets: list[float] | None, executor: Executor | None) -> Result:
+        model = without_strays(self.inputs, self.model, self._solving)
         core.prepare(self._solving)
-        with demands.naming_required_sites(self.inputs, self.model):
-            points = trace_curve(self.model, budgets, executor, self._solving)
+        with demands.naming_required_sites(self.inputs, model):
+            points = trace_curve(model, budgets, executor, self._solving)
         largest = points[max(points)]
-        return self._result(largest.plan.selected, largest.assessment, largest.plan, points)
+        network = plan_network(self.model, largest.plan.selected)
+        return self._result(network, largest.assessment, largest.plan, points)
 
     def _result(
-        self, sensors: Indices, assessment: Assessment, plan: Plan | None = None, points: Points | None = None
+        self, network: Network, assessment: Assessment, plan: Plan | None = None, points: Points | None = None
     ) -> Result:
         """Runs to its end even after a cancel, so that the best plan so far is not lost."""
         inputs, model, monitor = self.inputs, self.model, self._monitor
         monitor.progress(SOLVED, "Drawing the plan")
-        review = review_plan(model, sensors, assessment, plan, monitor)
+        review = review_plan(model, network, assessment, plan, monitor)
         summary = summarise(inputs, model, review, plan)
         warn_of_shortfalls(inputs, model, summary, review.diagnosis, self._kind, monitor)
         frames = results.plan_layers(inputs, model, review, monitor)

@@ -87,5 +87,3 @@ def test_required_sites_that_cannot_be_had_are_named():
         cover(sites, sites, 20, 100, required_field="must")
     with pytest.raises(InputError, match=r"budget.*ids 7, 8 .*field must"):
         budget(sites[:2], sites, 20, 100, 1, required_field="must")
-    with pytest.raises(InputError, match=r"id 2 in the existing layer.*--existing"):
-        cover(sites[:1], sites, 20, 100, existing=in_a_row([0, 50, 900]))

@@ -47,23 +47,40 @@ class Case:
         }
         self.options = {name: value for name, (wanted, value) in offered.items() if wanted}
         self.options.update(sensing_range=30, comm_range=42, redundancy=self.redundancy)
+        self._leave_out_a_stray()
 
-    def plans(self):
-        """Each valid plan, with its cost, its coverage, and whether that is all of the best network's."""
+    def _leave_out_a_stray(self):
+        if SITES not in self.required:
+            return
+        self.required.remove(SITES)
+        networks, _, _, merits = self._networks()
+        if any(SITES in each for each, merit in zip(networks, merits) if merit == max(merits)):
+            self.required.add(SITES)
+        else:
+            self.graph.remove_node(SITES)
+
+    def _networks(self):
+        """The usable networks, each one's sites on each target, the targets' needs, and the merits."""
         networks = [
             each for each in nx.connected_components(self.graph) if self.required | self.gateways <= each
         ]
-        needs = [np.minimum(self.covers[list(each)].sum(axis=0), self.redundancy) for each in networks]
-        merits = [(self.weights[need > 0].sum(), (need > 0).sum(), need.sum()) for need in needs]
+        counts = [np.minimum(self.covers[list(each)].sum(axis=0), self.redundancy) for each in networks]
+        needs = np.max([np.ones(TARGETS), *counts], axis=0)
+        merits = [(self.weights[own >= needs].sum(), (own >= needs).sum(), own.sum()) for own in counts]
+        return networks, counts, needs, merits
+
+    def plans(self):
+        """Each valid plan, with its cost, its coverage, and whether that is all of the best network's."""
+        networks, counts, needs, merits = self._networks()
         plans = {}
-        for network, need, merit in zip(networks, needs, merits):
+        for network, possible, merit in zip(networks, counts, merits):
             free = sorted(network - self.required - self.gateways)
             for chosen in chain.from_iterable(combinations(free, size) for size in range(len(free) + 1)):
                 sensors = sorted({*chosen, *self.required})
                 members = [*sensors, *self.gateways]
                 if not members or nx.is_connected(self.graph.subgraph(members)):
-                    met = (need > 0) & (self.covers[sensors].sum(axis=0) >= need)
-                    complete = merit == max(merits) and met[need > 0].all()
+                    have = self.covers[sensors].sum(axis=0)
+                    met, complete = have >= needs, merit == max(merits) and (have >= possible).all()
                     plans[frozenset(sensors)] = self.costs[sensors].sum(), self.weights[met].sum(), complete
         return plans
 

@@ -44,6 +44,12 @@ def unreachable_section(result: Result) -> Markup:
         sizes = result.gaps.groupby(["cause", "unit"])["size"].sum()
         pieces = [f"{amount(size, unit)} {cause}" for (cause, unit), size in sizes.items()]
         parts.append(paragraph(f"Not covered, of the lines and areas: {'; '.join(pieces)}."))
+        if joining := result.summary["joining_range"]:
+            parts.append(
+                paragraph(
+                    f"A communication range of {_at_least(joining)} would join the sites that are cut off."
+                )
+            )
     return section("What could not be reached", *parts)
 
 
@@ -94,6 +100,8 @@ def warnings_section(result: Result) -> Markup | None:
 def _remedy(result: Result, lost: DataFrame) -> str:
     """For targets that are out of reach for one reason."""
     if lost["reason"].iloc[0] == schema.SITES_CUT_OFF:
+        if result.summary["links_blocked"]:
+            return "Taller antennas where terrain blocks the links, sites in between, or a gateway"
         joining = result.summary["joining_range"]
         return (
             f"A communication range of {_at_least(joining)}" if joining else "Sites in between, or a gateway"

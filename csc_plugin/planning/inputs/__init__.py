@@ -62,7 +62,9 @@ class Sites:
         return np.array(ids, object)
 
     def skipped_ids(self) -> list[str]:
-        return [f"{group.role.id_prefix}{id_}" for group in self.groups for id_ in group.skipped_ids]
+        """Of the sites that could sense. A skipped gateway has only its warning."""
+        sensing = (group for group in self.groups if group.role.senses)
+        return [f"{group.role.id_prefix}{id_}" for group in sensing for id_ in group.skipped_ids]
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ...core.arrays import Floats, Indices, Matrix
+import numpy as np
+
+from ...core.arrays import Floats, Indices, Mask, Matrix
+from ...core.instance.networks import component_labels, network_labels
 from ...core.problem import Problem
 from ...geo.neighbours.coverage import cover_matrix
-from ...geo.neighbours.links import Radios
+from ...geo.neighbours.links import Radios, link_matrix
+from ...geo.neighbours.trees import Pairs
 from ...geo.space import Shapes, Space
 from ...geo.space.parts import is_point
 from ...monitor import Monitor
 from ...options import Options
+from ...wording import blocked_by_terrain
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +44,8 @@ class Model:
     """Per site, of its antenna."""
     links_blocked: int | None = None
     links_no_elevation: int | None = None
+    severed: Pairs | None = None
+    """With terrain: the blocked links whose ends lie in separate networks."""
 
     def covers(self, sites: Indices, monitor: Monitor | None = None) -> Matrix:
         """The given sites by all targets: whether any part of the target is in range."""
@@ -48,6 +55,33 @@ class Model:
 
     def with_budget(self, budget: float) -> Model:
         return replace(self, options=replace(self.options, budget=budget))
+
+    def with_targets(self, kept: Mask) -> Model:
+        problem = self.problem
+        if self.listed:
+            problem = problem.with_targets(problem.covers[:, kept], problem.weights[kept])
+        shapes, dimensions, weights = self.shapes[kept], self.dimensions[kept], self.weights[kept]
+        return replace(self, shapes=shapes, dimensions=dimensions, weights=weights, problem=problem)
+
+    def joined_but_for_terrain(self, sites: Mask) -> Mask:
+        """The sites, and all that would be in a network with any of them if terrain blocked no link."""
+        labels = network_labels(self.problem)
+        if self.severed is not None:
+            first, second = self.severed
+            labels = component_labels(link_matrix((labels[first], labels[second]), labels.max() + 1))[labels]
+        return np.isin(labels, labels[sites])
+
+    def blocked_links(self, sites: Mask | None = None) -> int:
+        """How many links between separate networks the terrain blocks: of all, or of those at these sites."""
+        if self.severed is None:
+            return 0
+        first, second = self.severed
+        return len(first) if sites is None else int((sites[first] | sites[second]).sum())
+
+    def terrain_note(self, sites: Mask | None = None) -> str:
+        """To end a message about sites that are not joined. Empty unless terrain keeps them apart."""
+        links = self.blocked_links(None if sites is None else self.joined_but_for_terrain(sites))
+        return f" {blocked_by_terrain(links)}" if links else ""
 
     @property
     def wants_whole_shapes(self) -> bool:

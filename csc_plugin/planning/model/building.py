@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.approximation import scope
 from ...core.arrays import Floats, Matrix
+from ...core.instance.networks import network_labels
 from ...core.problem import Problem
 from ...errors import InputError
 from ...geo import limits
@@ -41,14 +42,14 @@ def build_model(inputs: Inputs, options: Options, monitor: Monitor) -> Model:
     _check_link_count(radios, link_count, options)
     if approximation:
         _check_positions_for_approximation(positions, complete=listed and link_count <= 2 * scope.MAX_LINKS)
-    sizes = f"{count(len(sites), 'site')} and {count(len(positions.shapes), 'target')}"
-    monitor.info(f"{sizes}, in {positions.space.name}.")
+    monitor.info(f"{_sizes(inputs)}, in {positions.space.name}.")
 
     pairs = radios.thin_pairs(monitor) if thin else radios.pairs(monitor.stage(0.1, 0.5))
-    blocked = no_elevation = None
+    blocked = no_elevation = hidden = None
     if options.dem is not None:
         spare = clearances(radios, sites.heights, pairs, options, monitor.stage(0.5, 0.8))
         blocked, no_elevation = int((spare < 0).sum()), int(np.isnan(spare).sum())
+        hidden = pairs[0][spare < 0], pairs[1][spare < 0]
         pairs = pairs[0][spare >= 0], pairs[1][spare >= 0]
     links = link_matrix(pairs, len(sites))
     del pairs
@@ -86,7 +87,22 @@ def build_model(inputs: Inputs, options: Options, monitor: Monitor) -> Model:
         heights=sites.heights,
         links_blocked=blocked,
         links_no_elevation=no_elevation,
+        severed=None if hidden is None else _between_networks(problem, hidden),
     )
+
+
+def _sizes(inputs: Inputs) -> str:
+    gateways = int(inputs.sites.gateways.sum())
+    sites = count(len(inputs.sites) - gateways, "site") + (
+        f", {count(gateways, 'gateway')}" if gateways else ""
+    )
+    return f"{sites} and {count(len(inputs.targets), 'target')}"
+
+
+def _between_networks(problem: Problem, pairs: Pairs) -> Pairs:
+    labels, (first, second) = network_labels(problem), pairs
+    apart = labels[first] != labels[second]
+    return first[apart], second[apart]
 
 
 def clearances(radios: Radios, heights: Floats, pairs: Pairs, options: Options, monitor: Monitor) -> Floats:

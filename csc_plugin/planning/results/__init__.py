@@ -23,8 +23,8 @@ def plan_layers(inputs: Inputs, model: Model, review: Review, monitor: Monitor) 
     return {
         "sensors": sensors_layer(inputs, model, network, review.failures),
         "links": links_layer(inputs, model, network, monitor),
-        "targets": targets_layer(inputs, model, network.sensors, assessment, review.diagnosis),
-        "coverage": coverage_layer(inputs, model, network.sensors),
+        "targets": targets_layer(inputs, model, network.working_sensors, assessment, review.diagnosis),
+        "coverage": coverage_layer(inputs, model, network.working_sensors),
         "gaps": gaps_layer(inputs, model, assessment.gaps),
         "gateways": gateways_layer(inputs, model, network),
     }

@@ -82,12 +82,12 @@ def coverage_layer(inputs: Inputs, model: Model, sensors: Indices) -> GeoDataFra
 def _sensor_fields(inputs: Inputs, model: Model, network: Network, failures: Failures) -> dict[str, Any]:
     sites, sensors, count = inputs.sites, network.sensors, network.sensor_count
     ids = sites.ids(network.sites)
-    covered = row_sizes(model.covers(sensors)).astype(np.int64)
+    covered = row_sizes(model.covers(sensors)).astype(np.int64) * network.working
     ours = {
         "site_id": ids[:count],
         "n_covered": covered,
         "n_only": failures.only,
-        "is_relay": covered == 0,
+        "is_relay": (covered == 0) & network.working,
         "n_links": row_sizes(network.links)[:count].astype(np.int64),
         "critical": failures.critical,
         "n_lost": failures.lost,

@@ -1,7 +1,8 @@
-"""The figures of a result, and the warnings that they call for."""
+"""The figures of a result."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,12 +10,9 @@ import numpy as np
 
 from ...core.arrays import row_sizes
 from ...core.plan import Plan
-from ...monitor import Monitor
-from ...schema import COVERED, NO_SITE_IN_RANGE, PARTLY_COVERED, SITES_CUT_OFF, SUMMARY, UNREACHABLE
-from ...wording import count, number
+from ...schema import COVERED, PARTLY_COVERED, SUMMARY, UNREACHABLE
 from ..inputs import Inputs
 from ..model import Model
-from ..review.diagnosis import Diagnosis
 from ..review.findings import Review
 
 LISTED_IDS = 1000
@@ -28,9 +26,9 @@ def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -
     skipped_sites = inputs.sites.skipped_ids()
     figures = {
         "sensors": network.sensor_count,
-        "relays": np.count_nonzero(row_sizes(model.covers(network.sensors)) == 0),
+        "relays": np.count_nonzero(row_sizes(model.covers(network.working_sensors)) == 0),
         "critical": review.failures.critical.sum(),
-        "cost": inputs.sites.costs[network.sensors].sum(),
+        "cost": math.fsum(inputs.sites.costs[network.sensors]),
         "links": len(network.first),
         "networks": network.count,
         "connected": network.connected,
@@ -57,51 +55,6 @@ def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -
     }
     values = {field.name: figures.get(field.name) for field in SUMMARY}
     return {key: value.item() if isinstance(value, np.generic) else value for key, value in values.items()}
-
-
-def warn_of_shortfalls(
-    inputs: Inputs, model: Model, summary: dict[str, Any], diagnosis: Diagnosis, kind: str, monitor: Monitor
-) -> None:
-    targets, total, unreachable = (
-        inputs.targets,
-        summary["targets_total"],
-        summary["targets_unreachable"],
-    )
-    if not total:
-        monitor.warn(f"{targets.name} has no usable features, so there are no targets to cover.")
-    elif (diagnosis.reasons == NO_SITE_IN_RANGE).all():
-        nearest = number(round(float(np.nanmin(diagnosis.distances)), 1))
-        monitor.warn(
-            f"No target in {targets.mention} can be covered; the nearest is {nearest} m from a site. "
-            "Check the ranges and the coordinate systems."
-        )
-    elif unreachable and kind != "check":
-        monitor.warn(
-            f"{unreachable:,} of the {total:,} targets cannot be reached. The targets layer says why."
-        )
-    if kind == "budget" and unreachable < total and not summary["coverage"]:
-        monitor.warn(f"A budget of {number(summary['budget'])} is too small to cover anything.")
-    if summary["targets_short"]:
-        monitor.warn(
-            f"--redundancy {model.options.redundancy} cannot be met for "
-            f"{count(summary['targets_short'], 'target')}: fewer sites than that are in range in the network."
-        )
-    if diagnosis.site_networks > 1 and kind != "check":
-        _say_what_would_join(diagnosis, monitor)
-
-
-def _say_what_would_join(diagnosis: Diagnosis, monitor: Monitor) -> None:
-    opening = f"The sites fall into {diagnosis.site_networks:,} separate networks"
-    cut_off = np.count_nonzero(diagnosis.reasons == SITES_CUT_OFF)
-    if not cut_off:
-        monitor.info(f"{opening}. The others have no target in range that the plan's own lacks.")
-        return
-    message = f"{opening}, which cuts off {count(cut_off, 'target')}."
-    if diagnosis.joining_range is not None:
-        message += (
-            f" A communication range of {number(diagnosis.joining_range)} m would join those that matter."
-        )
-    monitor.warn(message)
 
 
 def _listed(ids: Iterable[Any]) -> str:

@@ -1,4 +1,4 @@
-"""Why some targets are unreachable, and what would make them coverable."""
+"""Why some targets are out of reach, wholly or in part, and what would make them coverable."""
 
 from __future__ import annotations
 
@@ -10,12 +10,13 @@ import numpy as np
 from ...core.arrays import Floats, Indices, Mask
 from ...core.instance.networks import network_labels
 from ...errors import CancelledError
-from ...geo.neighbours.coverage import least_in_range, nearest_sites
+from ...geo.neighbours.coverage import nearest_sites
 from ...geo.neighbours.joining import joining_ranges
 from ...monitor import Monitor
-from ...schema import NO_SITE_IN_RANGE, SITES_CUT_OFF, UNREACHABLE
+from ...schema import COVERED, NO_SITE_IN_RANGE, SITES_CUT_OFF, UNREACHABLE
 from ..model import Model
 from .assessment import Assessment, Texts
+from .cut_off import CutOff, cut_off_test, in_range_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,42 +26,53 @@ class Diagnosis:
     distances: Floats
     """Per unreachable target, to the nearest site; NaN for the others."""
     site_networks: int
+    """A gateway that no site reaches is not one."""
+    partly_cut_off: int
+    """Targets in reach, of which more could be covered if all the sites were joined."""
     joining_range: float | None
-    """The communication range at which the plan's network could cover every target that is cut off."""
+    """The communication range at which the plan's network would reach all that is cut off."""
+    blocked_links: int
+    """Links through the terrain that would join the plan's network to sites that it lacks."""
 
 
 def diagnose(model: Model, network: Mask, assessment: Assessment, monitor: Monitor) -> Diagnosis:
     """`network` holds the sites that the plan could choose from."""
-    labels = network_labels(model.problem)
-    unreachable = np.flatnonzero(assessment.status == UNREACHABLE)
-    shapes = model.shapes[unreachable]
-    outside = np.flatnonzero(~network)
-    cut_off = np.isfinite(
-        least_in_range(model.space, model.xy[outside], model.sensing[outside], shapes, np.zeros(len(outside)))
-    )
+    labels, sites = network_labels(model.problem), ~model.problem.gateways
+    unreachable = assessment.status == UNREACHABLE
+    suspects = np.flatnonzero(assessment.status != COVERED)
+    suspects = suspects[in_range_of(model, ~network, model.shapes[suspects])]
+    cut_off, joining, blocked = np.zeros(len(unreachable), bool), None, 0
+    if len(suspects):
+        test = cut_off_test(model, network, suspects)
+        cut_off[suspects] = unreachable[suspects] | test(network)
+        # Over terrain, a longer range is no promise of a link.
+        if model.options.dem is not None:
+            on_flat_ground = model.joined_but_for_terrain(network)
+            if in_range_of(model, on_flat_ground & ~network, model.shapes[cut_off]).any():
+                blocked = model.blocked_links(on_flat_ground)
+        elif cut_off.any() and network.any():
+            joining = _joining_range(model, labels, network, test, monitor)
 
-    reasons, distances = np.full(len(model.shapes), None), np.full(len(model.shapes), np.nan)
-    reasons[unreachable] = np.where(cut_off, SITES_CUT_OFF, NO_SITE_IN_RANGE)
-    if len(shapes):
-        distances[unreachable] = nearest_sites(model.space, model.xy[~model.problem.gateways], shapes)[1]
-    joining = None
-    # Over terrain, a longer range is no promise of a link.
-    if cut_off.any() and network.any() and model.options.dem is None:
-        joining = _joining_range(model, labels, network, unreachable[cut_off], monitor)
-    return Diagnosis(reasons, distances, int(labels.max()) + 1, joining)
+    reasons, distances = np.full(len(unreachable), None), np.full(len(unreachable), np.nan)
+    reasons[unreachable] = np.where(cut_off[unreachable], SITES_CUT_OFF, NO_SITE_IN_RANGE)
+    if unreachable.any():
+        distances[unreachable] = nearest_sites(model.space, model.xy[sites], model.shapes[unreachable])[1]
+    partly = int((cut_off & ~unreachable).sum())
+    return Diagnosis(reasons, distances, len(np.unique(labels[sites])), partly, joining, blocked)
 
 
 def _joining_range(
-    model: Model, labels: Indices, network: Mask, cut_off: Indices, monitor: Monitor
+    model: Model, labels: Indices, network: Mask, cut_off: CutOff, monitor: Monitor
 ) -> float | None:
     """None if the run is cancelled: the plan is then wanted at once, and this is only advice."""
-    outside = ~network
     try:
         monitor.raise_if_cancelled()
-        ranges = joining_ranges(model.space, model.xy, labels, network, monitor)[outside]
+        ranges = joining_ranges(model.space, model.xy, labels, network, monitor)
+        steps = np.unique(ranges[~network])
+        while len(steps) > 1:
+            monitor.raise_if_cancelled()
+            half = len(steps) // 2
+            steps = steps[half:] if cut_off(ranges <= steps[half - 1]).any() else steps[:half]
     except CancelledError:
         return None
-    needed = least_in_range(
-        model.space, model.xy[outside], model.sensing[outside], model.shapes[cut_off], ranges
-    )
-    return math.ceil(10 * needed.max() - 1e-6) / 10
+    return math.ceil(10 * steps[0] - 1e-6) / 10

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from ...core.arrays import Indices
+from ...core.arrays import Mask, mask_of
 from ...core.plan import Plan
 from ...monitor import Monitor
 from ..model import Model
@@ -14,7 +12,7 @@ from .assessment import Assessment
 from .audit import audit
 from .diagnosis import Diagnosis, diagnose
 from .failures import Failures, failures_of
-from .network import Network, plan_network
+from .network import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +23,17 @@ class Review:
     diagnosis: Diagnosis
 
 
+def working_sites(model: Model, network: Network) -> Mask:
+    """All that a checked plan has to cover with: its working sensors, and the gateways."""
+    return mask_of(network.working_sensors, len(model.xy)) | model.problem.gateways
+
+
 def review_plan(
-    model: Model, sensors: Indices, assessment: Assessment, plan: Plan | None, monitor: Monitor
+    model: Model, network: Network, assessment: Assessment, plan: Plan | None, monitor: Monitor
 ) -> Review:
     """`plan` is None for the user's own sensors, which may have any fault."""
-    network = plan_network(model, sensors)
     if plan is not None:
         audit(model, network, assessment)
-    choice = np.ones(len(model.xy), bool) if plan is None else plan.network
+    choice = working_sites(model, network) if plan is None else plan.network
     diagnosis = diagnose(model, choice, assessment, monitor)
     return Review(network, assessment, failures_of(network, assessment), diagnosis)

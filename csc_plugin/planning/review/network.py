@@ -48,10 +48,19 @@ class Network:
         return int(self.numbers[: self.sensor_count].max(initial=0))
 
     @property
+    def working(self) -> Mask:
+        """Per sensor, whether what it senses counts: with gateways, only if it reaches one."""
+        if not len(self.gateways):
+            return np.ones(self.sensor_count, bool)
+        return np.isin(self.numbers[: self.sensor_count], self.numbers[self.gateways])
+
+    @property
+    def working_sensors(self) -> Indices:
+        return self.sensors[self.working]
+
+    @property
     def connected(self) -> bool:
-        if len(self.gateways):
-            return bool(np.isin(self.numbers[: self.sensor_count], self.numbers[self.gateways]).all())
-        return self.count <= 1
+        return bool(self.working.all()) if len(self.gateways) else self.count <= 1
 
     def backbone(self) -> Mask:
         """Per link, whether it is in a shortest spanning tree. The gateways count as one member."""

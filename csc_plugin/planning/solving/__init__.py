@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ...core.arrays import Indices
+from ...core.arrays import Indices, Mask
 from ...errors import InputError
 from ...geo.limits import MAX_LISTED_COVERS
 from ...monitor import Monitor
@@ -15,19 +13,22 @@ from . import direct, rounds
 
 def solve(model: Model, start: Indices | None = None, monitor: Monitor | None = None) -> Outcome:
     """The best plan for the budget or the coverage in the model's options, or else a minimum cover."""
-    if model.wants_whole_shapes or not model.listed:
+    if in_rounds(model):
         return rounds.solve(model, start, monitor or Monitor())
     return direct.solve(model, start, monitor or Monitor())
 
 
-def assess(model: Model, sensors: Indices, monitor: Monitor) -> Assessment:
-    """What a given plan covers, when its sensors are the only sites."""
+def in_rounds(model: Model) -> bool:
+    return model.wants_whole_shapes or not model.listed
+
+
+def assess(model: Model, sensors: Indices, working: Mask, monitor: Monitor) -> Assessment:
+    """What the `working` sensors of a given plan cover. Each target needs the full redundancy."""
     if not model.listed:
         raise InputError(
             f"The sensors have more than {MAX_LISTED_COVERS:,} targets in range between them, "
             "which is the limit. Use a shorter --sensing-range, or check the targets a part at a time."
         )
-    every_site = np.ones(len(model.xy), bool)
     if model.wants_whole_shapes:
-        return rounds.assess(model, sensors, every_site, monitor)
-    return direct.assess(model, sensors, every_site)
+        return rounds.assess(model, sensors, working, monitor)
+    return direct.assess(model, sensors, working, model.options.redundancy)

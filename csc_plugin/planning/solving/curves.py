@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.arrays import Indices
 from ...core.plan import relative_gap
+from ...core.precision import ROUNDING
 from ...core.runtime.clock import POLL_SECONDS
 from ...errors import CancelledError, InputError, NoPlanError, RequiredSitesError
 from ...monitor import Monitor
@@ -125,7 +126,7 @@ def _never_falling(points: Points, cancelled: bool) -> Points:
     for (budget, own), bound in zip(points.items(), bounds):
         best = max(own, best, key=lambda point: point.assessment.coverage)
         coverage = best.assessment.coverage
-        optimal = bool(own.plan.optimal or coverage >= bound * (1 - 1e-9))
+        optimal = bool(own.plan.optimal or coverage >= bound * (1 - ROUNDING))
         plan = replace(
             best.plan,
             bound=float(bound),

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ...core.arrays import Mask
+from ...core.arrays import Mask, mask_of
 from ...errors import NoPlanError, RequiredSitesError, RequiredSitesOverBudgetError
 from ...options import Options, flag
 from ...options.roles import Role
@@ -23,23 +23,24 @@ def require_all_coverable(inputs: Inputs, model: Model) -> None:
     """Fail before the solve if --require-all plainly cannot be met."""
     if model.options.require_all and model.listed:
         advice = "Lengthen the ranges or add sites"
-        _require(inputs, direct.coverable_targets(model), "cannot be reached by one network", advice)
+        coverable = direct.coverable_targets(model.problem)
+        _require(inputs, model, coverable, "cannot be reached by one network", advice)
 
 
 def require_all_covered(inputs: Inputs, model: Model, assessment: Assessment) -> None:
     options = model.options
     if options.require_all:
         advice = "Lengthen the ranges or add sites" if options.budget is None else "Raise --budget"
-        _require(inputs, assessment.status == COVERED, "would not be wholly covered", advice)
+        _require(inputs, model, assessment.status == COVERED, "would not be wholly covered", advice)
 
 
-def _require(inputs: Inputs, met: Mask, fault: str, advice: str) -> None:
+def _require(inputs: Inputs, model: Model, met: Mask, fault: str, advice: str) -> None:
     if not met.all():
         targets = inputs.targets
         raise NoPlanError(
             f"--require-all is not met: {np.count_nonzero(~met):,} of the {len(met):,} targets "
             f"in {targets.mention} {fault} ({listing(targets.ids[~met])}). "
-            f"{advice}, or leave out --require-all to see why for each."
+            f"{advice}, or leave out --require-all to see why for each.{model.terrain_note()}"
         )
 
 
@@ -50,7 +51,7 @@ def naming_required_sites(inputs: Inputs, model: Model) -> Iterator[None]:
         yield
     except RequiredSitesError as error:
         sites = inputs.sites
-        at_fault = np.unique(error.sites) if error.sites else np.flatnonzero(sites.required)
+        at_fault = np.unique(error.sites) if error.sites else np.flatnonzero(model.problem.required)
         places = [
             f"{listing(group.ids[own])} in {group.mention}, required by {_origin(group.role, model.options)}"
             for group, own in sites.by_group(at_fault)
@@ -59,6 +60,8 @@ def naming_required_sites(inputs: Inputs, model: Model) -> Iterator[None]:
         over_budget = isinstance(error, RequiredSitesOverBudgetError)
         remedy = "raise the budget" if over_budget else "lengthen --comm-range, add sites between them"
         message = f"{error} See {'; and '.join(places)}. To go on, {remedy}, or require fewer."
+        if not over_budget:
+            message += model.terrain_note(mask_of(at_fault, len(sites)))
         raise type(error)(message, at_fault) from error
 
 

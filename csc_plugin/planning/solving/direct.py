@@ -2,58 +2,63 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from ...core.arrays import Indices, Mask, column_counts
-from ...core.instance.networks import best_networks, network_labels
-from ...errors import NoPlanError
+from ...core.arrays import Indices, Mask, column_counts, with_rows
+from ...core.instance.networks import best_networks, network_labels, target_needs
+from ...core.precision import ROUNDING
+from ...core.problem import Problem
 from ...monitor import Monitor
 from ...schema import COVERED, NOT_COVERED, PARTLY_COVERED, UNREACHABLE
-from ...wording import percent
 from ..model import Model
 from ..review.assessment import Assessment, Outcome
+from .shares import share_out_of_reach
 from .solver import solve_problem
 
 
 def solve(model: Model, start: Indices | None, monitor: Monitor) -> Outcome:
-    budget, share = model.options.budget, model.options.coverage
-    quota = None if share is None else _quota(model, share)
-    plan = solve_problem(
-        model.problem, model.options, budget=budget, quota=quota, start=start, monitor=monitor
-    )
-    return Outcome(plan, assess(model, plan.selected, plan.network))
+    problem, budget, share = model.problem, model.options.budget, model.options.coverage
+    if share == 1:
+        # Counted, not weighed: a light target can be too small to show in any total.
+        problem = problem.changed(weights=problem.weights > 0)
+    quota = None if share is None else _quota(model, problem, share)
+    plan = solve_problem(problem, model.options, budget=budget, quota=quota, start=start, monitor=monitor)
+    needs = target_needs(problem, network_labels(problem))
+    return Outcome(plan, assess(model, plan.selected, plan.network, needs))
 
 
-def assess(model: Model, selected: Indices, network: Mask) -> Assessment:
-    covers, redundancy = model.problem.covers, model.options.redundancy
-    needed = np.minimum(column_counts(covers, network), redundancy)
-    share = np.minimum(column_counts(covers, selected) / np.maximum(needed, 1), 1.0)
+def assess(model: Model, selected: Indices, network: Mask, needs: Indices | int) -> Assessment:
+    """`needs` is the number of sensors that cover each target. Only sensors in `network` count."""
+    covers = model.problem.covers
+    in_range, spots = column_counts(covers, network), with_rows(covers[selected], network[selected])
+    share = np.minimum(column_counts(spots) / np.maximum(needs, 1), 1.0)
     status = np.select(
-        [needed == 0, share == 1, share > 0], [UNREACHABLE, COVERED, PARTLY_COVERED], NOT_COVERED
+        [in_range == 0, share == 1, share > 0], [UNREACHABLE, COVERED, PARTLY_COVERED], NOT_COVERED
     )
     return Assessment(
         status=status.astype(object),
         share=share,
-        coverage=float(model.weights[share == 1].sum()),
-        total=float(model.weights.sum()),
+        coverage=math.fsum(model.weights[share == 1]),
+        total=math.fsum(model.weights),
         unit="weight" if model.options.weight_field else "targets",
-        spots=covers[selected],
+        spots=spots,
         spot_targets=np.arange(len(model.shapes)),
-        short_of_redundancy=int(((needed > 0) & (needed < redundancy)).sum()),
+        short_of_redundancy=int(((in_range > 0) & (in_range < model.options.redundancy)).sum()),
     )
 
 
-def coverable_targets(model: Model) -> Mask:
-    """The targets that the best network of sites has in range."""
-    labels = network_labels(model.problem)
-    return column_counts(model.problem.covers, labels == best_networks(model.problem, labels)[0]) > 0
+def coverable_targets(problem: Problem) -> Mask:
+    """The targets that the best network of sites can cover."""
+    labels = network_labels(problem)
+    in_range = column_counts(problem.covers, labels == best_networks(problem, labels)[0])
+    return in_range >= np.maximum(target_needs(problem, labels), 1)
 
 
-def _quota(model: Model, share: float) -> float:
-    total, most = float(model.weights.sum()), float(model.weights[coverable_targets(model)].sum())
-    if share * total > most * (1 + 1e-9):
-        raise NoPlanError(
-            f"No network of these sites covers {percent(share)} of the targets: the most is "
-            f"{percent(most / total)}. Lower --coverage, lengthen the ranges or add sites."
-        )
-    return min(share * total, most)
+def _quota(model: Model, problem: Problem, share: float) -> float:
+    coverable = coverable_targets(problem)
+    quota, most = share * math.fsum(problem.weights), math.fsum(problem.weights[coverable])
+    if most < quota * (1 - ROUNDING):
+        raise share_out_of_reach(model, math.fsum(model.weights[coverable]) / math.fsum(model.weights))
+    return quota

@@ -81,6 +81,7 @@ def test_the_network_fields_agree_with_failing_each_sensor_in_turn(seed):
     graph.remove_edges_from([(i, j) for i in gateways for j in gateways])
     assert len(result.links) == graph.number_of_edges()
     hops = nx.multi_source_dijkstra_path_length(graph, gateways, weight=lambda *_: 1) if gateways else {}
+    covers[[sensor for sensor in range(count) if gateways and sensor not in hops]] = False
 
     for sensor, fields in result.sensors.iterrows():
         own = nx.node_connected_component(graph, sensor)

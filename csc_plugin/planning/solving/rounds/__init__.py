@@ -12,11 +12,13 @@ from ...model import Model
 from ...review.assessment import Assessment, Outcome
 from .budget import most_within_budget
 from .minimum import cheapest_cover
-from .quota import cheapest_share
+from .networks import contenders, favourite_network
+from .quota import cheapest_share, require_everything
 from .run import Patience, Run
 from .targets import Targets
 from .touched import TouchedTargets
 from .whole import WholeTargets
+from .whole_coverable import WholeCoverable
 
 
 def solve(model: Model, start: Indices | None, monitor: Monitor) -> Outcome:
@@ -26,15 +28,32 @@ def solve(model: Model, start: Indices | None, monitor: Monitor) -> Outcome:
     budget, share = model.options.budget, model.options.coverage
     if budget is not None:
         plan, coverable = most_within_budget(targets, budget, start, run)
+    elif share == 1:
+        # A hole can be too small to show in any total, so this is a minimum cover of all that has weight.
+        weighty = model.weights > 0
+        wanted = targets if weighty.all() else _targets(model.with_targets(weighty), patience)
+        plan, coverable = cheapest_cover(require_everything(wanted), start, run)
+        if wanted is not targets:
+            coverable = targets.coverable(coverable.network)
     elif share is not None:
         plan, coverable = cheapest_share(targets, share, start, run)
     else:
-        plan, coverable = cheapest_cover(targets, start, run)
+        plan, coverable = cheapest_cover(contenders(targets, model.weights), start, run)
     return Outcome(plan, coverable.assess(plan.selected, by_choice=budget is not None or share is not None))
 
 
-def assess(model: Model, selected: Indices, network: Mask, monitor: Monitor) -> Assessment:
-    return _targets(model, monitor).coverable(network).assess(selected, by_choice=False)
+def assess(model: Model, selected: Indices, working: Mask, monitor: Monitor) -> Assessment:
+    """Of a given plan, for whole lines and areas."""
+    return WholeCoverable(WholeTargets(model, monitor), working, checked=True).assess(
+        selected, by_choice=False
+    )
+
+
+def best_network(model: Model, favour: Indices, monitor: Monitor) -> int:
+    """The label of the network that can cover the most. `favour`, per label, settles a tie."""
+    targets = _targets(model, monitor)
+    covers_all = model.options.budget is None and model.options.coverage is None
+    return favourite_network(targets, model.weights if covers_all else targets.worths, favour)
 
 
 def _targets(model: Model, monitor: Monitor) -> Targets:

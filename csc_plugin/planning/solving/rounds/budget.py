@@ -7,12 +7,15 @@ from dataclasses import replace
 from ....core.arrays import Indices, Mask
 from ....core.instance.networks import network_labels
 from ....core.plan import Plan
+from ....core.precision import precision_of
 from ....errors import CancelledError
 from .networks import contenders
 from .run import BOUND_SHARE, Run
-from .targets import Coverable, Targets, merged
+from .targets import Coverable, Targets, merged, worth_of
 
 MOST_TOP_UPS = 20
+MEASURED = 1e-7
+"""Lengths and areas that differ by less than this share are equal."""
 
 
 def most_within_budget(
@@ -20,7 +23,7 @@ def most_within_budget(
 ) -> tuple[Plan, Coverable]:
     sample = merged(targets.sample())
     generous = None if sample.exact else merged(targets.generous_sample())
-    most_coverable = float(contenders(targets, targets.worths).coverables[0].shares @ targets.worths)
+    most_coverable = worth_of(contenders(targets, targets.worths).coverables[0].shares, targets.worths)
     plan = run.solve(sample, 1.0 if sample.exact or run.paper_only else 1 - BOUND_SHARE, start, budget=budget)
     if plan is None:
         raise CancelledError
@@ -40,9 +43,16 @@ def most_within_budget(
         if earlier.coverage(start) > coverage:
             coverable, selected, coverage = earlier, start, earlier.coverage(start)
 
-    return run.conclude(
-        plan, selected, coverable.network, coverage, max(min(bound, most_coverable), coverage)
-    ), coverable
+    bound = max(min(bound, most_coverable), coverage)
+    tolerance = _tolerance(targets, coverage)
+    return run.conclude(plan, selected, coverable.network, coverage, bound, tolerance), coverable
+
+
+def _tolerance(targets: Targets, coverage: float) -> float:
+    """How near to its bound a coverage is proved the best. It never hides a target, however light."""
+    if not targets.model.wants_whole_shapes:
+        return precision_of(targets.worths).tolerance(coverage)
+    return min(MEASURED * coverage, 1e-3 * targets.worths[targets.worths > 0].min(initial=coverage))
 
 
 def _spend_the_rest(coverable: Coverable, selected: Indices, budget: float, run: Run) -> Indices:

@@ -10,9 +10,9 @@ from scipy import sparse
 from ....core.arrays import Indices, Matrix
 from ....core.plan import Plan
 from ....geo.arrays import point_tree, ranks
-from .networks import contenders
-from .run import PROVED, USED_UP, Run, evenly_weighed
-from .targets import Coverable, Targets, merged
+from .networks import Contenders
+from .run import USED_UP, Run, evenly_weighed
+from .targets import Coverable, merged
 
 FIRST_SHARE = 0.3
 """Of the time, for the rounds with all sites, when shortlists may follow."""
@@ -23,9 +23,9 @@ RIVALS_PER_SENSOR = 7
 COMPLETED = ", completed"
 
 
-def cheapest_cover(targets: Targets, start: Indices | None, run: Run) -> tuple[Plan, Coverable]:
-    """The cheapest plan in the network that can cover the most."""
-    coverables, bound = contenders(targets, targets.model.weights)
+def cheapest_cover(best: Contenders, start: Indices | None, run: Run) -> tuple[Plan, Coverable]:
+    """The cheapest plan in any of the networks that can cover the most."""
+    coverables, bound = best
     found: list[tuple[Plan, Coverable]] = []
     for place, coverable in enumerate(coverables):
         at_home = start is not None and coverable.network[start].all()
@@ -37,7 +37,7 @@ def cheapest_cover(targets: Targets, start: Indices | None, run: Run) -> tuple[P
         found.append((plan, coverable))
         bound = min(bound, plan.bound)
     plan, coverable = min(found, key=lambda pair: pair[0].cost)
-    return run.conclude(plan, plan.selected, coverable.network, plan.cost, min(bound, plan.cost)), coverable
+    return run.conclude_cost(plan, plan.selected, coverable.network, bound), coverable
 
 
 def _cover_network(coverable: Coverable, start: Indices | None, run: Run) -> Plan | None:
@@ -61,7 +61,7 @@ def _with_all_sites(
         start, missed = _mend(coverable, plan.selected, run)
         if best is None or run.paper_only or run.cost(start) <= best.cost:
             best = _mended(plan, start, run)
-        if not missed or run.clock.expired or (_proved(best, bound) and not run.paper_only):
+        if not missed or run.clock.expired or (_proved(best, bound, run) and not run.paper_only):
             break
         if plan.stopped in USED_UP or (share < 1 and not plan.optimal):
             break
@@ -80,7 +80,7 @@ def _with_shortlists(coverable: Coverable, best: Plan, run: Run) -> Plan:
     rounds leave none, but they prove nothing.
     """
     random, turns = np.random.default_rng(run.options.seed), SHORTLISTS
-    while turns and not (run.clock.expired or _proved(best, best.bound)):
+    while turns and not (run.clock.expired or _proved(best, best.bound, run)):
         demand = coverable.demand(_shortlist(coverable, best.selected, run, random))
         plan = run.solve(demand, 1 / turns, best.selected)
         if plan is None:
@@ -103,8 +103,8 @@ def _shortlist(coverable: Coverable, selected: Indices, run: Run, random: np.ran
     return sites[(ranks(nearest, waits) < RIVALS_PER_SENSOR) | np.isin(sites, selected)]
 
 
-def _proved(plan: Plan, bound: float) -> bool:
-    return plan.cost <= bound * (1 + PROVED)
+def _proved(plan: Plan, bound: float, run: Run) -> bool:
+    return plan.cost - bound <= run.cost_precision.tolerance(plan.cost)
 
 
 def _mend(coverable: Coverable, selected: Indices, run: Run) -> tuple[Indices, list[Matrix]]:

@@ -11,12 +11,14 @@ from scipy.spatial import cKDTree
 
 from ....core.arrays import Floats, Indices, entry_rows
 from ....core.instance.networks import network_coverage, network_labels, usable_networks
+from ....core.precision import ROUNDING, SUMMING
 from ....geo.arrays import norms, sums
 from ...model import Model
-from .targets import Coverable, Targets
+from .targets import Coverable, Targets, worth_of
 
 MOST_TIES = 8
 TIE = 1e-9
+"""The share of a length or area that may be lost in measuring it."""
 
 
 class Contenders(NamedTuple):
@@ -32,16 +34,28 @@ def contenders(targets: Targets, values: Floats) -> Contenders:
     candidates = list(_candidates(targets, values))
     labels = network_labels(targets.model.problem)
     for place, (label, ceiling, _) in enumerate(candidates):
-        most = float(best[0].shares @ values) if best else 0.0
+        most = worth_of(best[0].shares, values) if best else 0.0
         if ceiling < most * (1 - TIE):
             break
-        if len(best) >= MOST_TIES and ceiling <= most * (1 + TIE):
+        if len(best) >= MOST_TIES and ceiling <= most * (1 + SUMMING):
             return Contenders(best, min(c.floor for c in candidates[place:] if c.ceiling >= most * (1 - TIE)))
         coverable = targets.coverable(labels == label)
         lead = _lead(coverable, best[0], values) if best else 1
         if lead >= 0:
             best = [coverable] if lead else [*best, coverable]
     return Contenders(best, np.inf)
+
+
+def favourite_network(targets: Targets, values: Floats, favour: Indices) -> int:
+    """The label of a network that can cover the most value. `favour`, per label, settles a tie."""
+    labels, best = network_labels(targets.model.problem), contenders(targets, values).coverables[0]
+    least = worth_of(best.shares, values) * (1 - TIE)
+    home = int(labels[best.network][0])
+    rivals = [c.label for c in _candidates(targets, values) if c.ceiling >= least]
+    for label in sorted(rivals, key=lambda label: -favour[label]):
+        if favour[label] > favour[home] and _lead(targets.coverable(labels == label), best, values) >= 0:
+            return int(label)
+    return home
 
 
 class _Candidate(NamedTuple):
@@ -66,15 +80,20 @@ def _candidates(targets: Targets, values: Floats) -> Iterator[_Candidate]:
 
 def _lead(coverable: Coverable, rival: Coverable, values: Floats) -> int:
     """1, 0 or -1 as one network covers more than its rival, the same, or less."""
+    ones = np.ones(len(values))
 
-    def merits(of: Coverable) -> Iterator[float]:
-        yield float(of.shares @ values)
-        yield of.shares.sum()
-        yield of.deep_shares.sum()
+    def merits(of: Coverable) -> Iterator[tuple[Floats, Floats]]:
+        yield of.shares, values
+        yield of.shares, ones
+        yield np.floor(of.shares), ones
+        yield of.deep_shares, ones
 
-    for own, other in zip(merits(coverable), merits(rival)):
-        if abs(own - other) > TIE * max(own, other):
-            return 1 if own > other else -1
+    for (own, worths), (other, _) in zip(merits(coverable), merits(rival)):
+        # Only a target that is covered in part has been measured. All and nothing are exact.
+        measured = np.maximum(own % 1, other % 1)
+        lead = worth_of(own - other, worths)
+        if abs(lead) > worth_of(TIE * measured + ROUNDING * np.abs(own - other), worths):
+            return 1 if lead > 0 else -1
     return 0
 
 

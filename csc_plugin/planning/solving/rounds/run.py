@@ -12,6 +12,7 @@ import numpy as np
 from .... import core
 from ....core.arrays import Indices, Mask, Matrix, mask_of
 from ....core.plan import Plan, relative_gap
+from ....core.precision import Precision, precision_of
 from ....core.problem import Problem
 from ....core.runtime.clock import Clock
 from ....core.settings import Settings
@@ -26,8 +27,6 @@ from .targets import Sample
 BOUND_SHARE, UNTIMED_BOUND_SECONDS = 0.2, 0.5
 """For the bound of a problem that is searched on a sample."""
 TOP_UP_SECONDS, TOP_UP_ITERATIONS = 1.0, 5_000
-PROVED = 1e-7
-"""A plan this close to its bound is optimal."""
 USED_UP = ("time", "iterations")
 """A round that stopped for another reason leaves its share to the next."""
 
@@ -64,6 +63,10 @@ class Run:
 
     def cost(self, selected: Indices) -> float:
         return math.fsum(self.model.problem.costs[selected])
+
+    @cached_property
+    def cost_precision(self) -> Precision:
+        return precision_of(self.model.problem.costs)
 
     def part(self, share: float) -> Run:
         """A run of its own, with a share of what is left."""
@@ -132,9 +135,17 @@ class Run:
             return problem
         return problem.changed(required=problem.required | mask_of(kept, problem.site_count))
 
-    def conclude(self, last: Plan, selected: Indices, network: Mask, value: float, bound: float) -> Plan:
+    def conclude_cost(self, last: Plan, selected: Indices, network: Mask, bound: float) -> Plan:
+        cost = self.cost(selected)
+        return self.conclude(
+            last, selected, network, cost, min(bound, cost), self.cost_precision.tolerance(cost)
+        )
+
+    def conclude(
+        self, last: Plan, selected: Indices, network: Mask, value: float, bound: float, tolerance: float
+    ) -> Plan:
         """The last round's plan, with the run's own sensors, and its `value` held against the true bound."""
-        optimal = relative_gap(value, bound) <= PROVED
+        optimal = abs(value - bound) <= tolerance
         bound = value if optimal else bound
         stopped = "finished" if last.stopped == "optimal" else last.stopped
         if self.clock.expired:

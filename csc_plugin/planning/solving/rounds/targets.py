@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -35,7 +36,7 @@ class Coverable(Protocol):
 
     @property
     def shares(self) -> Floats:
-        """Per target, how much of it is in range of the network, from 0 to 1."""
+        """Per target, how much of it the network can cover, from 0 to 1."""
 
     @property
     def deep_shares(self) -> Floats:
@@ -72,6 +73,11 @@ class Targets(Protocol):
 
     def generous_sample(self) -> Sample:
         """Points whose covered weight is never less than the true coverage."""
+
+
+def worth_of(shares: Floats, worths: Floats) -> float:
+    """Summed without loss, so that a light target counts beside a heavy one."""
+    return math.fsum((shares * worths).tolist())
 
 
 def merged(sample: Sample) -> Sample:

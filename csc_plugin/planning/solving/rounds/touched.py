@@ -17,6 +17,7 @@ from ...model import Model
 from ...review.assessment import Assessment
 from .. import direct
 from .networks import middles_and_extents
+from .rivals import rival_networks
 from .targets import MOST_ENTRIES, Sample, among_all, sensing_sites
 
 FIRST_DEMAND, MORE_DEMAND = 1 / 4, 1 / 16
@@ -37,6 +38,20 @@ class TouchedTargets:
 
     def coverable(self, network: Mask) -> TouchedCoverable:
         return TouchedCoverable(self, network)
+
+    def enough(self, sites: Indices, targets: Indices) -> Matrix:
+        """Sites by targets: for each given target, the given sites in range, or as many as it needs."""
+        # A few sites taken at random satisfy most targets, and only the others meet the next, larger batch.
+        sites = np.random.default_rng(0).permutation(sites)
+        counts, first, size = np.zeros(len(self.worths), int), 0, FIRST_BATCH
+        pairs = []
+        while first < len(sites) and len(short := targets[counts[targets] < self.model.problem.redundancy]):
+            batch = sites[first : first + size]
+            found = self.covers(batch, short)
+            counts[short] += column_counts(found)
+            pairs.append((batch[entry_rows(found)], short[found.indices]))
+            first, size = first + size, 4 * size
+        return pairs_matrix(*join_pairs(pairs), (len(self.model.xy), len(counts)))
 
     def covers(self, sites: Indices, targets: Indices) -> Matrix:
         """The given sites by the given targets."""
@@ -87,33 +102,32 @@ class TouchedCoverable:
 
     @cached_property
     def _enough(self) -> Matrix:
-        """Sites by targets: per target all the network's sites in range, or at least as many as it needs."""
-        # A few sites taken at random satisfy most targets, and only the others meet the next, larger batch.
-        sites = np.random.default_rng(0).permutation(self.sites)
-        counts, first, size = np.zeros(len(self._model.shapes), int), 0, FIRST_BATCH
-        pairs = []
-        while first < len(sites) and len(short := np.flatnonzero(counts < self._depth)):
-            batch = sites[first : first + size]
-            found = self._targets.covers(batch, short)
-            counts[short] += column_counts(found)
-            pairs.append((batch[entry_rows(found)], short[found.indices]))
-            first, size = first + size, 4 * size
-        return pairs_matrix(*join_pairs(pairs), (len(self.network), len(counts)))
+        return self._targets.enough(self.sites, np.arange(len(self._model.shapes)))
+
+    @cached_property
+    def _in_range(self) -> Indices:
+        """Per target, the network's sites in range, up to the redundancy."""
+        return np.minimum(column_counts(self._enough), self._depth)
 
     @cached_property
     def _needs(self) -> Indices:
-        return np.minimum(column_counts(self._enough), self._depth)
+        """The same, or more where a rival network has more."""
+        needs = self._in_range
+        for rival in rival_networks(self._model, self.network):
+            shallow = np.flatnonzero((needs > 0) & (needs < min(self._depth, len(rival))))
+            needs = np.maximum(needs, column_counts(self._targets.enough(rival, shallow)))
+        return np.minimum(needs, self._depth)
 
     @property
     def shares(self) -> Floats:
-        return (self._needs > 0).astype(float)
+        return (self._in_range >= np.maximum(self._needs, 1)).astype(float)
 
     @property
     def deep_shares(self) -> Floats:
-        return self._needs / self._depth
+        return self._in_range / self._depth
 
     def demand(self, sites: Indices) -> Sample:
-        coverable = np.flatnonzero(self._needs)
+        coverable = np.flatnonzero(self._in_range)
         share = FIRST_DEMAND * len(self.sites) / max(len(sites), 1)
         chosen = self._spread(coverable, sites[:1], share)[0]
         return Sample(self._columns(sites, chosen), np.ones(len(chosen)), exact=len(chosen) == len(coverable))
@@ -123,12 +137,12 @@ class TouchedCoverable:
 
     def leftovers(self, selected: Indices) -> Sample:
         short = self._short(selected)
-        short = short[self._targets.worths[short] > 0]
+        short = short[(self._targets.worths * self.shares)[short] > 0]
         chosen, groups = self._spread(short, selected, MORE_DEMAND)
         return Sample(self._columns(self.sites, chosen), sums(groups, self._targets.worths[short]))
 
     def _short(self, selected: Indices) -> Indices:
-        return np.flatnonzero(column_counts(self._model.covers(selected)) < self._needs)
+        return np.flatnonzero(column_counts(self._model.covers(selected)) < self._in_range)
 
     def _spread(self, targets: Indices, sites: Indices, share: float) -> tuple[Indices, Indices]:
         """From each neighbourhood of the targets, the furthest from the sites; and each one's group."""
@@ -146,7 +160,7 @@ class TouchedCoverable:
         model = self._model
         covers = self._enough + among_all(model.covers(selected), selected, len(self.network))
         listed = replace(model, problem=model.problem.with_targets(covers, model.weights), listed=True)
-        return direct.assess(listed, selected, self.network)
+        return direct.assess(listed, selected, self.network, self._needs)
 
 
 def _neighbourhoods(positions: Floats, most: int) -> Indices:

@@ -7,6 +7,7 @@ A point of a hole is then always beyond the plan's sensors, and always in range 
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -15,12 +16,14 @@ from .... import schema
 from ....core.arrays import Floats, Indices, Mask, Matrix
 from ....geo.areas.charted import POINT
 from ....geo.areas.cover import Cover
+from ....geo.areas.curves import Curves
 from ....geo.areas.disks import HAIR
 from ....geo.areas.pieces import pieces_of
 from ....geo.areas.region import Region
 from ....geo.areas.samples import corners, hardest_points
 from ...review.assessment import Assessment, Gaps
-from .targets import MOST_ENTRIES, Sample, among_all, merged, sensing_sites
+from .rivals import rival_networks, split_by_rivals
+from .targets import MOST_ENTRIES, Sample, among_all, merged, sensing_sites, worth_of
 from .whole_shapes import WholeShapes
 
 GAP_UNITS = np.array(["", "m", "m2"], dtype=object)
@@ -29,7 +32,9 @@ DUST = 1e-12
 
 
 class WholeCoverable:
-    def __init__(self, targets: WholeShapes, network: Mask) -> None:
+    def __init__(self, targets: WholeShapes, network: Mask, checked: bool = False) -> None:
+        """`checked`: the sites are a given plan, in which every point needs the full redundancy."""
+        self._checked = checked
         self.network, self._targets, self._charted = network, targets, targets.charted
         self.sites = sensing_sites(targets.model, network)
         self._depth = targets.model.problem.redundancy
@@ -45,8 +50,17 @@ class WholeCoverable:
         return self._all.outside(self._cover)
 
     @cached_property
+    def _split(self) -> tuple[list[Region], list[Region]]:
+        """What is in range, in pieces: where the network has the sites that it takes, and where too few."""
+        if self._checked:
+            return ([self._within], []) if self._depth == 1 else ([], [self._shallow])
+        disks = self._targets.disks
+        rivals = [disks[sites] for sites in rival_networks(self._targets.model, self.network)]
+        return split_by_rivals(self._within, disks[self.sites], rivals, self._depth)
+
+    @cached_property
     def shares(self) -> Floats:
-        return self._shares([self._beyond])
+        return self._shares([self._beyond, *self._split[1]] if self._depth > 1 else [self._beyond])
 
     @cached_property
     def _shallow(self) -> Region:
@@ -76,9 +90,9 @@ class WholeCoverable:
         return self._targets.covers(self.sites, np.vstack(holes))
 
     def leftovers(self, selected: Indices) -> Sample:
-        (left,) = self._lacking([self._within], selected)
-        points = corners(left)
-        worths = (left.sizes + DUST * self._charted.sizes) * self._targets.densities
+        left = self._lacking(self._split[0], selected)
+        points = Curves.join(*map(corners, left))
+        worths = (sum(region.sizes for region in left) + DUST * self._charted.sizes) * self._targets.densities
         weights = worths[points.owners] / np.bincount(points.owners)[points.owners]
         return Sample(self._targets.covers(self.sites, points.origins), weights)
 
@@ -93,13 +107,15 @@ class WholeCoverable:
         return [region.inside(spare) for region in lacking]
 
     def coverage(self, selected: Indices) -> float:
-        return float(self._shares(self._uncovered(selected, by_choice=False)) @ self._targets.worths)
+        unreachable, left = self._uncovered(selected, by_choice=False)
+        return worth_of(self._shares(unreachable + left), self._targets.worths)
 
-    def _uncovered(self, selected: Indices, by_choice: bool) -> list[Region]:
-        """What is unreachable, then the rest that is not covered; or both in one, where one cause serves."""
+    def _uncovered(self, selected: Indices, by_choice: bool) -> tuple[list[Region], list[Region]]:
+        """What is unreachable, and the rest that is not covered; or both in one, where one cause serves."""
         if self._depth == 1 and not by_choice:
-            return self._lacking([self._all], selected)
-        return [self._beyond, *self._lacking([self._within], selected)]
+            return self._lacking([self._all], selected), []
+        coverable, too_shallow = self._split
+        return [self._beyond, *too_shallow], self._lacking(coverable, selected)
 
     def _any_part(self, *regions: Region) -> Mask:
         """Per target, whether any of the regions holds any of it."""
@@ -113,19 +129,21 @@ class WholeCoverable:
 
     def assess(self, selected: Indices, by_choice: bool) -> Assessment:
         targets, charted = self._targets, self._charted
-        uncovered = self._uncovered(selected, by_choice)
+        unreachable, left = self._uncovered(selected, by_choice)
+        uncovered = unreachable + left
         shares = self._shares(uncovered)
         kept = charted.sizes - sum(region.sizes for region in uncovered)
         partly = charted.per_target(kept > DUST * charted.sizes) > 0
         statuses = [schema.COVERED, schema.PARTLY_COVERED, schema.NOT_COVERED]
         status = np.select([shares == 1, partly, self._any_part(self._within)], statuses, schema.UNREACHABLE)
-        causes = [schema.OUT_OF_REACH, schema.LEFT_BY_BUDGET if by_choice else schema.OUT_OF_REACH]
+        causes = [schema.OUT_OF_REACH] * len(unreachable)
+        causes += [schema.LEFT_BY_BUDGET if by_choice else schema.OUT_OF_REACH] * len(left)
         spots, spot_targets = self._spots(selected)
         return Assessment(
             status=status.astype(object),
             share=shares,
-            coverage=float(shares @ targets.worths),
-            total=float(targets.worths.sum()),
+            coverage=worth_of(shares, targets.worths),
+            total=math.fsum(targets.worths),
             unit=targets.unit,
             spots=spots,
             spot_targets=spot_targets,
@@ -143,9 +161,7 @@ class WholeCoverable:
     def _gaps(self, regions: list[Region], causes: list[str]) -> Gaps:
         charted, found = self._charted, [pieces_of(region) for region in regions]
         shapes, parts, sizes = (np.concatenate(column) for column in zip(*found))
-        reasons = np.repeat(
-            np.array(causes[: len(found)], dtype=object), [len(pieces.parts) for pieces in found]
-        )
+        reasons = np.repeat(np.array(causes, dtype=object), [len(pieces.parts) for pieces in found])
         # A point has no length or area: its target's status says all.
         order = np.argsort(parts, kind="stable")
         order = order[charted.dimensions[parts[order]] != POINT]

@@ -1,0 +1,70 @@
+"""The warnings that a result calls for: what it misses, why, and what would help."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...monitor import Monitor
+from ...schema import NO_SITE_IN_RANGE, SITES_CUT_OFF
+from ...wording import blocked_by_terrain, count, number
+from ..inputs import Inputs
+from ..model import Model
+from ..review.diagnosis import Diagnosis
+
+
+def warn_of_shortfalls(
+    inputs: Inputs, model: Model, summary: dict[str, Any], diagnosis: Diagnosis, kind: str, monitor: Monitor
+) -> None:
+    targets, total, unreachable = (
+        inputs.targets,
+        summary["targets_total"],
+        summary["targets_unreachable"],
+    )
+    if not total:
+        monitor.warn(f"{targets.name} has no usable features, so there are no targets to cover.")
+    elif (diagnosis.reasons == NO_SITE_IN_RANGE).all():
+        nearest = number(round(float(np.nanmin(diagnosis.distances)), 1))
+        monitor.warn(
+            f"No target in {targets.mention} can be covered; the nearest is {nearest} m from a site. "
+            "Check the ranges and the coordinate systems."
+        )
+    elif unreachable and kind != "check":
+        monitor.warn(
+            f"{unreachable:,} of the {total:,} targets cannot be reached. The targets layer says why."
+        )
+    if kind == "budget" and unreachable < total and not summary["coverage"]:
+        monitor.warn(f"A budget of {number(summary['budget'])} is too small to cover anything.")
+    if summary["targets_short"]:
+        sites = "sensors" if kind == "check" else "sites"
+        monitor.warn(
+            f"--redundancy {model.options.redundancy} {'is not' if kind == 'check' else 'cannot be'} met for "
+            f"{count(summary['targets_short'], 'target')}: "
+            f"fewer {sites} than that are in range in the network."
+        )
+    _say_what_is_cut_off(model, diagnosis, kind, monitor)
+
+
+def _say_what_is_cut_off(model: Model, diagnosis: Diagnosis, kind: str, monitor: Monitor) -> None:
+    wholly, partly = np.count_nonzero(diagnosis.reasons == SITES_CUT_OFF), diagnosis.partly_cut_off
+    sites = "sensors" if kind == "check" else "sites"
+    opening = f"The {sites} fall into {diagnosis.site_networks:,} separate networks"
+    if not (wholly or partly):
+        if kind == "check" and model.blocked_links():
+            monitor.warn(blocked_by_terrain(model.blocked_links()))
+        elif kind != "check" and diagnosis.site_networks > 1:
+            monitor.info(f"{opening}. The others have no target in range that the plan's own lacks.")
+        return
+    if diagnosis.site_networks == 1:
+        opening = f"The {sites} reach no gateway"
+    losses = [count(wholly, "target")] if wholly else []
+    losses += [f"part of {count(partly, 'target')}"] if partly else []
+    message = f"{opening}, which cuts off {' and '.join(losses)}."
+    if diagnosis.joining_range is not None:
+        message += (
+            f" A communication range of {number(diagnosis.joining_range)} m would join those that matter."
+        )
+    if diagnosis.blocked_links:
+        message += f" {blocked_by_terrain(diagnosis.blocked_links)}"
+    monitor.warn(message)

@@ -1,0 +1,56 @@
+"""What the plan's network misses because some sites lie outside it."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from ...core.arrays import Indices, Mask, column_counts
+from ...geo.areas.chart import chart_of
+from ...geo.areas.charted import ChartedTargets
+from ...geo.areas.cover import Cover
+from ...geo.areas.disks import HAIR
+from ...geo.areas.region import Region
+from ...geo.neighbours.coverage import least_in_range
+from ...geo.space import Shapes
+from ..model import Model
+from ..monitors import Silent
+
+
+class CutOff(Protocol):
+    def __call__(self, joined: Mask) -> Mask:
+        """Per target: whether some of it has too few `joined` sites in range, and has another site."""
+
+
+def cut_off_test(model: Model, network: Mask, targets: Indices) -> CutOff:
+    """For the given targets, and for sets of sites that hold all of `network`."""
+    if model.wants_whole_shapes:
+        return _for_whole_shapes(model, network, model.shapes[targets])
+    if not model.listed:
+        shapes = model.shapes[targets]
+        return lambda joined: ~in_range_of(model, joined, shapes)
+    covers = model.problem.covers[:, targets]
+    possible = np.minimum(column_counts(covers), model.options.redundancy)
+    return lambda joined: column_counts(covers, joined) < possible
+
+
+def in_range_of(model: Model, sites: Mask, shapes: Shapes) -> Mask:
+    """Per shape, whether any of the sites has any of it in range."""
+    xy = model.xy[sites]
+    return np.isfinite(least_in_range(model.space, xy, model.sensing[sites], shapes, np.zeros(len(xy))))
+
+
+def _for_whole_shapes(model: Model, network: Mask, shapes: Shapes) -> CutOff:
+    ranges = np.nan_to_num(model.sensing)
+    chart = chart_of(model.space, model.xy, ranges, model.shapes)
+    disks, charted = chart.disks(model.xy, ranges, Silent()), ChartedTargets(shapes, chart, Silent())
+    senses = np.isfinite(model.sensing)
+    near = senses & disks[senses & ~network].crowd(disks.centres, disks.radii, 1)
+
+    def cut_off(joined: Mask) -> Mask:
+        others = Cover(disks[senses & ~joined].grown(-2 * HAIR))
+        enough = Cover(disks[near & joined].grown(2 * HAIR), model.options.redundancy)
+        return charted.per_target(Region.of(charted).inside(others).outside(enough).parts) > 0
+
+    return cut_off

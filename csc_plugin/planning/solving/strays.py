@@ -1,0 +1,91 @@
+"""Existing sensors that cannot be joined to the plan. They are named and left out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.arrays import Indices, Mask, Matrix, with_rows
+from ...core.instance.networks import best_networks, network_labels
+from ...geo.neighbours.links import Radios, link_matrix
+from ...monitor import Monitor
+from ...options.roles import EXISTING
+from ...wording import count
+from ..inputs import Inputs
+from ..inputs.features import listing
+from ..model import Model
+from . import in_rounds, rounds
+
+MOST_NAMED = 20
+
+
+def without_strays(inputs: Inputs, model: Model, monitor: Monitor) -> Model:
+    """The model to solve. Its sites keep their numbers."""
+    existing = inputs.sites.having_role(EXISTING)
+    if not existing.any():
+        return model
+    problem, labels = model.problem, network_labels(model.problem)
+    free = replace(model, problem=problem.changed(required=problem.required & ~existing))
+    strays = existing & (labels != _home(free, labels, existing, monitor))
+    if not strays.any():
+        return model
+    monitor.warn(_warning(inputs, model, strays))
+    model = replace(model, problem=problem.changed(required=problem.required & ~strays))
+    # Required sites and gateways hold the plan to their network. Without them it could still pick a stray.
+    held = model.problem.required.any() or problem.gateways.any()
+    return model if held else _switched_off(model, strays, monitor)
+
+
+def _home(model: Model, labels: Indices, existing: Mask, monitor: Monitor) -> int:
+    """The network of the gateways or required sites; or else of most coverage, then most existing sensors."""
+    problem = model.problem
+    for anchors in (problem.gateways, problem.required):
+        if anchors.any():
+            return int(np.bincount(labels[anchors]).argmax())
+    if not labels.any():
+        return 0
+    kept = np.bincount(labels[existing], minlength=labels.max() + 1)
+    if in_rounds(model):
+        return rounds.best_network(model, kept, monitor)
+    best = best_networks(problem, labels)
+    return int(best[kept[best].argmax()])
+
+
+def _warning(inputs: Inputs, model: Model, strays: Mask) -> str:
+    group, own = next(pair for pair in inputs.sites.by_group(np.flatnonzero(strays)) if len(pair[1]))
+    home = "a gateway" if model.problem.gateways.any() else "the plan's network"
+    return (
+        f"{count(len(own), 'existing sensor is', 'existing sensors are')} left out, with no path to {home}: "
+        f"{listing(group.ids[own], MOST_NAMED)} in {group.mention}. "
+        f"Lengthen --comm-range or add sites in between.{model.terrain_note(strays)}"
+    )
+
+
+def _switched_off(model: Model, off: Mask, monitor: Monitor) -> Model:
+    """With some sites that neither sense nor link."""
+    problem = model.problem
+    if problem.link_finder:
+        on = np.flatnonzero(~off)
+        first, second = model.radios.subset(on).thin_pairs(monitor)
+        links, finder = link_matrix((on[first], on[second]), len(off)), _SomeRadios.of(model.radios, ~off)
+    else:
+        links, finder = _between(problem.links, ~off), None
+    problem = problem.changed(links=links, link_finder=finder, covers=with_rows(problem.covers, ~off))
+    return replace(model, problem=problem, sensing=np.where(off, np.nan, model.sensing))
+
+
+@dataclass(frozen=True, eq=False)
+class _SomeRadios(Radios):
+    on: Mask
+
+    @classmethod
+    def of(cls, radios: Radios, on: Mask) -> _SomeRadios:
+        return cls(radios.space, radios.xy, radios.ranges, on)
+
+    def among(self, sites: Indices) -> Matrix:
+        return _between(super().among(sites), self.on[sites])
+
+
+def _between(links: Matrix, on: Mask) -> Matrix:
+    return with_rows(with_rows(links, on).T.tocsr(), on)
