@@ -102,7 +102,7 @@ def run_case(suite: str, case: Case, arguments: argparse.Namespace, folder: Path
 
 def compile_kernels() -> None:
     """A user pays for this once, so no run does."""
-    code = "from csc_plugin import Monitor, core; core.prepare(Monitor())"
+    code = "from csc_plugin import core; core.minimum_cover(core.Problem([[0]], [[1]], survivable=True))"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 

@@ -10,7 +10,7 @@ from .arrays import Indices, Mask
 @dataclass(frozen=True, eq=False)
 class Plan:
     selected: Indices
-    """The chosen sites, ascending. Required sites are among them; gateways are not."""
+    """The chosen sites, ascending. Required sites and chosen gateway sites count; given gateways do not."""
     cost: float
     covered: Mask
     """Per target: whether it has all the sensors that it needs."""

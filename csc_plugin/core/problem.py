@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import InitVar, dataclass, replace
+from numbers import Integral
 from typing import Any, Protocol
 
 import numpy as np
 
 from ..errors import InputError
-from .arrays import Floats, Indices, Mask, Matrix, mask_of
+from .arrays import Floats, Indices, Mask, Matrix, mask_of, row_sizes
 
 
 class LinkFinder(Protocol):
@@ -51,6 +52,12 @@ class Problem:
     comm_range: float | None = None
     link_finder: LinkFinder | None = None
     """Given when `links` holds only some links, which must still join the sites that all links join."""
+    survivable: bool = False
+    """No sensor's failure may part two others, or one from the gateways, that the sites can keep joined."""
+    max_hops: int | None = None
+    """The most links from a sensor to a gateway. Sites that are further away count as another network."""
+    gateway_sites: Mask = None  # type: ignore[assignment]
+    """Sites that sense nothing, and are gateways if they are chosen and paid for."""
     _links_are_tidy: InitVar[bool] = False
 
     def __post_init__(self, links_are_tidy: bool) -> None:
@@ -64,8 +71,10 @@ class Problem:
         if int(self.redundancy) != self.redundancy or self.redundancy < 1:
             raise InputError(f"redundancy must be a whole number from 1 up, not {self.redundancy}.")
         gateways = site_mask(self.gateways, sites, "gateways")
-        if gateways.any():
-            covers = _boolean(covers.multiply(~gateways[:, None]), "covers")
+        gateway_sites = site_mask(self.gateway_sites, sites, "gateway_sites") & ~gateways
+        senseless = gateways | gateway_sites
+        if row_sizes(covers)[senseless].any():
+            covers = _boolean(covers.multiply(~senseless[:, None]), "covers")
         tidy = {
             "links": links if links_are_tidy else _symmetric(links),
             "covers": covers,
@@ -73,10 +82,26 @@ class Problem:
             "weights": _amounts(self.weights, targets, "weights"),
             "required": site_mask(self.required, sites, "required") & ~gateways,
             "gateways": gateways,
+            "gateway_sites": gateway_sites,
             "coordinates": _positions(self.coordinates, sites),
         }
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
+        self._check_rules()
+
+    def _check_rules(self) -> None:
+        if self.max_hops is not None:
+            if not isinstance(self.max_hops, Integral) or self.max_hops < 1:
+                raise InputError(f"max_hops must be a whole number from 1 up, not {self.max_hops!r}.")
+            if not self.any_gateway.any():
+                raise InputError("max_hops counts the links to a gateway: give gateways or gateway_sites.")
+        if self.link_finder and (self.survivable or self.max_hops):
+            raise InputError("survivable and max_hops need every link listed, so they take no link_finder.")
+
+    @property
+    def any_gateway(self) -> Mask:
+        """The gateways, and the sites that could be one."""
+        return self.gateways | self.gateway_sites
 
     @property
     def site_count(self) -> int:

@@ -68,7 +68,7 @@ def coverage_bound(
 ) -> float:
     """A weight that no plan within the budget can exceed."""
     goal, settings = _budget_goal(problem, budget), Settings(time_limit)
-    prepare(monitor or Monitor())
+    prepare(monitor or Monitor(), problem)
     return upper_bound(problem, network_labels(problem), goal, Clock(settings.seconds, monitor))
 
 
@@ -81,7 +81,7 @@ def _solve(problem: Problem, goal: Goal, settings: Settings, start: Any, monitor
     sites = np.flatnonzero(site_mask(start, problem.site_count, "start") & ~problem.gateways)
     if settings.method == "approximation":
         return _approximate(problem, goal, settings, monitor)
-    prepare(monitor)
+    prepare(monitor, problem)
     clock, labels = Clock(settings.seconds, monitor), network_labels(problem)
     answer = solve_goal(problem, labels, goal, sites, settings, clock)
     return _plan(problem, labels, goal, answer, settings.method, clock)

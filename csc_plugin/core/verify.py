@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from itertools import chain
 
 import networkx as nx
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import bmat, coo_matrix, csr_matrix, triu
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from .arrays import Indices, Mask
 from .problem import Problem
 
 ROUNDING = 1.5e-15
 """Enough for 0.1 + 0.2 to fit a budget of 0.3, and no more."""
+GATEWAYS = -1
 
 
 class InvalidPlanError(RuntimeError):
@@ -30,7 +30,13 @@ def verify(
     _demand(not problem.gateways[selected].any(), "holds a gateway")
     _demand(bool(network[selected].all()), "leaves its network")
     _demand(chosen.issuperset(np.flatnonzero(problem.required).tolist()), "lacks a required site")
-    _demand(_is_one_network(problem, selected), "is not one network")
+    plan = _plan_graph(problem, selected)
+    _demand(not plan or nx.is_connected(plan), "is not one network")
+    if problem.max_hops:
+        hops = nx.single_source_shortest_path_length(plan, GATEWAYS)
+        _demand(max(hops.values()) <= problem.max_hops, "is over the hop limit")
+    if problem.survivable:
+        _demand(_is_survivable(problem, plan, network), "has a weak point that the sites do not force")
 
     in_range = problem.covers[network].getnnz(axis=0)
     sensors = problem.covers[selected].getnnz(axis=0)
@@ -48,7 +54,7 @@ def verify(
 
 def _most_in_range(problem: Problem, in_own_network: Indices) -> Indices:
     """Per target, the most sites in range that any one network has, of those that the plan could be in."""
-    if problem.redundancy == 1 or problem.required.any() or problem.gateways.any() or not problem.covers.nnz:
+    if problem.redundancy == 1 or (problem.required | problem.any_gateway).any() or not problem.covers.nnz:
         return in_own_network
     labels, pairs = connected_components(problem.links)[1], problem.covers.tocoo()
     return (
@@ -59,15 +65,64 @@ def _most_in_range(problem: Problem, in_own_network: Indices) -> Indices:
     )
 
 
-def _is_one_network(problem: Problem, selected: Indices) -> bool:
-    gateways = np.flatnonzero(problem.gateways)
-    members = np.concatenate([gateways, selected])
-    links = problem.links_among(members).tocoo()
-    upper = links.row < links.col
-    backhaul = ((0, other) for other in range(1, len(gateways)))
-    graph = nx.empty_graph(len(members))
-    graph.add_edges_from(chain(zip(links.row[upper].tolist(), links.col[upper].tolist()), backhaul))
-    return len(members) == 0 or nx.is_connected(graph)
+def _plan_graph(problem: Problem, selected: Indices) -> nx.Graph:
+    """The plan's sensors by their site numbers, and all its gateways as one node."""
+    members = np.concatenate([np.flatnonzero(problem.gateways), selected])
+    nodes = np.where(problem.any_gateway[members], GATEWAYS, members)
+    links = triu(problem.links_among(members), 1, format="coo")
+    graph = nx.empty_graph([GATEWAYS] if problem.any_gateway.any() else [])
+    graph.add_nodes_from(nodes.tolist())
+    graph.add_edges_from(zip(nodes[links.row].tolist(), nodes[links.col].tolist()))
+    return graph
+
+
+def _is_survivable(problem: Problem, plan: nx.Graph, network: Mask) -> bool:
+    """Whether each sensor lies in as many blocks of the plan as its links use of the candidates' blocks."""
+    weak = set(nx.articulation_points(plan)) - {GATEWAYS}
+    if not weak:
+        return True
+    candidates = _skeleton(problem, network)
+    candidates.add_edges_from(plan.edges)
+    own, forced = _blocks_of_links(plan, weak), _blocks_of_links(candidates, weak)
+    return all(
+        len({own[sensor, other] for other in plan[sensor]})
+        == len({forced[sensor, other] for other in plan[sensor]})
+        for sensor in weak
+    )
+
+
+def _blocks_of_links(graph: nx.Graph, ends: set[int]) -> dict[tuple[int, int], int]:
+    return {
+        link: number
+        for number, links in enumerate(nx.biconnected_component_edges(graph))
+        for first, second in links
+        if first in ends or second in ends
+        for link in ((first, second), (second, first))
+    }
+
+
+def _skeleton(problem: Problem, network: Mask) -> nx.Graph:
+    """Few links with the same blocks as all: two breadth-first forests (Cheriyan, Kao and Thurimella)."""
+    sensors = np.flatnonzero(network & ~problem.any_gateway)
+    heard = csr_matrix(problem.links[problem.any_gateway][:, sensors].getnnz(axis=0) > 0)
+    links = bmat([[problem.links[sensors][:, sensors], heard.T], [heard, None]], format="csr")
+    nodes, graph = np.append(sensors, GATEWAYS), nx.Graph()
+    for _ in range(2):
+        firsts = np.unique(connected_components(links, connection="strong")[1], return_index=True)[1]
+        parents = _breadth_first_parents(links, firsts)
+        children = np.flatnonzero(parents < len(nodes))
+        graph.add_edges_from(zip(nodes[children].tolist(), nodes[parents[children]].tolist()))
+        forest = csr_matrix((np.ones(len(children), bool), (children, parents[children])), links.shape)
+        links = links > forest + forest.T
+    return graph
+
+
+def _breadth_first_parents(links: csr_matrix, firsts: Indices) -> Indices:
+    """Per node its parent, in a search from a further node that is the parent of the `firsts`."""
+    size = links.shape[0]
+    starts, ends = np.append(links.indptr, links.nnz + len(firsts)), np.append(links.indices, firsts)
+    graph = csr_matrix((np.ones(len(ends)), ends, starts), (size + 1, size + 1))
+    return breadth_first_order(graph, size)[1][:size]
 
 
 def _demand(holds: bool, fault: str) -> None:

@@ -55,7 +55,7 @@ class Job:
         model = without_strays(self.inputs, self.model, self._solving)
         with demands.naming_required_sites(self.inputs, model):
             demands.require_all_coverable(self.inputs, model)
-            core.prepare(self._solving)
+            core.prepare(self._solving, self.model.problem)
             outcome = solving.solve(model, monitor=self._solving)
         demands.require_all_covered(self.inputs, model, outcome.assessment)
         return self._result(plan_network(self.model, outcome.plan.selected), outcome.assessment, outcome.plan)
@@ -69,7 +69,7 @@ class Job:
 
     def curve(self, budgets: list[float] | None, executor: Executor | None) -> Result:
         model = without_strays(self.inputs, self.model, self._solving)
-        core.prepare(self._solving)
+        core.prepare(self._solving, self.model.problem)
         with demands.naming_required_sites(self.inputs, model):
             points = trace_curve(model, budgets, executor, self._solving)
         largest = points[max(points)]

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from csc_plugin.core import Problem
 
 OPTIONS = ("costs", "weights", "required", "gateways", "redundancy")
+BACKHAUL = -1
 
 
 def scattered(seed, sites=10, targets=9, sensing=0.3, comm=0.38, options=()):
@@ -24,6 +25,9 @@ def scattered(seed, sites=10, targets=9, sensing=0.3, comm=0.38, options=()):
         "required": random.choice(sites, random.integers(1, 3), replace=False),
         "gateways": random.choice(sites, random.integers(1, 3), replace=False),
         "redundancy": int(random.integers(2, 4)),
+        "survivable": True,
+        "max_hops": int(random.integers(1, 4)),
+        "gateway_sites": random.choice(sites, random.integers(2, 4), replace=False),
     }
     links, covers = cdist(site_xy, site_xy) <= comm, cdist(site_xy, target_xy) <= sensing
     return Problem(links, covers, **{name: choices[name] for name in options})
@@ -40,10 +44,16 @@ class BruteForce:
         self.problem, self._covers = problem, problem.covers.toarray()
         self._costs, self._weights = ([Fraction(x) for x in row] for row in (problem.costs, problem.weights))
         graph = nx.from_scipy_sparse_array(problem.links)
-        gateways = np.flatnonzero(problem.gateways).tolist()
-        nx.add_path(graph, gateways)
+        self._gateways = set(np.flatnonzero(problem.any_gateway).tolist())
+        graph.add_edges_from((BACKHAUL, gateway) for gateway in self._gateways)
+        if problem.max_hops:
+            graph = graph.subgraph(
+                nx.single_source_shortest_path_length(graph, BACKHAUL, problem.max_hops + 1)
+            )
+        self._graph = nx.Graph(graph)
+        given = set(np.flatnonzero(problem.gateways).tolist()) | ({BACKHAUL} if self._gateways else set())
         required = set(np.flatnonzero(problem.required).tolist())
-        networks = [each for each in nx.connected_components(graph) if each >= required | set(gateways)]
+        networks = [each - given for each in nx.connected_components(graph) if each >= required | given]
         depths = [np.minimum(self._covers[list(each)].sum(axis=0), problem.redundancy) for each in networks]
         needs = np.max(depths, axis=0, initial=1) if depths else None
         self.plans = {}
@@ -51,15 +61,40 @@ class BruteForce:
         for network, depth in zip(networks, depths):
             merit = (self._weight(depth >= needs), (depth >= needs).sum(), depth.sum())
             for size in range(len(network) + 1):
-                for sites in combinations(sorted(network - set(gateways)), size):
-                    members = [*sites, *gateways]
-                    if required <= set(sites) and (not members or nx.is_connected(graph.subgraph(members))):
+                for sites in combinations(sorted(network), size):
+                    if required <= set(sites) and self._keeps_rules({*sites, *given}):
                         sensors = self._covers[list(sites)].sum(axis=0)
                         cost, coverage = (
                             sum(self._costs[site] for site in sites),
                             self._weight(sensors >= needs),
                         )
                         self.plans[sites] = (cost, coverage, (sensors >= depth).all(), merit)
+
+    def _keeps_rules(self, members):
+        if not members:
+            return True
+        hops = self._hops(members, BACKHAUL if self._gateways else min(members))
+        if len(hops) < len(members) or max(hops.values()) > (self.problem.max_hops or np.inf) + 1:
+            return False
+        return not self.problem.survivable or all(
+            self._survives(members, sensor) for sensor in members - self._gateways - {BACKHAUL}
+        )
+
+    def _survives(self, members, sensor):
+        """The definition itself: the plan falls apart only where all the sites do."""
+        rest, sites = members - {sensor}, set(self._graph) - {sensor}
+        return all(
+            self._hops(sites, start).keys() & rest == self._hops(rest, start).keys()
+            for start in rest.intersection(self._graph[sensor])
+        )
+
+    def _hops(self, members, start):
+        hops, queue = {start: 0}, [start]
+        for site in queue:
+            for other in members.intersection(self._graph[site]) - hops.keys():
+                hops[other] = hops[site] + 1
+                queue.append(other)
+        return hops
 
     def _weight(self, covered):
         return sum(weight for weight, counts in zip(self._weights, covered) if counts)

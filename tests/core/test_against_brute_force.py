@@ -9,7 +9,23 @@ from csc_plugin.errors import NoPlanError, RequiredSitesError
 from tests.core.small import OPTIONS, BruteForce, mixed_options, scattered
 
 CLOSE = 1e-7
+RULES = [
+    ("survivable",),
+    ("survivable", "gateways"),
+    ("max_hops", "gateways"),
+    ("gateway_sites",),
+    ("gateway_sites", "max_hops"),
+    ("gateway_sites", "survivable"),
+    ("survivable", "max_hops", "gateways"),
+    ("survivable", "max_hops", "gateway_sites"),
+]
 CASES = [
+    *(
+        (seed, rules)
+        for number, rules in enumerate(RULES)
+        for seed in range(200 + 2 * number, 202 + 2 * number)
+    ),
+    *((seed, (*RULES[seed % len(RULES)], *mixed_options(seed))) for seed in range(300, 324)),
     *((seed, ()) for seed in range(8)),
     *((seed, (option,)) for option in OPTIONS for seed in range(10, 14)),
     *((seed, tuple(mixed_options(seed))) for seed in range(100, 130)),

@@ -25,7 +25,8 @@ def refuse_unsupported(problem: Problem, quota: float | None = None) -> None:
     """Raise InputError for a problem that the approximation method does not take."""
     beyond_the_paper = {
         "site costs": (problem.costs[~(problem.gateways | problem.required)] != 1).any(),
-        "gateways": problem.gateways.any(),
+        "gateways": problem.any_gateway.any(),
+        "survivable networks": problem.survivable,
         "required sites or existing sensors": problem.required.any(),
         "redundancy": problem.redundancy > 1,
         "covering only a share of the targets": quota is not None,

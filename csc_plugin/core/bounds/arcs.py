@@ -3,6 +3,10 @@
 Each sensor has one arc into it: from its parent or, for the root, a loop. Any set of sites that
 holds a whole group must then be entered by an arc of the tree, a loop inside it counting as one.
 Such a set of entering arcs is a cut. A group is the sites in range of a target, or one fixed site.
+
+A cut may count a site outside the set in place of its arcs into it, since a path on any of them passes that
+site. A survivable plan has two such trees, whose paths to a sensor share no site that could be avoided (Itai
+and Rodeh). In the mean of the two, a site carries only half of a path, so it counts half.
 """
 
 from __future__ import annotations
@@ -28,6 +32,13 @@ class Digraph:
     """The targets' groups, and then the fixed sites'."""
     roots: Mask
     """The sites that may be the root. Every plan holds one."""
+    site_shares: Floats
+    """Per site: the most of a path that it carries, or infinity if cuts are to hold only its arcs."""
+
+    @property
+    def columns(self) -> int:
+        """Of a matrix of cuts: the arcs, and then the sites."""
+        return self.into.nnz + len(self.roots)
 
     @cached_property
     def heads(self) -> Indices:
@@ -36,6 +47,13 @@ class Digraph:
     @cached_property
     def loops(self) -> Indices:
         return np.flatnonzero(self.heads == self.into.indices)
+
+    @cached_property
+    def loop_of(self) -> Indices:
+        """Per site that may be the root, its loop."""
+        loops = np.zeros(len(self.roots), int)
+        loops[self.heads[self.loops]] = self.loops
+        return loops
 
     def per_head(self, combine: np.ufunc, values: Floats) -> Floats:
         """Combine the values of the arcs into each site; 0 where there is none."""
@@ -62,26 +80,36 @@ def digraph_of(instance: Instance, goal: Goal) -> Digraph:
         into.data[span] = into.indices[span] == roots[0]
         into.eliminate_zeros()
     singles = pairs_matrix(np.arange(len(fixed)), fixed, (len(fixed), size))
-    return Digraph(into, sparse.vstack([instance.groups, singles], format="csr"), mask_of(roots, size))
+    groups = sparse.vstack([instance.groups, singles], format="csr")
+    return Digraph(into, groups, mask_of(roots, size), _site_shares(instance, roots))
+
+
+def _site_shares(instance: Instance, roots: Indices) -> Floats:
+    if instance.blocks is None:
+        return np.full(instance.site_count, np.inf)
+    shares = np.where(instance.cannot_be_avoided, 1.0, 0.5)
+    if len(roots) == 1:
+        shares[roots] = np.inf
+    return shares
 
 
 class Cuts(NamedTuple):
-    arcs: Matrix
-    """Cuts by arcs."""
+    members: Matrix
+    """Cuts by the digraph's columns."""
     group: Indices
     dual: Floats
 
     def subset(self, keep: Indices) -> Cuts:
-        return Cuts(self.arcs[keep], self.group[keep], self.dual[keep])
+        return Cuts(self.members[keep], self.group[keep], self.dual[keep])
 
 
-def no_cuts(arcs: int) -> Cuts:
-    return Cuts(Matrix((0, arcs), dtype=bool), np.zeros(0, np.int32), np.zeros(0))
+def no_cuts(columns: int) -> Cuts:
+    return Cuts(Matrix((0, columns), dtype=bool), np.zeros(0, np.int32), np.zeros(0))
 
 
 def joined(parts: list[Cuts]) -> Cuts:
-    arcs, group, dual = zip(*parts)
-    return Cuts(sparse.vstack(arcs, format="csr"), np.concatenate(group), np.concatenate(dual))
+    members, group, dual = zip(*parts)
+    return Cuts(sparse.vstack(members, format="csr"), np.concatenate(group), np.concatenate(dual))
 
 
 class Workspace(NamedTuple):
@@ -94,7 +122,9 @@ class Workspace(NamedTuple):
     member_start: Buffer
     member_of: Buffer
     is_root: Buffer
-    inside: Buffer  # per site: `now.stamp` while it is in the set
+    loop: Buffer
+    site_share: Buffer
+    inside: Buffer  # per site: `now.stamp` while it is in the set, or the cut counts it in place of its arcs
     members: Buffer
     cut_start: Buffer
     cut_arc: Buffer
@@ -114,22 +144,28 @@ def workspace(graph: Digraph) -> Workspace:
         *rows_of(graph.groups),
         *rows_of(graph.groups.T.tocsr()),
         is_root=buffer(graph.roots, np.int8),
+        loop=buffer(graph.loop_of, np.int32),
+        site_share=buffer(graph.site_shares, float),
         inside=zeros(sites, np.int64),
         members=zeros(sites, np.uint32),
         cut_start=zeros(ROOM_FOR_CUTS + 1),
-        cut_arc=zeros(room + graph.into.nnz),
+        cut_arc=zeros(room + graph.columns + sites),
         cut_group=zeros(ROOM_FOR_CUTS),
         cut_dual=zeros(ROOM_FOR_CUTS, float),
-        now=record(stamp=0, size=0, cuts=0, room=room, next=0, work=0, batch=batch, frontier=0),
+        now=record(
+            arcs=graph.into.nnz, stamp=0, size=0, cuts=0, room=room, next=0, work=0, batch=batch, frontier=0
+        ),
     )
 
 
-def take_cuts(space: Workspace, arcs: int) -> Cuts:
+def take_cuts(space: Workspace) -> Cuts:
     """Empty the workspace of the cuts found so far."""
     count, space.now.cuts = int(space.now.cuts), 0
     starts = np.array(space.cut_start[: count + 1], np.int32)
     columns = np.array(space.cut_arc[: starts[-1]], np.int32)
-    matrix = Matrix((np.ones(len(columns), bool), columns, starts), shape=(count, arcs))
+    matrix = Matrix(
+        (np.ones(len(columns), bool), columns, starts), shape=(count, space.now.arcs + len(space.inside))
+    )
     return Cuts(matrix, np.array(space.cut_group[:count], np.int32), np.array(space.cut_dual[:count], float))
 
 

@@ -41,7 +41,7 @@ def dual_ascent(graph: Digraph, slack: Floats, clock: Clock) -> Cuts:
     ascent = _Ascent(
         buffer(slack, float), buffer(np.ones(count), np.int64), zeros(count, np.int64), zeros(count)
     )
-    found, largest, room = [no_cuts(len(slack))], 1.0, MOST_ENTRIES
+    found, largest, room = [no_cuts(graph.columns)], 1.0, MOST_ENTRIES
     while len(active := np.flatnonzero(ascent.cut_size)):
         sizes = np.asarray(ascent.cut_size)[active]
         largest = max(largest * GROWTH, sizes.min())
@@ -51,8 +51,8 @@ def dual_ascent(graph: Digraph, slack: Floats, clock: Clock) -> Cuts:
             if clock.expired or room < 0:
                 return joined(found)
             ascend(space, ascent, turn, int(largest))
-            found.append(take_cuts(space, len(slack)))
-            room -= found[-1].arcs.nnz
+            found.append(take_cuts(space))
+            room -= found[-1].members.nnz
     return joined(found)
 
 

@@ -43,7 +43,7 @@ def solve_relaxation(
         if proof.bound > best.bound:
             best = proof
             incumbent.raise_bound(best.bound)
-        if separator and progress < 0.9 and relaxation.cuts.arcs.nnz < MOST_ENTRIES:
+        if separator and progress < 0.9 and relaxation.cuts.members.nnz < MOST_ENTRIES:
             relaxation.add(separator.cuts(relaxation, clock))
     return Relaxed(best, relaxation.cuts)
 

@@ -30,7 +30,7 @@ class Relaxation:
         self, instance: Instance, goal: Goal, graph: Digraph, typical_cost: float, worth: float
     ) -> None:
         self.instance, self.goal, self.graph, self.typical_cost = instance, goal, graph, typical_cost
-        self.cuts = no_cuts(graph.into.nnz)
+        self.cuts = no_cuts(graph.columns)
         self.flow = np.zeros(graph.into.nnz)
         self.missed = np.zeros(graph.groups.shape[0])
         """Per group: the share by which it goes uncovered."""
@@ -54,7 +54,7 @@ class Relaxation:
 
     def improve(self, softness: float) -> None:
         """A few sweeps over all rows, at a heat of `softness` typical costs."""
-        instance, graph, cuts = self.instance, self.graph, self.cuts
+        instance, graph = self.instance, self.graph
         heat = softness * self.typical_cost * self._price
         self._set_variables(heat)
         targets = np.arange(instance.target_count)
@@ -66,17 +66,19 @@ class Relaxation:
             self._meet_goal(through, heat)
             self.flow *= graph.per_arc(through / before)
             self._hold_one_root(heat)
-            self._meet(cuts.arcs, np.ones(len(cuts.dual)), cuts.group, cuts.dual, self.flow, heat)
+            self._meet_cuts(heat)
         self.loads = self._sum_loads()
 
     def _sum_loads(self) -> Loads:
         instance, cuts = self.instance, self.cuts
-        on_arcs = np.zeros(len(self.flow))
-        with shared(cuts.dual, on_arcs) as buffers:
-            spread(*rows_of(cuts.arcs), *buffers)
+        on_columns = np.zeros(self.graph.columns)
+        with shared(cuts.dual, on_columns) as buffers:
+            spread(*rows_of(cuts.members), *buffers)
+        on_arcs, on_sites = np.split(on_columns, [len(self.flow)])
+        on_sites = on_sites * np.minimum(self.graph.site_shares, 1) + instance.covers @ self._cover_dual
         on_groups = np.bincount(cuts.group, cuts.dual, len(self.missed)).astype(float)
         on_groups[: instance.target_count] += self._cover_dual * instance.needs
-        return Loads(on_arcs, instance.covers @ self._cover_dual, on_groups, self._price, self._worth)
+        return Loads(on_arcs, on_sites, on_groups, self._price, self._worth)
 
     def _set_variables(self, heat: float) -> None:
         instance, loads = self.instance, self.loads
@@ -94,6 +96,18 @@ class Relaxation:
             meet_rows(
                 *rows_of(rows), buffer(needs, float), buffer(groups, np.int64), dual, value, missed, heat
             )
+
+    def _meet_cuts(self, heat: float) -> None:
+        graph, cuts = self.graph, self.cuts
+        if np.isinf(graph.site_shares).all():
+            self._meet(cuts.members, np.ones(len(cuts.dual)), cuts.group, cuts.dual, self.flow, heat)
+            return
+        scales = np.ones(len(graph.roots))
+        shape = [buffer(each, np.int32) for each in (graph.heads, graph.site_shares < 1, cuts.group)]
+        with shared(cuts.dual, self.flow, self.through(), scales, self.missed) as changing:
+            arguments = [*rows_of(cuts.members), *shape, *changing, heat]
+            meet_mixed_cuts(*arguments)
+        self.flow *= graph.per_arc(scales)
 
     def _hold_at_most_one_sensor(self, through: Floats, heat: float) -> None:
         to_one = -heat * np.log(np.maximum(through, TINY))
@@ -164,3 +178,48 @@ def meet_rows(
             missed[group[row]] *= factor ** need[row]
             for entry in entries:
                 value[entry] *= factor
+
+
+@kernel
+def meet_mixed_cuts(
+    start: Buffer,
+    column: Buffer,
+    head: Buffer,
+    is_halved: Buffer,
+    group: Buffer,
+    dual: Buffer,
+    flow: Buffer,
+    through: Buffer,
+    scale: Buffer,
+    missed: Buffer,
+    heat: float,
+) -> None:
+    """`meet_rows` for cuts that hold sites too. A site's `scale` is passed to its arcs afterwards."""
+    arcs = len(flow)
+    for row in range(len(dual)):
+        entries = column[start[row] : start[row + 1]]
+        whole, halves = 1e-30 + missed[group[row]], 0.0
+        for entry in entries:
+            if entry < arcs:
+                whole += flow[entry] * scale[head[entry]]
+            elif is_halved[entry - arcs]:
+                halves += 0.5 * through[entry - arcs]
+            else:
+                whole += through[entry - arcs]
+        if whole + halves >= 1 and dual[row] <= 0:
+            continue
+        # What counts half is scaled by the root of the factor.
+        shift = max(2 * heat * math.log(2 / (halves + math.sqrt(halves * halves + 4 * whole))), -dual[row])
+        dual[row] += shift
+        root = math.exp(0.5 * shift / heat)
+        factor = root * root
+        missed[group[row]] *= factor
+        for entry in entries:
+            if entry < arcs:
+                site = head[entry]
+                through[site] = max(through[site] + (factor - 1) * flow[entry] * scale[site], 0.0)
+                flow[entry] *= factor
+            else:
+                site = entry - arcs
+                through[site] *= root if is_halved[site] else factor
+                scale[site] *= root if is_halved[site] else factor

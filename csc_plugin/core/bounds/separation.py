@@ -18,6 +18,7 @@ GROWTH = 150
 class _Flow(NamedTuple):
     on_arc: Buffer
     through: Buffer  # per site: all that enters it
+    most: Buffer  # per site: the most that it can send on to one group
     wanted: Buffer  # per group: a cut that carries less than this is worth adding
     pull: Buffer  # per site on the frontier: what it sends into the set
     met: Buffer  # per site: `now.stamp` once it has been on the frontier
@@ -32,16 +33,17 @@ def violated_cuts(
     flows = _Flow(
         on_arc=buffer(flow, float),
         through=buffer(through, float),
+        most=buffer(np.asarray(space.site_share) * np.maximum(through, 1e-300), float),
         wanted=buffer(wanted, float),
         pull=zeros(sites, float),
         met=zeros(sites, np.int64),
         frontier=zeros(sites, np.uint32),
     )
-    turn, found = buffer(groups, np.int64), [take_cuts(space, len(flow))]
+    turn, found = buffer(groups, np.int64), [take_cuts(space)]
     space.now.next = 0
     while space.now.next < len(turn) and not clock.expired:
         separate(space, flows, turn)
-        found.append(take_cuts(space, len(flow)))
+        found.append(take_cuts(space))
     return joined(found)
 
 
@@ -49,7 +51,7 @@ def violated_cuts(
 def _take_in(w: Workspace, f: _Flow, site: int) -> float:
     """Admit the site, and return the change in the flow that enters the set."""
     now = w.now
-    change = -f.pull[site] if f.met[site] == now.stamp else 0.0
+    change = -min(f.pull[site], f.most[site]) if f.met[site] == now.stamp else 0.0
     admit(w, site)
     now.work += w.into_start[site + 1] - w.into_start[site] + now.frontier
     for arc in range(w.into_start[site], w.into_start[site + 1]):
@@ -57,12 +59,12 @@ def _take_in(w: Workspace, f: _Flow, site: int) -> float:
         if tail == site:
             change += f.on_arc[arc]
         elif w.inside[tail] != now.stamp:
-            change += f.on_arc[arc]
             if f.met[tail] != now.stamp:
                 f.met[tail] = now.stamp
                 f.pull[tail] = 0.0
                 f.frontier[now.frontier] = tail
                 now.frontier += 1
+            change += min(f.on_arc[arc], max(f.most[tail] - f.pull[tail], 0.0))
             f.pull[tail] += f.on_arc[arc]
     return change
 
@@ -81,6 +83,31 @@ def _best_on_frontier(w: Workspace, f: _Flow) -> int:
             best, most = site, f.pull[site] / (f.through[site] + 1e-5)
         place += 1
     return best
+
+
+@step
+def _write_least_cut(w: Workspace, f: _Flow, group: int) -> None:
+    """Write the set's cut, with each site that is sending more than it can in place of its arcs."""
+    now, count = w.now, 0
+    for site in w.members[: now.size]:
+        for tail in w.tail[w.into_start[site] : w.into_start[site + 1]]:
+            f.pull[tail] = 0.0
+    for site in w.members[: now.size]:
+        for arc in range(w.into_start[site], w.into_start[site + 1]):
+            tail = w.tail[arc]
+            f.pull[tail] += f.on_arc[arc]
+            if f.pull[tail] > f.most[tail] and w.inside[tail] != now.stamp:
+                w.inside[tail] = now.stamp
+                f.frontier[count] = tail
+                count += 1
+    end = write_cut(w, group)
+    for site in f.frontier[:count]:
+        w.cut_arc[end] = now.arcs + site
+        end += 1
+        if w.is_root[site]:  # both paths may start there
+            w.cut_arc[end] = w.loop[site]
+            end += 1
+    w.cut_start[now.cuts + 1] = end
 
 
 @kernel
@@ -109,5 +136,5 @@ def separate(space: Workspace, flows: _Flow, groups: Buffer) -> None:
             for site in w.members[best_size : now.size]:
                 w.inside[site] = 0
             now.size = best_size
-            write_cut(w, group)
+            _write_least_cut(w, f, group)
             now.cuts += 1

@@ -1,4 +1,4 @@
-"""The exact method: ask HiGHS for a better plan, cut off each answer that is in pieces, and ask again."""
+"""The exact method: ask HiGHS for a better plan, cut off each answer that breaks a rule, and ask again."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ from ..bounds.cutting_planes import Relaxed
 from ..instance.incumbent import Incumbent
 from ..runtime.clock import Clock
 from ..runtime.highs import Limits, solve_mip
-from ..search.annealing import Annealer
 from ..search.construction import construct
+from ..search.rules import annealer_for
 from .program import Program
+from .second_paths import second_path_rows
 from .separators import separator_rows
 
 REPEATABLE_ROUNDS = 8
@@ -38,10 +39,12 @@ def close_gap(incumbent: Incumbent, graph: Digraph, relaxed: Relaxed, clock: Clo
         if found.values is None:
             return
         sites = np.flatnonzero(found.values[: instance.site_count] > 0.5)
+        covered = found.values[instance.site_count : program.first_arc] > 0.5
         if instance.pieces(sites).any():
-            program.rows.append(
-                separator_rows(program, sites, found.values[instance.site_count : program.first_arc] > 0.5)
-            )
+            program.rows.append(separator_rows(program, sites, covered))
+            _offer_mended(incumbent, sites, clock)
+        elif instance.blocks is not None and len(instance.weak_points(sites)):
+            program.rows.append(second_path_rows(instance, instance.blocks, sites, covered))
             _offer_mended(incumbent, sites, clock)
         elif not incumbent.offer(sites) and not instance.meets(incumbent.goal, sites):
             program.rows.append(program.other_than(sites))  # it passed only by HiGHS's tolerances
@@ -53,5 +56,5 @@ def close_gap(incumbent: Incumbent, graph: Digraph, relaxed: Relaxed, clock: Clo
 
 def _offer_mended(incumbent: Incumbent, sites: Indices, clock: Clock) -> None:
     if incumbent.goal.covers_all and not clock.expired:
-        annealer = Annealer(incumbent.instance, incumbent.goal, np.random.default_rng(0))
+        annealer = annealer_for(incumbent.instance, incumbent.goal, np.random.default_rng(0))
         incumbent.offer(annealer.prune(construct(annealer, sites, Clock())))

@@ -1,4 +1,4 @@
-"""The mixed-integer program. Its columns: each site, each target, and the arcs that the cuts hold."""
+"""The mixed-integer program. Its columns: each site, each target, the cuts' arcs, and hops."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from ..arrays import Floats, Indices, Matrix, mask_of, pairs_matrix, row_sizes
 from ..bounds.arcs import Cuts, Digraph
 from ..instance import Goal, Instance
 from ..runtime.highs import Rows, scaling
+from .hops import HopColumns
 
 # Rows that only tighten the program are left out where they would make it too large.
 MOST_CUT_ENTRIES = 300_000
@@ -24,13 +25,17 @@ class Program:
         self.instance = instance
         sites, targets = instance.site_count, instance.target_count
         cuts = _strongest(cuts)
-        arcs = np.union1d(cuts.arcs.indices, graph.loops)
+        on_arcs, on_sites = cuts.members[:, : graph.into.nnz], cuts.members[:, graph.into.nnz :]
+        self._site_shares = np.minimum(graph.site_shares, 1)
+        arcs = np.unique(np.r_[on_arcs.indices, graph.loops])
+        hop_columns = HopColumns(instance) if instance.max_hops else None
+        copies = hop_columns.count if hop_columns else 0
         self._heads, self._tails = graph.heads[arcs], graph.into.indices[arcs]
         self.first_arc = sites + targets
-        self.whole = np.r_[np.ones(self.first_arc, bool), self._heads == self._tails]
-        self.low = np.r_[instance.fixed, np.full(targets, goal.covers_all), np.zeros(len(arcs))]
-        cost = np.r_[instance.costs, np.zeros(targets + len(arcs))]
-        coverage = np.r_[np.zeros(sites), instance.weights, np.zeros(len(arcs))]
+        self.whole = np.r_[np.ones(self.first_arc, bool), self._heads == self._tails, np.ones(copies, bool)]
+        self.low = np.r_[instance.fixed, np.full(targets, goal.covers_all), np.zeros(len(arcs) + copies)]
+        cost = np.r_[instance.costs, np.zeros(targets + len(arcs) + copies)]
+        coverage = np.r_[np.zeros(sites), instance.weights, np.zeros(len(arcs) + copies)]
         self.objective = cost if goal.budget is None else -coverage
 
         needs = _picks(np.arange(targets), targets).multiply(instance.needs)
@@ -41,8 +46,11 @@ class Program:
             self.rows.append(self._sum_row(np.minimum(coverage, goal.quota), goal.least_weight))
         # A group's column is its target's, or its fixed site's.
         wanted = np.r_[sites + np.arange(targets), np.flatnonzero(instance.fixed)][cuts.group]
-        self.rows.append(Rows(sparse.hstack([-_picks(wanted, self.first_arc), cuts.arcs[:, arcs]]), 0))
+        crossing = self._over(on_sites.multiply(self._site_shares), on_arcs[:, arcs], 0).matrix
+        self.rows.append(Rows(crossing - _picks(wanted, crossing.shape[1]), 0))
         self.rows += self._tree_rows()
+        if hop_columns:
+            self.rows += hop_columns.rows(self.first_arc + len(arcs))
 
     def score_at_most(self, score: float, high: Floats) -> Rows:
         return self._sum_row(-self.objective * high, -score)
@@ -67,6 +75,9 @@ class Program:
         if links.nnz <= MOST_LINK_ENTRIES:
             root_or_linked = self._over(links - each_site, entering.multiply(is_loop), 0)
             rows += [root_or_linked, *self._one_way_between_sensors(np.flatnonzero(~is_loop))]
+            if self.instance.blocks is not None:
+                loops = (links + each_site) @ entering.multiply(is_loop)
+                rows.append(self._over(links.multiply(self._site_shares) - each_site, loops, 0))
         if 1 < is_loop.sum() <= MOST_ORDERED_ROOTS:
             rows.append(self._richest_sensor_is_root(np.flatnonzero(is_loop)))
         return rows
@@ -96,6 +107,6 @@ def _picks(columns: Indices, width: int) -> Matrix:
 
 
 def _strongest(cuts: Cuts) -> Cuts:
-    sizes = row_sizes(cuts.arcs)
+    sizes = row_sizes(cuts.members)
     order = np.argsort(-cuts.dual / np.maximum(sizes, 1), kind="stable")
     return cuts.subset(order[(np.cumsum(sizes[order]) <= MOST_CUT_ENTRIES) & (cuts.dual[order] > 0)])

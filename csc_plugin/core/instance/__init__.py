@@ -12,7 +12,8 @@ from scipy import sparse
 from ..arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows, pairs_matrix, row_sizes
 from ..precision import ROUNDING, SUMMING, Precision, precision_of
 from ..problem import Problem
-from .networks import component_labels
+from .blocks import avoidable_weak_points, block_counts, block_numbers
+from .networks import component_labels, least_hops
 
 MERGED = -1
 """The origin of a site that stands for several: all the gateways, or a piece of a plan."""
@@ -50,6 +51,21 @@ class Instance:
     """Sites that every plan holds."""
     origin: Indices
     """Per site: its index in the problem, or MERGED."""
+    gateways: Mask
+    """The given gateways as one fixed site, and the gateway sites, which link to it. None of them fails."""
+    blocks: Indices | None = None
+    """If the plan must be survivable: per site, its `block_numbers` among all the candidates."""
+    max_hops: int | None = None
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether a plan must be more than connected."""
+        return self.blocks is not None or self.max_hops is not None
+
+    @property
+    def root(self) -> Mask:
+        """The one site that stands for the given gateways, where there are any gateways."""
+        return self.gateways & (self.origin == MERGED)
 
     @property
     def site_count(self) -> int:
@@ -72,12 +88,17 @@ class Instance:
     def weight_precision(self) -> Precision:
         return precision_of(self.weights)
 
+    @cached_property
+    def cannot_be_avoided(self) -> Mask:
+        """The sites that may be on both routes to a sensor: gateways, and forced weak points."""
+        return self.gateways | (self.blocks is not None and block_counts(self.links, self.blocks) > 1)
+
     def cost(self, sites: Indices) -> float:
         return math.fsum(self.costs[sites].tolist())
 
     def typical_cost(self, sites: Indices) -> float:
-        """The median cost of those sites that are not free. Never zero."""
-        for costs in (self.costs[sites], self.costs):
+        """The median cost of those sensors that are not free. Never zero."""
+        for costs in ((self.costs * ~self.gateways)[sites], self.costs * ~self.gateways, self.costs):
             if costs.any():
                 return float(np.median(costs[costs > 0]))
         return 1.0
@@ -106,15 +127,34 @@ class Instance:
             enough
             and self.cost(sites) <= goal.most_cost
             and self.fixed[sites].sum() == self.fixed.sum()
-            and not self.pieces(sites).any()
+            and self.is_network(sites)
         )
+
+    def is_network(self, sites: Indices) -> bool:
+        """Whether the sites are connected, and keep the rules."""
+        return not (self.pieces(sites).any() or len(self.too_far(sites)) or len(self.weak_points(sites)))
+
+    def too_far(self, sites: Indices) -> Indices:
+        """Those of a plan's sites that are over the hop limit."""
+        return sites[:0] if self.max_hops is None else sites[self.hops(sites) > self.max_hops]
+
+    def hops(self, sites: Indices) -> Indices:
+        """For each of a plan's sites, the links to a gateway, up to one more than the limit."""
+        return least_hops(self.links[sites][:, sites], self.gateways[sites], self.max_hops or 0)
+
+    def weak_points(self, sites: Indices) -> Indices:
+        """Those of a plan's sites that keep it from being survivable, if it must be."""
+        if self.blocks is None:
+            return sites[:0]
+        weak = sites[avoidable_weak_points(self.links[sites][:, sites], self.blocks[sites])]
+        return weak[~self.gateways[weak]]
 
     def score(self, goal: Goal, sites: Indices) -> float:
         """What the solvers minimise: the cost or, with a budget, the negated coverage."""
         return self.cost(sites) if goal.budget is None else -self.coverage(sites)
 
     def with_sites(self, keep: Indices) -> Instance:
-        if len(keep) == self.site_count:
+        if np.array_equal(keep, np.arange(self.site_count)):
             return self
         return replace(
             self,
@@ -123,6 +163,8 @@ class Instance:
             costs=self.costs[keep],
             fixed=self.fixed[keep],
             origin=self.origin[keep],
+            gateways=self.gateways[keep],
+            blocks=None if self.blocks is None else self.blocks[keep],
         )
 
     def with_targets(self, keep: Indices) -> Instance:
@@ -146,12 +188,13 @@ class Instance:
             costs=np.r_[self.costs, np.zeros(count)],
             fixed=np.r_[self.fixed, np.ones(count, bool)],
             origin=np.r_[self.origin, np.full(count, MERGED)],
+            gateways=np.r_[self.gateways, np.zeros(count, bool)],
         )
 
     def without_links(self) -> Instance:
         """The relaxation in which any sites form a network: each links to one free hub, and no more."""
         count = self.site_count
-        alone = replace(self, links=Matrix((count, count), dtype=bool))
+        alone = replace(self, links=Matrix((count, count), dtype=bool), blocks=None, max_hops=None)
         return alone.with_merged_sites(pairs_matrix(np.zeros(count, int), np.arange(count), (1, count)))
 
     def from_problem(self, sites: Indices) -> Indices:
@@ -177,15 +220,22 @@ def instance_of(problem: Problem, labels: Indices, networks: Indices) -> Instanc
         needs=np.minimum(in_range, problem.redundancy),
         fixed=problem.required[sites],
         origin=sites,
+        gateways=problem.gateway_sites[sites],
     )
-    return with_gateways(instance, problem.links[problem.gateways][:, sites])
+    if problem.any_gateway.any():
+        instance = with_root(instance, problem.links[problem.gateways][:, sites])
+    if problem.max_hops:
+        instance = replace(instance, max_hops=min(problem.max_hops, instance.site_count))
+    return replace(instance, blocks=block_numbers(instance.links)) if problem.survivable else instance
 
 
-def with_gateways(instance: Instance, gateway_links: Matrix) -> Instance:
-    """Merge the gateways, a row each, into one site: a plan is then again one network."""
-    if not gateway_links.shape[0]:
-        return instance
-    served = np.flatnonzero(row_sizes(gateway_links.T.tocsr()))
-    return instance.with_merged_sites(
+def with_root(instance: Instance, gateway_links: Matrix) -> Instance:
+    """Merge the given gateways, a row each, into one site that every gateway site links to.
+
+    A plan is then again one network.
+    """
+    served = np.flatnonzero(instance.gateways | (column_counts(gateway_links) > 0))
+    rooted = instance.with_merged_sites(
         pairs_matrix(np.zeros(len(served), int), served, (1, instance.site_count))
     )
+    return replace(rooted, gateways=np.r_[instance.gateways, True])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ...errors import RequiredSitesError
-from ..arrays import Floats, Indices, Matrix, entry_rows, row_sizes
+from ..arrays import Floats, Indices, Mask, Matrix, entry_rows, mask_of, row_sizes
 from ..precision import ROUNDING
 from ..problem import Problem
 
@@ -18,11 +18,24 @@ def component_labels(links: Matrix) -> Indices:
     return connected_components(links, directed=True, connection="strong")[1]
 
 
+def least_hops(links: Matrix, sources: Mask, most: int) -> Indices:
+    """Per site, the links to the nearest of the sources; `most` + 1 if that is more, or there is no way."""
+    hops, ring = np.full(len(sources), most + 1), np.flatnonzero(sources)
+    for count in range(most + 1):
+        if not len(ring):
+            break
+        hops[ring] = count
+        ring = np.flatnonzero(mask_of(links[ring].indices, len(sources)) & (hops > most))
+    return hops
+
+
 def network_labels(problem: Problem) -> Indices:
-    """Per site, the number of its network. All sites that reach a gateway count as one network."""
-    labels = component_labels(problem.links)
-    if problem.gateways.any():
-        served = np.isin(labels, labels[problem.gateways])
+    """Per site, the number of its network. All that reach a gateway within the hop limit count as one."""
+    labels, gateways = component_labels(problem.links), problem.any_gateway
+    if gateways.any():
+        served = np.isin(labels, labels[gateways])
+        if problem.max_hops:
+            served = least_hops(problem.links, gateways, problem.max_hops) <= problem.max_hops
         labels = np.unique(np.where(served, -1, labels), return_inverse=True)[1]
     return labels
 
@@ -30,8 +43,9 @@ def network_labels(problem: Problem) -> Indices:
 def usable_networks(problem: Problem, labels: Indices) -> Indices:
     """The networks that can hold a plan: any, unless gateways or required sites settle it."""
     required = np.flatnonzero(problem.required)
-    if problem.gateways.any():
-        home, reason = labels[problem.gateways][0], "reach no gateway"
+    if problem.any_gateway.any():
+        limit = f" within the hop limit of {problem.max_hops}" if problem.max_hops else ""
+        home, reason = labels[problem.any_gateway][0], f"reach no gateway{limit}"
     elif len(required):
         home, reason = np.bincount(labels[required]).argmax(), "cannot be joined to the other required sites"
     else:
@@ -87,6 +101,7 @@ def best_networks(problem: Problem, labels: Indices) -> Indices:
 
 def is_one_network(problem: Problem, sites: Indices) -> bool:
     """Whether the sites are all joined or, where there are gateways, each joined to one."""
-    gateways = np.flatnonzero(problem.gateways)
-    pieces = component_labels(problem.links_among(np.r_[gateways, sites]))
-    return bool(np.isin(pieces, pieces[: max(1, len(gateways))]).all())
+    members = np.r_[np.flatnonzero(problem.gateways), sites]
+    pieces = component_labels(problem.links_among(members))
+    joined = pieces[problem.any_gateway[members]] if problem.any_gateway.any() else pieces[:1]
+    return bool(np.isin(pieces, joined).all())

@@ -28,6 +28,7 @@ class _Tables(NamedTuple):
     group_site: Buffer
     cost: Buffer
     need: Buffer
+    gateway: Buffer
     site_kept: Buffer
     target_kept: Buffer
     mark: Buffer
@@ -64,10 +65,11 @@ def _tables(instance: Instance) -> _Tables:
         *rows_of(instance.groups),
         cost=buffer(instance.costs, float),
         need=buffer(instance.needs, np.int32),
+        gateway=buffer(instance.gateways, np.int8),
         site_kept=buffer(np.ones(instance.site_count), np.int8),
         target_kept=buffer(np.ones(instance.target_count), np.int8),
         mark=zeros(max(instance.site_count, instance.target_count), np.int64),
-        now=record(level=0),
+        now=record(level=0, rivals=1 if instance.blocks is None else 2),
     )
 
 
@@ -130,7 +132,11 @@ def drop_implied_targets(tables: _Tables, targets: Buffer) -> None:
 
 @kernel
 def drop_dominated_sites(tables: _Tables, sites: Buffer) -> None:
-    """A site can go if another, no dearer, covers all its targets and links to all its neighbours."""
+    """A site can go if another, no dearer, covers all its targets and links to all its neighbours.
+
+    That one is then no more hops from a gateway. A survivable plan may need both, so it takes two rivals,
+    and a site with a single link stays: only it may be free to hang by that link.
+    """
     t = lean(tables)
     for site in sites:
         targets = t.covered_target[t.cover_start[site] : t.cover_start[site + 1]]
@@ -141,7 +147,8 @@ def drop_dominated_sites(tables: _Tables, sites: Buffer) -> None:
         t.now.level += 1
         left = 0
         for rival in rivals:
-            if rival != site and t.site_kept[rival] and t.cost[rival] <= t.cost[site]:
+            as_good = t.cost[rival] <= t.cost[site] and t.gateway[rival] >= t.gateway[site]
+            if as_good and rival != site and t.site_kept[rival]:
                 t.mark[rival] = t.now.level
                 left += 1
         for turn in range(len(targets)):
@@ -150,10 +157,12 @@ def drop_dominated_sites(tables: _Tables, sites: Buffer) -> None:
                 left = _narrow(t, t.group_site[t.group_start[target] : t.group_start[target + 1]], -1)
                 if t.need[target] > 1:  # it may need both the site and its rival
                     left = 0
+        links = 0
         for turn in range(len(neighbours)):
-            if left == 0:
+            if left < t.now.rivals:
                 break
             other = int(neighbours[turn * STRIDE % len(neighbours)])
             if t.site_kept[other]:
+                links += 1
                 left = _narrow(t, t.linked_site[t.link_start[other] : t.link_start[other + 1]], other)
-        t.site_kept[site] = int(left == 0)
+        t.site_kept[site] = int(left < t.now.rivals or (t.now.rivals > 1 and links < 2))

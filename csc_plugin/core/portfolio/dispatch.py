@@ -105,7 +105,7 @@ def _most_coverage(
     problem: Problem, labels: Indices, goal: Goal, start: Indices, settings: Settings, clock: Clock
 ) -> Answer:
     instance = _affordable(_partial_instance(problem, labels, usable_networks(problem, labels)), goal)
-    if not _is_valid_start(problem, goal, start):
+    if not _is_valid_start(problem, instance, goal, start):
         start = _required_within_budget(problem, labels, goal, settings, clock)
     if not instance.weights[instance.covers.indices].any():
         return Answer(_required_within_budget(problem, labels, goal, settings, clock), 0.0, 0.0, "optimal")
@@ -130,12 +130,17 @@ def _affordable(instance: Instance, goal: Goal) -> Instance:
     return instance.with_sites(np.flatnonzero(instance.fixed | (instance.costs <= spare)))
 
 
-def _is_valid_start(problem: Problem, goal: Goal, start: Indices) -> bool:
+def _is_valid_start(problem: Problem, instance: Instance, goal: Goal, start: Indices) -> bool:
     return (
         math.fsum(problem.costs[start]) <= goal.most_cost
         and problem.required[start].sum() == problem.required.sum()
         and is_one_network(problem, start)
+        and (not instance.has_rules or _keeps_rules(instance, start))
     )
+
+
+def _keeps_rules(instance: Instance, start: Indices) -> bool:
+    return bool(np.isin(start, instance.origin).all()) and instance.is_network(instance.from_problem(start))
 
 
 def _join_required(

@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Indices, Mask
 from ..instance import Goal, Instance
 from ..runtime.clock import Clock
-from ..search.annealing import Annealer
 from ..search.construction import construct
+from ..search.rules import annealer_for
 
 
 def first_plan(instance: Instance, goal: Goal, start: Indices, seed: int, clock: Clock) -> Indices:
@@ -17,7 +17,7 @@ def first_plan(instance: Instance, goal: Goal, start: Indices, seed: int, clock:
         start = _start_in_one_network(instance, goal, start)
     if goal.budget is None and len(start) and instance.meets(goal, start):
         return start
-    annealer = Annealer(instance, goal, np.random.default_rng(seed))
+    annealer = annealer_for(instance, goal, np.random.default_rng(seed))
     plan = annealer.prune(construct(annealer, start, clock))
     if instance.meets(goal, plan):
         return plan
@@ -26,7 +26,7 @@ def first_plan(instance: Instance, goal: Goal, start: Indices, seed: int, clock:
 
 
 def _cover_of_network(instance: Instance, plan: Indices, seed: int, clock: Clock) -> Indices:
-    annealer = Annealer(instance, Goal(), np.random.default_rng(seed))
+    annealer = annealer_for(instance, Goal(), np.random.default_rng(seed))
     return construct(annealer, plan, clock)
 
 

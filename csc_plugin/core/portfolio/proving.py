@@ -11,7 +11,9 @@ from ..bounds.arcs import Digraph, digraph_of
 from ..bounds.ascent import dual_ascent
 from ..bounds.cutting_planes import Relaxed, solve_relaxation
 from ..bounds.lagrangian import lagrangian
+from ..bounds.layers import arc_count, layered, layers_of
 from ..bounds.relaxation import Relaxation
+from ..bounds.rings import ring_cuts
 from ..bounds.set_cover import set_cover_bound
 from ..exact import close_gap
 from ..instance import Instance
@@ -33,6 +35,11 @@ REPEATABLE_EXACT_LIMITS = ((25, 1.0), (SMALL, 0.06))
 """The same, for a run that no clock ends."""
 LINKS_MATTER = 1.02
 """If dual ascent beats the bound without links by this factor, an exact set cover would not help."""
+LAYERS_SHARE = 0.9
+"""Of the time, for the relaxation in layers by hop."""
+LAYER_ARC_WEIGHT = 2
+"""The layers are held beside the instance, so each of their arcs counts for this many."""
+RINGS, MOST_RING_ENTRIES = 4, 5_000_000
 
 
 class Prover:
@@ -58,38 +65,61 @@ class Prover:
         solve_relaxation(
             self.incumbent, relaxation, self._rounds(COVER_ROUNDS), clock.part(0.15), separating=False
         )
-        if instance.links.nnz <= (MOST_ARCS if is_compiled() else PLAIN_MOST_ARCS) and not clock.expired:
+        if instance.max_hops and not clock.expired:
+            self._relax_in_layers(clock.part(LAYERS_SHARE if instance.blocks is None else LAYERS_SHARE / 2))
+        if _fits(instance.links.nnz) and not clock.expired:
             self._relax_with_cuts(clock)
 
     def solve_exactly(self, clock: Clock) -> None:
         if self._relaxed and not clock.expired:
             close_gap(self.incumbent, *self._relaxed, clock, self.limits)
 
+    def _relax_in_layers(self, clock: Clock) -> None:
+        layers = layers_of(self.instance)
+        if _fits(LAYER_ARC_WEIGHT * arc_count(self.instance, layers)):
+            relaxation = self._relaxation(*layered(self.instance, layers))
+            self._ascend(relaxation, clock)
+            if self._can_separate(relaxation, clock):
+                self._separate(relaxation, clock)
+
     def _relax_with_cuts(self, clock: Clock) -> None:
         instance, incumbent = self.instance, self.incumbent
-        graph = digraph_of(instance, self.goal)
-        relaxation = self._relaxation(instance, graph)
+        relaxation, bound_before = (
+            self._relaxation(instance, digraph_of(instance, self.goal)),
+            incumbent.bound,
+        )
+        relaxed = self._ascend(relaxation, clock)
+        links_matter = relaxed.proof.bound > LINKS_MATTER * bound_before
+        affordable = self._can_separate(relaxation, clock)
+        if self.goal.covers_all and instance.site_count > SMALL and not links_matter:
+            share = 1 if not affordable else 0.2 if not instance.has_rules else 0.05
+            incumbent.raise_bound(set_cover_bound(instance, clock.part(share), self.limits))
+        self._relaxed = relaxation.graph, self._separate(relaxation, clock) if affordable else relaxed
+
+    def _ascend(self, relaxation: Relaxation, clock: Clock) -> Relaxed:
+        instance, graph = relaxation.instance, relaxation.graph
         if self.goal.covers_all:
             relaxation.add(
                 dual_ascent(graph, graph.per_arc(instance.costs * ~instance.fixed), clock.part(0.8))
             )
         proof = lagrangian(instance, self.goal, graph, relaxation.loads)
-        links_matter = proof.bound > LINKS_MATTER * incumbent.bound
-        incumbent.raise_bound(proof.bound)
-        relaxed = Relaxed(proof, relaxation.cuts)
-        seconds = clock.remaining if math.isfinite(clock.seconds) else SECONDS_IF_UNLIMITED
+        self.incumbent.raise_bound(proof.bound)
+        return Relaxed(proof, relaxation.cuts)
+
+    def _can_separate(self, relaxation: Relaxation, clock: Clock) -> bool:
+        instance = relaxation.instance
         entries = row_sizes(instance.covers) @ row_sizes(instance.links).astype(float)
-        affordable = entries <= (ENTRIES_A_SECOND if is_compiled() else PLAIN_ENTRIES_A_SECOND) * seconds
-        if self.goal.covers_all and instance.site_count > SMALL and not links_matter:
-            incumbent.raise_bound(
-                set_cover_bound(instance, clock.part(0.2 if affordable else 1), self.limits)
-            )
-        if affordable:
-            # A small instance goes on to the exact method. A larger one takes cuts while time allows.
-            brief = instance.site_count <= SMALL or self.limits.nodes is not None
-            rounds = self._rounds(CUT_ROUNDS) if brief else max(CUT_ROUNDS, int(ROUNDS_A_SECOND * seconds))
-            relaxed = solve_relaxation(incumbent, relaxation, rounds, clock.part(), separating=True)
-        self._relaxed = graph, relaxed
+        return entries <= (ENTRIES_A_SECOND if is_compiled() else PLAIN_ENTRIES_A_SECOND) * _seconds(clock)
+
+    def _separate(self, relaxation: Relaxation, clock: Clock) -> Relaxed:
+        if np.isfinite(relaxation.graph.site_shares).any():
+            relaxation.add(ring_cuts(relaxation.graph, RINGS, MOST_RING_ENTRIES))
+        # A small instance goes on to the exact method. A larger one takes cuts while time allows.
+        brief = self.instance.site_count <= SMALL or self.limits.nodes is not None
+        rounds = (
+            self._rounds(CUT_ROUNDS) if brief else max(CUT_ROUNDS, int(ROUNDS_A_SECOND * _seconds(clock)))
+        )
+        return solve_relaxation(self.incumbent, relaxation, rounds, clock.part(), separating=True)
 
     def _rounds(self, most: int) -> int:
         return min(most, 4 + self.instance.site_count // 3)
@@ -99,3 +129,11 @@ class Prover:
         richness = instance.covers @ instance.weights
         typical_gain = float(np.percentile(richness[richness > 0], 80)) if richness.any() else 1.0
         return Relaxation(instance, self.goal, graph, typical_cost, worth=typical_cost / typical_gain)
+
+
+def _fits(arcs: int) -> bool:
+    return arcs <= (MOST_ARCS if is_compiled() else PLAIN_MOST_ARCS)
+
+
+def _seconds(clock: Clock) -> float:
+    return clock.remaining if math.isfinite(clock.seconds) else SECONDS_IF_UNLIMITED

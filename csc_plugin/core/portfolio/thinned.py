@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Indices
-from ..instance import MERGED, Goal, Instance, with_gateways
+from ..instance import MERGED, Goal, Instance, with_root
 from ..instance.networks import component_labels, is_one_network
 from ..problem import LinkFinder, Problem
 from ..runtime.clock import Clock
@@ -64,4 +64,5 @@ def _with_all_links(problem: Problem, sensors: Instance, wanted: Indices) -> Ins
     gateways = np.flatnonzero(problem.gateways)
     links = finder.among(np.r_[few.origin, gateways])
     size = few.site_count
-    return with_gateways(replace(few, links=links[:size, :size]), links[size:, :size])
+    few = replace(few, links=links[:size, :size])
+    return with_root(few, links[size:, :size]) if problem.any_gateway.any() else few

@@ -21,9 +21,9 @@ from ..instance.reductions import reduce
 from ..runtime.clock import POLL_SECONDS, Clock
 from ..runtime.fallback import is_compiled
 from ..runtime.highs import PATIENT, REPEATABLE, RESPONSIVE
-from ..search.annealing import Annealer
 from ..search.effort import Effort
 from ..search.multistart import MultiStartSearch
+from ..search.rules import annealer_for
 from ..search.windowed import WindowedSearch
 from ..settings import Settings
 from .first_plan import first_plan
@@ -67,7 +67,7 @@ def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Sett
 
 
 def _pruned(instance: Instance, goal: Goal, sites: Indices) -> Indices:
-    annealer = Annealer(instance.with_sites(sites), goal, np.random.default_rng(0))
+    annealer = annealer_for(instance.with_sites(sites), goal, np.random.default_rng(0))
     return sites[annealer.prune(np.arange(len(sites)))]
 
 

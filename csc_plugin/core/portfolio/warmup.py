@@ -21,9 +21,10 @@ from ..instance.reductions import reduce
 from ..problem import Problem
 from ..runtime.clock import POLL_SECONDS, Clock
 from ..runtime.fallback import give_up_compiling, is_compiled, numba_failure
-from ..search.annealing import WEIGHTING, Annealer
+from ..search.annealing import WEIGHTING
 from ..search.construction import construct
 from ..search.effort import Effort
+from ..search.rules import annealer_for
 from ..search.windowed import MILD
 
 ANNOUNCE_AFTER_SECONDS = 2.0
@@ -37,13 +38,14 @@ _jobs: dict[Exercise, futures.Future[None]] = {}
 _said_uncompiled = False
 
 
-def prepare(monitor: Monitor, *exercises: Exercise) -> None:
-    """Return once the common kernels are ready, and those that the `exercises` run.
+def prepare(monitor: Monitor, problem: Problem | None = None) -> None:
+    """Return once the common kernels are ready, and those that the problem's rules need.
 
     On a cancel the compiling goes on, for the next run. If numba fails, all kernels run uncompiled.
     """
     waiting, announced = Clock(), False
-    for exercise in (_run_every_kernel, *exercises):
+    with_rules = problem is not None and (problem.survivable or problem.max_hops)
+    for exercise in (_run_plain_kernels, _run_rule_kernels) if with_rules else (_run_plain_kernels,):
         with _lock:
             if exercise not in _jobs:
                 _jobs[exercise] = in_background(partial(_compile, exercise))
@@ -88,12 +90,20 @@ def _say_uncompiled(monitor: Monitor) -> None:
         )
 
 
-def _run_every_kernel() -> None:
+def _run_plain_kernels() -> None:
+    _run_kernels(survivable=False)
+
+
+def _run_rule_kernels() -> None:
+    _run_kernels(survivable=True)
+
+
+def _run_kernels(survivable: bool) -> None:
     chain = sparse.eye(6, k=1) + sparse.eye(6, k=-1)
-    instance = instance_of(Problem(chain, chain), np.zeros(6, int), np.zeros(1, int))
+    instance = instance_of(Problem(chain, chain, survivable=survivable), np.zeros(6, int), np.zeros(1, int))
     clock = Clock()
     reduce(instance, Goal(), clock, keep=np.zeros(1, int))
-    annealer = Annealer(instance, Goal(), np.random.default_rng(0))
+    annealer = annealer_for(instance, Goal(), np.random.default_rng(0))
     plan = annealer.prune(construct(annealer, np.zeros(1, int), clock))
     for schedule in (MILD, WEIGHTING):
         annealer.run(plan, 1, schedule, Effort(clock, 1))

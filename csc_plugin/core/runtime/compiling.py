@@ -41,7 +41,17 @@ def kernel(function: F) -> F:
 @with_numba
 def step(function: F) -> F:
     """A part of a kernel, which only other kernels call."""
-    compiled: Any = numba.njit(**_STEP_OPTIONS)(function)
+    return _part(function, _STEP_OPTIONS)
+
+
+@with_numba
+def subroutine(function: F) -> F:
+    """A step that is too large, and called from too many places, to be copied into each."""
+    return _part(function, {**_STEP_OPTIONS, "forceinline": False})
+
+
+def _part(function: F, options: dict[str, Any]) -> F:
+    compiled: Any = numba.njit(**options)(function)
     template = compiled.get_call_template
     # Left alone, numba compiles a step anew for each width of integer and each constant that it is given.
     compiled.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
@@ -62,6 +72,8 @@ def lean(arrays: T) -> T:
 
 
 def _widened(kind: Any) -> Any:
+    if isinstance(kind, numba.types.Boolean):
+        return numba.boolean
     return numba.int64 if isinstance(kind, numba.types.Integer) else kind
 
 
@@ -108,8 +120,8 @@ def record(**fields: float) -> Any:
 def _folder_digest(folder: Path) -> str:
     # A cache names the package too, which QGIS may install under any name.
     digest = hashlib.sha256(__name__.encode())
-    for path in sorted(folder.glob("*.py")):
+    for path in sorted([*folder.glob("*.py"), *folder.parent.glob("*.py")]):
         source = path.read_bytes()
-        if b"@step" in source:
+        if b"@step" in source or b"@subroutine" in source:
             digest.update(source)
     return digest.hexdigest()[:8]

@@ -16,7 +16,7 @@ from ..runtime.compiling import Buffer, buffer
 from ..runtime.fallback import is_compiled
 from . import kernels
 from .effort import Effort
-from .state import ABSENT, State, new_state
+from .state import ABSENT, new_state
 
 STAGES = 100
 EXCESS_ENDS = 0.6
@@ -58,8 +58,8 @@ class Annealer:
         now.misses_left = 30
         most_cost = float(now.most_cost)
         now.most_cost = excess * most_cost
-        self._in_batches(kernels.join, sites, clock)
-        self._in_batches(kernels.cover, targets, clock)
+        self._in_batches(self._join, sites, clock)
+        self._in_batches(self._cover, targets, clock)
         now.most_cost = most_cost
         return self.sensors
 
@@ -71,7 +71,7 @@ class Annealer:
         effort = (200_000_000 if is_compiled() else 600_000) // (len(sites) + 1)
         while True:
             order = sites[np.argsort(-self.instance.costs[sites], kind="stable")]
-            kernels.prune(self.state, buffer(order, np.int64), effort)
+            self._prune(buffer(order, np.int64), effort)
             if self.state.now.sensors == len(sites):
                 return sites
             sites = self.sensors
@@ -83,12 +83,11 @@ class Annealer:
         self._set_prices(sites)
         now.best_size, now.best_score = ABSENT, math.inf
         moves, done, progress = max(1, int(min(moves, effort.left))), 0, 0.0
-        search = kernels.weigh_targets if schedule is WEIGHTING else kernels.anneal
         while progress < 1 and not clock.expired:
             self._set_stage(schedule, progress)
             batch = min(moves - done, max(moves // STAGES, 100), effort.batch)
             started = time.monotonic()
-            search(self.state, batch)
+            self._search(schedule, batch)
             effort.spend(batch, time.monotonic() - started)
             done += batch
             progress = max(done / moves, 0 if effort.repeatable else clock.elapsed / (0.98 * clock.seconds))
@@ -99,11 +98,23 @@ class Annealer:
     def _load(self, sites: Indices) -> None:
         kernels.load(self.state, buffer(sites, np.int64))
 
-    def _in_batches(self, kernel: Callable[[State, Buffer], None], items: Indices, clock: Clock) -> None:
+    def _join(self, sites: Buffer) -> None:
+        kernels.join(self.state, sites)
+
+    def _cover(self, targets: Buffer) -> None:
+        kernels.cover(self.state, targets)
+
+    def _prune(self, sensors: Buffer, effort: int) -> None:
+        kernels.prune(self.state, sensors, effort)
+
+    def _search(self, schedule: Schedule, moves: int) -> None:
+        (kernels.weigh_targets if schedule is WEIGHTING else kernels.anneal)(self.state, moves)
+
+    def _in_batches(self, kernel: Callable[[Buffer], None], items: Indices, clock: Clock) -> None:
         batch = 500 if is_compiled() else 20
         for start in range(0, len(items), batch):
             clock.monitor.raise_if_cancelled()
-            kernel(self.state, buffer(items[start : start + batch], np.int64))
+            kernel(buffer(items[start : start + batch], np.int64))
 
     def _set_prices(self, sites: Indices) -> None:
         instance, now = self.instance, self.state.now
@@ -130,9 +141,9 @@ class Annealer:
     def _mend(self) -> None:
         """Cover what the run ended without, which in a large window is often its best plan."""
         self.state.now.misses_left = 1
-        kernels.cover(self.state, buffer(self.state.uncovered[: self.state.now.uncovered], np.int64))
-        kernels.prune(self.state, buffer(self.sensors, np.int64), 20)
-        kernels.anneal(self.state, 0)
+        self._cover(buffer(self.state.uncovered[: self.state.now.uncovered], np.int64))
+        self._prune(buffer(self.sensors, np.int64), 20)
+        self._search(Schedule(0.0, 0.0), 0)
 
 
 def _sorted(sites: Buffer) -> Indices:

@@ -20,6 +20,12 @@ def construct(annealer: Annealer, start: Indices, clock: Clock, excess: float = 
     wanted = np.union1d(start, np.flatnonzero(instance.fixed))
     pieces = instance.pieces(wanted)
     largest = wanted[pieces == np.bincount(pieces).argmax()]
+    if instance.has_rules:
+        # Under the rules a plan can grow only from a sound piece, which holds the root if there is one.
+        root = np.flatnonzero(instance.root)
+        largest = wanted[pieces == pieces[wanted == root[0]]] if len(root) else largest
+        if not instance.is_network(largest):
+            largest = root if len(root) else largest[:1]
     rank = _ranks_outward(instance, int(largest[0]))
     return annealer.build(
         largest, wanted[np.argsort(rank[wanted])], _targets_outward(instance, rank), clock, excess

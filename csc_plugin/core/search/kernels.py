@@ -63,7 +63,7 @@ def prune(state: State, sensors: Buffer, effort: int) -> None:
 
 
 @step
-def _remember_if_best(s: State) -> None:
+def remember_if_best(s: State) -> None:
     now = s.now
     if now.uncovered > 0 if now.covers_all else now.cost > now.most_cost or now.coverage < now.least_weight:
         return
@@ -82,7 +82,7 @@ def anneal(state: State, moves: int) -> None:
     now = s.now
     # A plan that need not cover everything grows and shrinks at its edge, so it extends more often.
     connecting, extending, rerouting = (0.05, 0.05, 0.03) if now.covers_all else (0.02, 0.3, 0.02)
-    _remember_if_best(s)
+    remember_if_best(s)
     for _ in range(moves):
         if not now.covers_all:
             adapt_worth(s)
@@ -100,17 +100,17 @@ def anneal(state: State, moves: int) -> None:
             reroute(s, sensor, not now.covers_all and uniform(now) < 0.5)
         else:
             relocate(s, sensor)
-        _remember_if_best(s)
+        remember_if_best(s)
 
 
 @kernel
 def weigh_targets(state: State, moves: int) -> None:
     """Seek a full cover that is cheaper than the best one, by the swaps of `weighting`."""
     s = lean(state)
-    _remember_if_best(s)
+    remember_if_best(s)
     for _ in range(moves // 4 + 1):  # a swap takes about as long as four moves
         swap(s)
-        _remember_if_best(s)
+        remember_if_best(s)
         # Swaps never move a relay, which covers nothing.
         sensor = s.sensors[below(s.now, s.now.sensors)]
         if not s.fixed[sensor]:

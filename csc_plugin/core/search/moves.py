@@ -18,13 +18,13 @@ STRIDE = 7919
 
 
 @step
-def _effort(s: State, least: int) -> int:
+def some_effort(s: State, least: int) -> int:
     """A search limit that is mostly small and now and then huge, so that long loops are seen too."""
     return int(least / uniform(s.now))
 
 
 @step
-def _lift(s: State, sensor: int, change: int) -> int:
+def lift(s: State, sensor: int, change: int) -> int:
     """Count the sensor out (1) or in again (-1), for coverage alone. Returns a target that misses it."""
     missed, missing = ABSENT, s.missing
     targets = s.covered_target[s.cover_start[sensor] : s.cover_start[sensor + 1]]
@@ -66,12 +66,12 @@ def _find_heir(s: State, sensor: int, missed: int, pieces: int, slack: float) ->
 def relocate(s: State, sensor: int) -> None:
     """Drop the sensor, or else move it to a site that does its work."""
     slack = allowance(s.now) + s.cost[sensor] - loss(s, sensor)
-    pieces = pieces_without(s, sensor, _effort(s, LOCAL))
+    pieces = pieces_without(s, sensor, some_effort(s, LOCAL))
     if pieces == 1 and slack >= 0:
         remove(s, sensor)
         return
-    heir = _find_heir(s, sensor, _lift(s, sensor, 1), pieces, slack)
-    _lift(s, sensor, -1)
+    heir = _find_heir(s, sensor, lift(s, sensor, 1), pieces, slack)
+    lift(s, sensor, -1)
     if heir != ABSENT:
         remove(s, sensor)
         add(s, heir)
@@ -94,7 +94,7 @@ def connect(s: State, target: int) -> None:
     slack = allowance(s.now)
     s.now.journal = 0
     start_at_target(s, target)
-    if add_path(s, slack, _effort(s, WIDE // 4)) > slack:
+    if add_path(s, slack, some_effort(s, WIDE // 4)) > slack:
         undo(s)
 
 
@@ -143,7 +143,7 @@ def reroute(s: State, sensor: int, abandon: bool) -> None:
     now = s.now
     now.journal = 0
     slack = allowance(now) - _cut_chain(s, sensor)
-    effort = _effort(s, WIDE)
+    effort = some_effort(s, WIDE)
     while now.anchors < s.now.sites and slack > -math.inf:
         if count_pieces(s, ABSENT, effort) <= 1:
             if slack >= 0:
@@ -156,5 +156,5 @@ def reroute(s: State, sensor: int, abandon: bool) -> None:
             slack -= _drop_queue(s, size)
         else:
             start_at_queue(s, size, sensor)
-            slack -= add_path(s, slack, size + _effort(s, WIDE))
+            slack -= add_path(s, slack, size + some_effort(s, WIDE))
     undo(s)

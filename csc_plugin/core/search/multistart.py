@@ -10,9 +10,10 @@ import numpy as np
 
 from ..arrays import Floats, Indices, mask_of, row_sizes
 from ..instance.incumbent import Incumbent
-from .annealing import Annealer, Schedule
+from .annealing import Schedule
 from .construction import construct
 from .effort import Effort
+from .rules import annealer_for
 from .windowed import POLISH_SIZES, WindowedSearch
 
 SCHEDULE = Schedule(hot=0.14, cold=0.03, excess=1.3)
@@ -56,7 +57,7 @@ class MultiStartSearch:
     def _fresh_plans(
         self, count: int, moves: float, rng: np.random.Generator, effort: Effort
     ) -> list[Indices]:
-        annealer, plans = Annealer(self.instance, self.goal, rng), []
+        annealer, plans = annealer_for(self.instance, self.goal, rng), []
         for seed, excess in zip(self._seeds(count, rng), EXCESSES):
             if effort.left <= 0:
                 break
@@ -74,7 +75,7 @@ class MultiStartSearch:
         for _ in range(SURROUNDINGS):
             near[self.instance.links[near].indices] = True
         sites = np.flatnonzero(near)
-        annealer = Annealer(self.instance.with_sites(sites).with_coverable_targets(), self.goal, rng)
+        annealer = annealer_for(self.instance.with_sites(sites).with_coverable_targets(), self.goal, rng)
         found = annealer.run(np.searchsorted(sites, plan), moves, SCHEDULE, effort)
         if found is None:
             return plan

@@ -15,7 +15,7 @@ NOISE = 0.02
 
 
 @step
-def _push(s: State, site: int, distance: float, previous: int) -> None:
+def push(s: State, site: int, distance: float, previous: int) -> None:
     s.stamp[site] = s.now.stamp
     s.label[site] = previous
     s.distance[site] = distance
@@ -28,7 +28,7 @@ def _push(s: State, site: int, distance: float, previous: int) -> None:
 
 
 @step
-def _pop(s: State) -> int:
+def pop(s: State) -> int:
     heap, distance = s.heap, s.distance
     nearest = heap[0]
     s.now.heap -= 1
@@ -47,19 +47,24 @@ def _pop(s: State) -> int:
 
 
 @step
+def step_price(s: State, site: int) -> float:
+    return max(s.cost[site] - gain(s, site), LEAST_STEP * s.cost[site])
+
+
+@step
 def start_at_target(s: State, target: int) -> None:
     s.now.stamp += 1
     s.now.heap = 0
     for site in s.group_site[s.group_start[target] : s.group_start[target + 1]]:
         if s.slot[site] == ABSENT:
-            _push(s, site, s.cost[site] - gain(s, site) + NOISE * s.now.unit * uniform(s.now), ABSENT)
+            push(s, site, s.cost[site] - gain(s, site) + NOISE * s.now.unit * uniform(s.now), ABSENT)
 
 
 @step
 def start_at_site(s: State, site: int) -> None:
     s.now.stamp += 1
     s.now.heap = 0
-    _push(s, site, 0.0, ABSENT)
+    push(s, site, 0.0, ABSENT)
 
 
 @step
@@ -84,7 +89,7 @@ def start_at_queue(s: State, size: int, barred: int) -> None:
     if barred != ABSENT:
         s.stamp[barred] = s.now.stamp
     for sensor in s.queue[:size]:
-        _push(s, sensor, 0.0, ABSENT)
+        push(s, sensor, 0.0, ABSENT)
 
 
 @step
@@ -102,7 +107,7 @@ def add_path(s: State, longest: float, effort: int) -> float:
     """Add the cheapest path from the start to the plan, and return the rise; infinity if none is found."""
     now, stamp = s.now, s.stamp
     while now.heap > 0 and effort > 0:
-        site = _pop(s)
+        site = pop(s)
         distance = s.distance[site]
         if distance > longest:
             break
@@ -115,9 +120,9 @@ def add_path(s: State, longest: float, effort: int) -> float:
         effort -= 1
         for other in s.linked_site[s.link_start[site] : s.link_start[site + 1]]:
             if stamp[other] != now.stamp:
-                price = max(s.cost[other] - gain(s, other), LEAST_STEP * s.cost[other])
+                price = step_price(s, other)
                 if distance + price <= longest:
-                    _push(s, other, distance + price + NOISE * now.unit * uniform(now), site)
+                    push(s, other, distance + price + NOISE * now.unit * uniform(now), site)
                 else:
                     stamp[other] = now.stamp
     return math.inf

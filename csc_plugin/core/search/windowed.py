@@ -12,6 +12,7 @@ from ..arrays import Indices
 from ..instance.incumbent import Incumbent
 from .annealing import WEIGHTING, Annealer, Schedule
 from .effort import Effort
+from .rules import annealer_for
 from .windows import Window, sites_around, window_on
 
 MILD = Schedule(hot=0.12, cold=0.05, forgetful=0.0007, strict=0.0002)
@@ -49,7 +50,7 @@ class WindowedSearch:
         size = len(window.plan)
         affordable = PASS_SHARE * (effort.left + effort.moves) / len(plan)
         sweeps = max(20, min(affordable, LARGE_SWEEPS if large else SMALL_SWEEPS, 30 * size))
-        annealer = Annealer(window.instance, window.goal, rng)
+        annealer = annealer_for(window.instance, window.goal, rng)
         if goal.covers_all and size <= 2 * SMALL and len(sites) == incumbent.instance.site_count:
             found = self._reheat_and_weigh(annealer, window.plan, sweeps * size, rng, effort)
         else:

@@ -26,20 +26,37 @@ class Window:
 
 
 def window_on(instance: Instance, goal: Goal, plan: Indices, sites: Indices) -> Window:
-    """Each piece of the plan outside the sites becomes one fixed site, which the window must keep joined."""
+    """The plan outside the sites is held still, and the window must keep it joined."""
     outside = np.setdiff1d(plan, sites)
-    needs = instance.needs - column_counts(instance.covers, outside)
-    inner = replace(instance, needs=needs).with_sites(sites).with_coverable_targets()
-    if len(outside):
-        pieces = instance.pieces(outside)
-        members = pairs_matrix(pieces, np.arange(len(outside)), (pieces.max() + 1, len(outside)))
-        inner = inner.with_merged_sites(members @ instance.links[outside][:, sites])
+    rest = replace(instance, needs=instance.needs - column_counts(instance.covers, outside))
+    inner = (_with_held_sensors if instance.has_rules else _with_merged_pieces)(rest, sites, outside)
     chosen = np.r_[np.isin(sites, plan), np.ones(inner.site_count - len(sites), bool)]
     if goal.budget is not None:
         goal = Goal(budget=max(0.0, goal.budget - instance.cost(outside)))
     elif goal.quota is not None:
         goal = Goal(quota=max(0.0, goal.quota - instance.coverage(outside)))
     return Window(sites, inner, goal, np.flatnonzero(chosen))
+
+
+def _with_merged_pieces(instance: Instance, sites: Indices, outside: Indices) -> Instance:
+    """Each piece of the plan outside becomes one fixed site."""
+    inner = instance.with_sites(sites).with_coverable_targets()
+    if not len(outside):
+        return inner
+    pieces = instance.pieces(outside)
+    members = pairs_matrix(pieces, np.arange(len(outside)), (pieces.max() + 1, len(outside)))
+    return inner.with_merged_sites(members @ instance.links[outside][:, sites])
+
+
+def _with_held_sensors(instance: Instance, sites: Indices, outside: Indices) -> Instance:
+    """Merging would hide hops and weak points, so each sensor outside stays: fixed, free and blind."""
+    inner = instance.with_sites(np.r_[sites, outside])
+    held = np.arange(inner.site_count) >= len(sites)
+    covers = instance.covers[sites]
+    covers.resize(inner.covers.shape)
+    return replace(
+        inner, covers=covers, costs=inner.costs * ~held, fixed=inner.fixed | held
+    ).with_coverable_targets()
 
 
 def sites_around(instance: Instance, plan: Indices, centre: int, sensors: int, busy: Mask) -> Indices:

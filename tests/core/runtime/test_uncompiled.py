@@ -39,10 +39,10 @@ from csc_plugin import Monitor, core
 from csc_plugin.core.runtime import compiling
 core.prepare(Monitor())
 assert compiling.is_compiled()
-from csc_plugin.core.search import kernels
+from csc_plugin.core.search.rules import kernels
 import numba
-kernels.late = compiling.with_numba(numba.njit)(lambda: object())
-core.prepare(Monitor(), lambda: kernels.late())
+kernels.build = compiling.with_numba(numba.njit)(lambda *_: object())
+core.prepare(Monitor(), core.Problem([[0]], [[1]], survivable=True))
 """,
 }
 

@@ -1,0 +1,110 @@
+"""Adding and removing sensors while each one's hops stay exact. A change costs what the subtree holds."""
+
+from __future__ import annotations
+
+from ...runtime.compiling import step, subroutine
+from ..state import ABSENT, State, add, remove, try_flip
+from .state import NO_LIMIT, Rules
+
+
+@step
+def hops_beside(s: State, r: Rules, site: int, without: int) -> int:
+    """The hops that the site has by way of its best neighbour."""
+    if r.gateway[site]:
+        return 0
+    fewest, start = r.now.most_hops + 1, s.link_start[site]
+    for other in s.near[start : start + s.near_count[site]]:
+        if r.hops[other] + 1 < fewest and other != without:
+            fewest = r.hops[other] + 1
+    return fewest
+
+
+@step
+def _hang(s: State, r: Rules, sensor: int) -> None:
+    """Give the sensor its best parent, and pass the gain on."""
+    hops, fewest = r.hops, hops_beside(s, r, sensor, ABSENT)
+    if fewest >= hops[sensor]:
+        return
+    hops[sensor] = fewest
+    r.wave[0] = sensor
+    done, count = 0, 1
+    while done < count:
+        parent = r.wave[done]
+        done += 1
+        start = s.link_start[parent]
+        for child in s.near[start : start + s.near_count[parent]]:
+            if hops[child] > hops[parent] + 1:
+                hops[child] = hops[parent] + 1
+                r.wave[count] = child
+                count += 1
+
+
+@step
+def _find_orphans(s: State, r: Rules, gone: int) -> int:
+    """List the sensor that has gone, and all whose shortest ways each led through it. Returns how many."""
+    hops, most = r.hops, r.now.most_hops
+    r.orphans[0], r.orphan_hops[0] = gone, hops[gone]
+    done, count = 0, 1
+    while done < count:
+        parent, level = r.orphans[done], r.orphan_hops[done] + 1
+        done += 1
+        start = s.link_start[parent]
+        for child in s.near[start : start + s.near_count[parent]]:
+            if hops[child] == level <= most and hops_beside(s, r, child, ABSENT) > level:
+                hops[child] = most + 1
+                r.orphans[count], r.orphan_hops[count] = child, level
+                count += 1
+    return count
+
+
+@subroutine
+def _update_hops(s: State, r: Rules, site: int) -> None:
+    now = r.now
+    if s.slot[site] == ABSENT:
+        changed = r.orphans[1 : _find_orphans(s, r, site)]
+    else:
+        r.hops[site], r.orphans[0] = now.most_hops + 1, site
+        changed = r.orphans[0:1]
+    for sensor in changed:
+        _hang(s, r, sensor)
+    for sensor in changed:
+        if r.hops[sensor] > now.most_hops and not r.is_listed[sensor]:
+            r.is_listed[sensor] = 1
+            r.stranded[now.stranded] = sensor
+            now.stranded += 1
+
+
+@step
+def next_stranded(s: State, r: Rules) -> int:
+    """The last listed sensor that is still over the limit, which is among the furthest; or ABSENT."""
+    now = r.now
+    while now.stranded > 0:
+        sensor = r.stranded[now.stranded - 1]
+        if s.slot[sensor] != ABSENT and r.hops[sensor] > now.most_hops:
+            return sensor
+        r.is_listed[sensor] = 0
+        now.stranded -= 1
+    return ABSENT
+
+
+@subroutine
+def flip(s: State, r: Rules, site: int) -> float:
+    """`try_flip`, with the hops."""
+    rise = try_flip(s, site)
+    if r.now.most_hops != NO_LIMIT:
+        _update_hops(s, r, site)
+    return rise
+
+
+@subroutine
+def undo_to(s: State, r: Rules, length: int) -> None:
+    """Take back flips until the journal has this length."""
+    while s.now.journal > length:
+        s.now.journal -= 1
+        site = s.journal[s.now.journal]
+        if s.slot[site] == ABSENT:
+            add(s, site)
+        else:
+            remove(s, site)
+        if r.now.most_hops != NO_LIMIT:
+            _update_hops(s, r, site)

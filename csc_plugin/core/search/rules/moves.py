@@ -1,0 +1,90 @@
+"""The moves that add to a plan or rebuild a part of it, each kept by the Metropolis rule."""
+
+from __future__ import annotations
+
+import math
+
+from ...runtime.compiling import step, subroutine
+from ..moves import LOCAL, WIDE, some_effort
+from ..paths import start_at_site, start_at_target
+from ..state import ABSENT, State, allowance, below, gain, uniform
+from .hops import flip, undo_to
+from .mending import attach, clear_anchors, cut_ear, journal_has_room, mend, trim
+from .relocation import could_stand, neighbour_of
+from .state import Rules
+
+HOPE = 1.5
+"""In typical costs: how far a move may overspend, for what it then finds to trim."""
+BOLDNESS = 0.5
+
+
+@step
+def site_beside(s: State, sensor: int) -> int:
+    """A site that the sensor links to, or itself if there is none."""
+    start = s.link_start[sensor]
+    count = s.link_start[sensor + 1] - start
+    return s.linked_site[start + below(s.now, count)] if count else sensor
+
+
+@subroutine
+def _conclude(s: State, r: Rules, slack: float) -> None:
+    """Trim around all that the move has changed, and keep it if the slack then allows."""
+    now, place = s.now, 0
+    r.now.barred = ABSENT
+    while -math.inf < slack < 0 and place < now.journal and journal_has_room(s):
+        site = s.journal[place]
+        place += 1
+        turn = 0
+        while turn < s.near_count[site] and journal_has_room(s):
+            slack += trim(s, r, s.near[s.link_start[site] + turn], some_effort(s, WIDE // 2))
+            turn += 1
+    if slack < 0 or now.sensors == 0:
+        undo_to(s, r, 0)
+
+
+@step
+def extend(s: State, r: Rules, sensor: int) -> None:
+    """Add a site beside the sensor."""
+    site = site_beside(s, sensor)
+    worth_it = s.slot[site] == ABSENT and s.cost[site] - gain(s, site) < allowance(s.now)
+    if worth_it and could_stand(s, r, site, ABSENT, 0):
+        s.now.journal = 0
+        flip(s, r, site)
+
+
+@step
+def connect(s: State, r: Rules, target: int) -> None:
+    """Lay a path or an ear out to an uncovered target."""
+    slack = allowance(s.now)
+    s.now.journal, r.now.barred = 0, ABSENT
+    start_at_target(s, target)
+    _conclude(s, r, slack - attach(s, r, slack + HOPE * s.now.unit, some_effort(s, WIDE // 4)))
+
+
+@step
+def graft(s: State, r: Rules, sensor: int) -> None:
+    """Add a short ear beside the sensor, in the hope that it makes a longer one needless."""
+    site = site_beside(s, sensor)
+    if s.slot[site] == ABSENT:
+        slack = allowance(s.now)
+        s.now.journal, r.now.barred = 0, ABSENT
+        start_at_site(s, site)
+        _conclude(s, r, slack - attach(s, r, slack + HOPE * s.now.unit, some_effort(s, LOCAL)))
+
+
+@step
+def rebuild(s: State, r: Rules, sensor: int) -> None:
+    """Cut out an ear or a relay chain, and mend the plan by other paths. A gateway may move with its tree."""
+    now = s.now
+    now.journal, r.now.barred = 0, sensor
+    slack, hope = allowance(now), HOPE * now.unit * uniform(now)
+    if r.gateway[sensor]:
+        heir = site_beside(s, sensor)
+        if r.gateway[heir] and s.slot[heir] == ABSENT:
+            slack -= flip(s, r, heir)
+    second = neighbour_of(s, neighbour_of(s, neighbour_of(s, sensor)))
+    clear_anchors(s, r)
+    slack -= cut_ear(s, r, sensor, BOLDNESS)
+    if uniform(now) < 0.3 and s.slot[second] != ABSENT and not s.fixed[second] and not r.gateway[second]:
+        slack -= cut_ear(s, r, second, BOLDNESS)
+    _conclude(s, r, mend(s, r, slack + hope, some_effort(s, WIDE // 2)) - hope)

@@ -1,0 +1,153 @@
+"""Two routes between two sensors, which share only gateways and the weak points that the sites force.
+
+Both are found as in a flow: one route, and then an augmenting path. That path cannot pass through a sensor
+of the first route, but on meeting one it may go on from any that comes earlier. Sensors are free and new
+sites have their price, so one search both checks a plan and mends it. It looks only so far, and may then
+miss a route, but never invents one.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ...runtime.compiling import step, subroutine
+from ..paths import NOISE, pop, push, step_price
+from ..state import ABSENT, State, uniform
+from .paths import add_way_back, least_step, wait_for_turn
+from .state import Rules
+
+DETOUR = 0.03
+"""The price of passing a sensor, as a share of a typical cost. The search then looks near at hand first."""
+CHECK_ONLY = -1.0
+"""As the longest path: none may be added."""
+
+
+@step
+def link_block(r: Rules, first: int, second: int) -> int:
+    return max(r.block[first], r.block[second])
+
+
+@step
+def may_hang(s: State, r: Rules, site: int, without: int) -> bool:
+    """Whether a site that has one link, besides that to `without`, needs no second."""
+    start = s.link_start[site]
+    for parent in s.near[start : start + s.near_count[site]]:
+        if parent != without:
+            return r.gateway[parent] or sibling(s, r, site, parent, without) == ABSENT
+    return False
+
+
+@step
+def sibling(s: State, r: Rules, site: int, parent: int, without: int) -> int:
+    """Another neighbour of the parent that the sites could keep joined to this one without it; or ABSENT."""
+    start, block = s.link_start[parent], link_block(r, site, parent)
+    for other in s.near[start : start + s.near_count[parent]]:
+        if other != site and other != without and link_block(r, parent, other) == block:
+            return other
+    return ABSENT
+
+
+@step
+def _is_forced(r: Rules, place: int) -> bool:
+    site = r.route[place]
+    return link_block(r, r.route[place - 1], site) != link_block(r, site, r.route[place + 1])
+
+
+@subroutine
+def _flood(s: State, r: Rules, source: int, end: int, longest: float) -> bool:
+    """Visit the sensors that the source leads to at no cost, and say whether the end is one."""
+    now, stamp, queue, distance = r.now, s.stamp, s.queue, s.distance
+    queue[0] = source
+    done, count = 0, 1
+    while done < count and (now.sight > 0 or done == 0):
+        site = queue[done]
+        done += 1
+        now.sight -= 1
+        start, first_new = s.link_start[site], count
+        for other in s.near[start : start + s.near_count[site]]:
+            if other == end:
+                s.label[end] = site
+                return True
+            if stamp[other] == s.now.stamp:
+                continue
+            if r.route_mark[other] != now.route_mark:
+                queue[count] = other
+                count += 1
+                continue
+            place = r.route_place[other]
+            while now.released < (place if r.gateway[other] or _is_forced(r, place) else place - 1):
+                now.released += 1
+                queue[count] = r.route[now.released]
+                stamp[queue[count]] = s.now.stamp
+                count += 1
+        for other in queue[first_new:count]:
+            stamp[other], s.label[other] = s.now.stamp, site
+            if longest >= 0:
+                distance[other] = distance[site] + DETOUR * s.now.unit
+    if longest >= 0:
+        for site in queue[:count]:
+            wait_for_turn(s, r, site, least_step(s, r), longest)
+    return False
+
+
+@subroutine
+def _search(s: State, r: Rules, start: int, end: int, longest: float, effort: int) -> bool:
+    """Whether a way leads from the start to the end. If so, the labels lead back along it."""
+    now, stamp = s.now, s.stamp
+    now.stamp += 1
+    now.heap, r.now.sight, r.now.released = 0, effort, 0
+    if r.now.barred != ABSENT:
+        stamp[r.now.barred] = now.stamp
+    stamp[start], s.label[start], s.distance[start] = now.stamp, ABSENT, 0.0
+    if _flood(s, r, start, end, longest):
+        return True
+    while now.heap > 0 and effort > 0:
+        site = pop(s)
+        if not r.waited[site]:
+            r.now.sight = effort
+            if _flood(s, r, site, end, longest):
+                return True
+            continue
+        effort -= 1
+        reached = s.distance[site] - least_step(s, r)
+        for other in s.linked_site[s.link_start[site] : s.link_start[site + 1]]:
+            if stamp[other] != now.stamp and s.slot[other] == ABSENT:
+                price = step_price(s, other)
+                if reached + price <= longest:
+                    r.waited[other] = 0
+                    push(s, other, reached + price + NOISE * now.unit * uniform(now), site)
+                else:
+                    stamp[other] = now.stamp
+    return False
+
+
+@step
+def _keep_as_route(s: State, r: Rules, end: int) -> int:
+    """Returns how many sensors the route has."""
+    length, site = 0, end
+    while site != ABSENT:
+        length += 1
+        site = s.label[site]
+    site = end
+    for place in range(length - 1, -1, -1):
+        r.route[place], r.route_place[site], r.route_mark[site] = site, place, r.now.route_mark
+        site = s.label[site]
+    for place in range(1, length - 1):
+        if not r.gateway[r.route[place]] and _is_forced(r, place):
+            r.now.crossed_forced = 1
+    return length
+
+
+@subroutine
+def join_twice(s: State, r: Rules, start: int, end: int, slack: float, effort: int) -> float:
+    """Give the two sites two routes, and return the rise; infinity if none are found within the slack."""
+    r.now.route_mark += 1
+    mending, rise = slack >= 0, 0.0
+    for turn in range(2):
+        if not _search(s, r, start, end, max(slack - rise, 0.0) if mending else CHECK_ONLY, effort):
+            return math.inf
+        if mending:
+            rise += add_way_back(s, r, end)
+        if turn == 0 and _keep_as_route(s, r, end) == 2:
+            break
+    return rise
