@@ -142,7 +142,7 @@ def price(result: Result, cost: float) -> str:
 
 
 def count(how_many: float, singular: str, plural: str = "") -> str:
-    return f"{number(how_many)} {singular if how_many == 1 else plural or singular + 's'}"
+    return f"{number(how_many)} {singular if number(how_many) == '1' else plural or singular + 's'}"
 
 
 def number(value: float) -> str:
@@ -218,9 +218,10 @@ def _curve_lines(result: Result) -> list[str]:
     unit = result.summary["coverage_unit"]
     lines = []
     for point in result.curve.itertuples():
-        limit = (
-            "proved the best" if point.optimal else f"no plan covers more than {amount(point.bound, unit)}"
-        )
+        most = amount(point.bound, unit)
+        limit = "proved the best" if point.optimal else f"no plan covers more than {most}"
+        if not point.optimal and most == amount(point.coverage, unit):
+            limit = f"not proved the best, gap {percent(point.gap)}"
         covered = f"{amount(point.coverage, unit)} ({percent(point.share)})"
         lines.append(f"Budget {number(point.budget)} covers {covered}; {limit}.")
     return [*lines, "With the largest budget:"]

@@ -74,7 +74,7 @@ def coverage_bound(
 
 def _budget_goal(problem: Problem, budget: float) -> Goal:
     check_amount(budget, "budget")
-    return Goal(budget=min(float(budget), math.fsum(problem.costs)))
+    return Goal(budget=min(float(budget), math.fsum(np.minimum(problem.costs, budget))))
 
 
 def _solve(problem: Problem, goal: Goal, settings: Settings, start: Any, monitor: Monitor) -> Plan:

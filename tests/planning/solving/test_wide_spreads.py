@@ -1,9 +1,12 @@
 """Costs and weights that differ by many powers of ten, where a tolerance could hide a whole unit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from csc_plugin import NoPlanError, budget, cover, curve
+from csc_plugin.wording import proof
 from tests.planning.layouts import QUICK, in_a_row, points
 
 ROW = [0, 80, 160]
@@ -47,7 +50,8 @@ def test_a_share_that_is_just_met_takes_no_more(targets_at):
 
 
 @pytest.mark.parametrize(
-    ("costs", "most", "sensors"), [([1e9, 1], 1e9, 1), ([1e13, 1], 1e13, 1), ([0.1, 0.2], 0.3, 2)]
+    ("costs", "most", "sensors"),
+    [([1e9, 1], 1e9, 1), ([1e13, 1], 1e13, 1), ([0.1, 0.2], 0.3, 2), ([1.7e308] * 2, 5, 0)],
 )
 def test_a_budget_is_spent_to_its_end_and_no_further(targets_at, costs, most, sensors):
     layers = in_a_row([0, 80], c=costs), targets_at([0, 80]), 30, 100
@@ -67,3 +71,11 @@ def test_a_dear_site_that_must_be_used_hides_no_saving(targets_at):
     sites = in_a_row([0, 80, 81, 160], c=[1e12, 3, 2, 1])
     summary = cover(sites, targets_at([0, 160]), 30, 100, cost_field="c", **QUICK).summary
     assert summary["bound"] <= summary["cost"] == 1e12 + 3
+
+
+def test_a_gap_too_small_to_print_is_not_worded_as_a_proof():
+    job = in_a_row([0], c=[168]), in_a_row([0]), 30, 100
+    for result, bound in ((cover(*job, cost_field="c"), 168 - 1e-7), (budget(*job, 1), 1 + 1e-9)):
+        unproved = replace(result, summary=result.summary | {"optimal": False, "bound": bound, "gap": 1e-9})
+        assert proof(unproved).startswith("This plan is not proved the best")
+        assert "gap 0%" not in proof(unproved)

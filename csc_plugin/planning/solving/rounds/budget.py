@@ -11,7 +11,7 @@ from ....core.precision import precision_of
 from ....errors import CancelledError
 from .networks import contenders
 from .run import BOUND_SHARE, Run
-from .targets import Coverable, Targets, merged, worth_of
+from .targets import Coverable, Targets, merged, solvable_sample, worth_of
 
 MOST_TOP_UPS = 20
 MEASURED = 1e-7
@@ -21,13 +21,13 @@ MEASURED = 1e-7
 def most_within_budget(
     targets: Targets, budget: float, start: Indices | None, run: Run
 ) -> tuple[Plan, Coverable]:
-    sample = merged(targets.sample())
+    sample, understated = solvable_sample(targets)
     generous = None if sample.exact else merged(targets.generous_sample())
     most_coverable = worth_of(contenders(targets, targets.worths).coverables[0].shares, targets.worths)
     plan = run.solve(sample, 1.0 if sample.exact or run.paper_only else 1 - BOUND_SHARE, start, budget=budget)
     if plan is None:
         raise CancelledError
-    bound = plan.bound
+    bound = plan.bound + understated
     if generous is not None:
         plan = replace(plan, guarantee=None)
         bound = most_coverable if run.clock.cancelled else run.coverage_bound(generous, budget)

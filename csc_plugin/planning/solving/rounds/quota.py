@@ -12,7 +12,7 @@ from ....errors import CancelledError
 from ..shares import share_out_of_reach
 from .networks import TIE, Contenders, contenders
 from .run import Run
-from .targets import Coverable, Sample, Targets, merged, worth_of
+from .targets import Coverable, Sample, Targets, merged, solvable_sample, worth_of
 
 SHARES = (0.3, 0.7)
 """Of the time that is left, for each round on a sample that is not exact. The bound has the rest."""
@@ -34,11 +34,11 @@ def cheapest_share(targets: Targets, share: float, start: Indices | None, run: R
     most = worth_of(richest.shares, targets.worths)
     if most < quota:
         raise share_out_of_reach(targets.model, most / math.fsum(targets.worths))
-    sample = merged(targets.sample())
+    sample, understated = solvable_sample(targets)
     generous = None if sample.exact else merged(targets.generous_sample())
     found: list[tuple[Indices, Coverable]] = []
     # Even an exact sample has rounding in it. The first round aims a little low, so that its bound is true.
-    low = aim = quota * (1 - TIE)
+    low = aim = max(quota * (1 - TIE) - understated, 0.0)
     plan, bound = None, 0.0
     for time_share in (1.0, 1.0) if sample.exact else SHARES:
         attempt = run.solve(sample, time_share, start, quota=min(aim, _most_of(sample, run)))

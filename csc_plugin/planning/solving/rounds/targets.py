@@ -15,6 +15,8 @@ from ...review.assessment import Assessment
 
 MOST_ENTRIES = 8_000_000
 """Of a matrix of sites by points that stand for the targets."""
+SLIVER, SIZE_STEP = 1e-7, 1e-10
+"""Shares of the largest cell, or of the least target if that is less."""
 
 
 class Sample(NamedTuple):
@@ -90,6 +92,18 @@ def merged(sample: Sample) -> Sample:
     order = np.argsort(firsts)
     order = order[row_sizes(by_point)[firsts[order]] > 0]
     return Sample(by_point[firsts[order]].T.tocsr(), weights[order], sample.exact)
+
+
+def solvable_sample(targets: Targets) -> tuple[Sample, float]:
+    """The targets' sample, and the most by which it may understate any plan's coverage if it is exact."""
+    sample = merged(targets.sample())
+    if not (sample.exact and targets.model.wants_whole_shapes and sample.weights.any()):
+        return sample, 0.0
+    # Slivers, and equal cells that differ by rounding, would seem to the solver too fine for any proof.
+    unit = min(sample.weights.max(), targets.worths[targets.worths > 0].min())
+    step = SIZE_STEP * unit
+    weights = np.where(sample.weights < SLIVER * unit, 0.0, np.round(sample.weights / step) * step)
+    return sample._replace(weights=weights), math.fsum(np.maximum(sample.weights - weights, 0))
 
 
 def among_all(rows: Matrix, sites: Indices, site_count: int) -> Matrix:

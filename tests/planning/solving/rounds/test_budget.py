@@ -87,3 +87,11 @@ def test_the_curve_of_covered_area_rises_under_its_bound():
     assert table["coverage"].is_monotonic_increasing
     assert table["coverage"][0] == pytest.approx(3.14159265 * 24**2)
     assert (table["coverage"] <= table["bound"]).all()
+
+
+@pytest.mark.parametrize(
+    "target",
+    [shapely.box(0, 0, 150, 150), shapely.MultiLineString([[(0, y), (150, y)] for y in (0, 50, 100)])],
+)
+def test_slivers_and_equal_cells_on_a_lattice_do_not_stand_in_the_way_of_a_proof(target):
+    assert budget(lattice(4, 50), layer(target), 50, 80, 3, method="exact").summary["optimal"]
