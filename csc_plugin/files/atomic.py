@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import os
+import secrets
 import shutil
-import tempfile
+import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
 
+_DATABASES = (".gpkg", ".sqlite")
+
 
 def check_replaceable(path: str | Path, overwrite: bool, inputs: Iterable[str | Path] = ()) -> None:
     """Raise InputError unless `path` may be written, and can be."""
-    path = Path(path)
+    check_permitted(Path(path), overwrite, inputs)
+    check_not_in_use(Path(path))
+
+
+def check_permitted(path: Path, overwrite: bool, inputs: Iterable[str | Path] = ()) -> None:
+    """All of `check_replaceable` that holds whoever has the file open."""
     try:
         if path.exists():
             _check_existing(path, overwrite, inputs)
@@ -37,6 +45,35 @@ def _check_existing(path: Path, overwrite: bool, inputs: Iterable[str | Path]) -
         raise InputError(f"Cannot write {path}: it is read-only. Use another name.")
 
 
+def check_not_in_use(path: Path) -> None:
+    """Windows cannot replace an open file. Other systems can, and its editor then saves into the void."""
+    if path.is_file() and (_is_held_open(path) or _is_locked_database(path)):
+        raise InputError(
+            f"Cannot write {path}: it is open in another program, or is being edited in QGIS. "
+            "Save any edits and close it there, or use another name."
+        )
+
+
+def _is_held_open(path: Path) -> bool:
+    try:
+        path.rename(path)  # changes nothing, but Windows refuses it for a file that it would not replace
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
+
+
+def _is_locked_database(path: Path) -> bool:
+    if path.suffix.lower() not in _DATABASES:
+        return False
+    try:
+        with closing(sqlite3.connect(path, timeout=0.5)) as database:
+            database.execute("PRAGMA locking_mode = EXCLUSIVE")
+            database.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        return "locked" in str(error)
+    return False
+
+
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a temporary path. If the block ends well, the file there takes the place of `path`."""
@@ -56,7 +93,7 @@ def staging(path: Path) -> Iterator[Path]:
         try:
             yield folder
             files = sorted(folder.iterdir())
-            for file in files:
+            for file in filter(Path.is_file, files):
                 _flush(file)
             for file in files:
                 _move_over(file, path.parent / file.name)
@@ -68,7 +105,10 @@ def staging(path: Path) -> Iterator[Path]:
 
 def _scratch_folder(parent: Path) -> Path:
     # A rename is atomic only within one file system, so the system's temporary folder will not do.
-    return Path(tempfile.mkdtemp(prefix=".csc-", dir=parent))
+    # Nor will mkdtemp: on Windows it all but hangs in a read-only folder, and makes the files private.
+    folder = parent / f".csc-{secrets.token_hex(4)}"
+    folder.mkdir()
+    return folder
 
 
 def _flush(file: Path) -> None:
@@ -80,6 +120,10 @@ def _move_over(new: Path, old: Path) -> None:
     if old.exists():
         shutil.copymode(old, new)
     new.replace(old)
+    if old.suffix.lower() in _DATABASES:
+        # SQLite would play the old file's journal back into the new one.
+        for ending in ("-wal", "-shm", "-journal"):
+            Path(f"{old}{ending}").unlink(missing_ok=True)
 
 
 def _write_error(path: Path, error: OSError) -> InputError:

@@ -31,9 +31,6 @@ def write_geopackage(result: Result, path: Path, monitor: Monitor) -> list[Path]
         _add_table(temporary, "summary", summary, monitor)
         if styles:
             _add_table(temporary, "layer_styles", pd.DataFrame(styles), monitor, key="id")
-    # SQLite would play the old file's journal back into the new one.
-    for ending in ("-wal", "-shm", "-journal"):
-        Path(f"{path.resolve()}{ending}").unlink(missing_ok=True)
     return [path]
 
 

@@ -206,6 +206,27 @@ def test_a_full_disk_leaves_the_old_plan_whole(tmp_path, suffix, room):
     assert contents(tmp_path) == before
 
 
+def test_files_are_staged_with_the_access_that_any_new_folder_gets(tmp_path):
+    """On Windows a file keeps the access of the folder that it was made in."""
+    (tmp_path / "plain").mkdir()
+    with atomic.staging(tmp_path / "plan.gpkg") as folder:
+        assert folder.stat().st_mode == (tmp_path / "plain").stat().st_mode
+
+
+@pytest.mark.parametrize("use", ["PRAGMA journal_mode = WAL", "BEGIN IMMEDIATE"])
+def test_a_geopackage_that_is_in_use_is_refused_until_it_is_closed(tmp_path, use):
+    path = tmp_path / "plan.gpkg"
+    write(result_with(), path)
+    other = sqlite3.connect(path)
+    other.execute(use)
+    other.execute("SELECT * FROM sensors").fetchall()
+    with pytest.raises(InputError, match="open in another program"):
+        check_writable(path, overwrite=True)
+    other.close()
+    write(result_with(points()[:1]), path, overwrite=True)
+    assert len(sensors_of(path).frame) == 1
+
+
 def test_a_kill_while_writing_leaves_the_old_file_whole(tmp_path, pytestconfig):
     path = tmp_path / "plan.gpkg"
     path.write_text("old")
