@@ -41,7 +41,7 @@ clean:
 # The system's GDAL bindings are built against the system's numpy, so keep to its major version.
 $(VENV)/installed: pyproject.toml
 	$(APT_INSTALL) git python3-venv python3-numpy python3-gdal qgis python3-qgis qgis-providers xvfb xauth
-	command -v chromium || $(APT_INSTALL) $$(. /etc/os-release; [ $$ID = ubuntu ] && echo chromium-browser || echo chromium)
+	command -v chromium || command -v google-chrome || $(APT_INSTALL) $$(. /etc/os-release; [ $$ID = ubuntu ] && echo chromium-browser || echo chromium)
 	$(SYSTEM_PYTHON) -m venv --system-site-packages $(VENV)
 	$(PYTHON) -m pip install --quiet --editable ".[test]" \
 		"numpy==$$($(SYSTEM_PYTHON) -c 'import numpy; print(numpy.__version__.split(".")[0])').*"

@@ -52,12 +52,20 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_plan_so_far(street
     assert checked["connected"] and checked["targets_covered"] == summary["targets_covered"] > 2900
 
 
-def test_ctrl_c_before_there_is_a_plan_leaves_nothing(csc, street, monkeypatch):
+@pytest.fixture(params=[signal.default_int_handler, signal.SIG_IGN], ids=["foreground", "background"])
+def inherited_handler(request):
+    """A shell starts a background job with Ctrl-C ignored."""
+    previous = signal.signal(signal.SIGINT, request.param)
+    yield request.param
+    signal.signal(signal.SIGINT, previous)
+
+
+def test_ctrl_c_before_there_is_a_plan_leaves_nothing(csc, street, monkeypatch, inherited_handler):
     monkeypatch.setattr(api, "cover", lambda *_, **__: signal.raise_signal(signal.SIGINT))
     run = csc("cover lamps.gpkg trees.gpkg --sensing-range 20 --comm-range 100 -o plan.gpkg")
     assert (run.status, run.out) == (130, "") and "Stopped by Ctrl-C" in run.err
     assert not (street / "plan.gpkg").exists()
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is inherited_handler
 
 
 def test_a_solver_that_prints_and_lingers_spoils_neither_the_answer_nor_the_exit(environment):
