@@ -34,7 +34,9 @@ def install_advice(requirements: Sequence[str]) -> str:
 
 def numba_advice() -> str:
     if _is_usable("numba", OLDEST_NUMBA):
-        return "The numba package is installed, so the search already runs at full speed."
+        return (
+            "The numba package is installed, so the search runs at full speed unless its log says otherwise."
+        )
     gain = "With the numba package, the search finds better plans in the same time."
     return f"{gain} {_how_to_install([f'numba>={OLDEST_NUMBA}'])}"
 
@@ -68,12 +70,22 @@ def _is_usable(name: str, oldest: str) -> bool:
 
 
 def _version(name: str) -> str | None:
-    try:
-        version = metadata.version(name)
-    except metadata.PackageNotFoundError:
+    """Of the copy that Python would import, if that is recorded."""
+    spec = util.find_spec(name)
+    if spec is None or spec.origin is None:
         return None
+    # An upgrade can leave the old record beside the new one, emptied or whole.
+    records = metadata.distributions(name=name, path=[str(Path(spec.origin).parents[1])])
+    versions = [_recorded_version(record) for record in records]
     # A distribution's own build may not know its version, and then says 0+unknown.
-    return None if "unknown" in version else version
+    return max((each for each in versions if each and "unknown" not in each), key=_numbers, default=None)
+
+
+def _recorded_version(record: metadata.Distribution) -> str | None:
+    try:
+        return record.version
+    except (KeyError, OSError, TypeError):  # how an empty record fails depends on the version of Python
+        return None
 
 
 def _numbers(version: str) -> list[int]:
