@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import sys
+import time
+from typing import Any
+
+import qgis.core
 from qgis.core import Qgis, QgsField
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, QTime, QVariant
 
@@ -16,6 +21,8 @@ _FIELD_TYPES = {
     QDateTime: ("QDateTime", "DateTime"),
     QByteArray: ("QByteArray", "ByteArray"),
 }
+# Under Qt 5 a NULL is a QVariant, and no other value is. Later versions also mark an unset value.
+_NO_VALUE = (QVariant, getattr(qgis.core, "QgsUnsetAttributeValue", QVariant))
 
 
 def new_field(name: str, value_type: type) -> QgsField:
@@ -26,6 +33,25 @@ def new_field(name: str, value_type: type) -> QgsField:
     return QgsField(name, getattr(QVariant.Type, old))
 
 
+def holds_text(field: QgsField) -> bool:
+    return field.type() == new_field("", str).type()
+
+
 def nulls_as_none(values: list[object]) -> list[object]:
-    """Under Qt 5 a NULL is a QVariant, and no other value is."""
-    return [None if isinstance(value, QVariant) else value for value in values]
+    return [None if isinstance(value, _NO_VALUE) else value for value in values]
+
+
+def let_batches_list_reports() -> None:
+    """The batch dialog of QGIS 3.22 lists an HTML output without the time that the list demands, and hangs.
+
+    This only adds a default, so it is harmless in a version that gives the time.
+    """
+    results = getattr(sys.modules.get("processing.core.ProcessingResults"), "resultsList", None)
+    if results is None or "addResult" in vars(results):
+        return
+    add = results.addResult
+
+    def add_with_time(*arguments: Any, **keywords: Any) -> None:
+        add(*arguments, **(keywords if arguments else {"timestamp": time.localtime(), **keywords}))
+
+    results.addResult = add_with_time

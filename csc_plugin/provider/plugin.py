@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import html
 import sys
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt import sip
 
+from . import branding
+from .map.watching import PlanWatcher
 from .menu import Menu
 from .setup.wheels import bind_to_own_libraries
 from .toolbox import Provider
@@ -20,6 +24,7 @@ class Plugin:
         self._iface = iface
         self._provider: Provider | None = None
         self._menu: Menu | None = None
+        self._watcher: PlanWatcher | None = None
 
     def initProcessing(self) -> None:
         """All that qgis_process calls: it has no window."""
@@ -32,13 +37,19 @@ class Plugin:
         self.initProcessing()
         if self._iface is not None:
             self._menu = Menu(self._iface)
+            bar = self._iface.messageBar()
+            self._watcher = PlanWatcher(
+                QgsProject.instance(), lambda text: bar.pushWarning(branding.TITLE, html.escape(text))
+            )
 
     def unload(self) -> None:
         if self._menu is not None:
             self._menu.remove()
+        if self._watcher is not None:
+            sip.delete(self._watcher)
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(Provider.ID)
-        self._provider = self._menu = None
+        self._provider = self._menu = self._watcher = None
         _show_modules_to_qgis()
 
 

@@ -5,6 +5,7 @@ The arguments name packages to hide, as if they were not installed.
 
 import sys
 import tempfile
+import threading
 
 sys.modules.update(dict.fromkeys(sys.argv[1:]))
 
@@ -28,6 +29,13 @@ def run_in_background():
     loop.exec()
 
 
+def note_who_imports_pandas(event, details):
+    if event == "import" and details[0] == "pandas":
+        importers.append(threading.current_thread())
+
+
+importers = []
+sys.addaudithook(note_who_imports_pandas)
 with tempfile.TemporaryDirectory() as profile:
     application = QgsApplication([], False, profile)
     application.initQgis()
@@ -36,4 +44,6 @@ with tempfile.TemporaryDirectory() as profile:
     for _ in range(10):
         run_in_background()
     plugin.unload()
+    # pyarrow 25 crashes once the thread that imported it, through pandas, has ended.
+    assert importers and all(thread.is_alive() for thread in importers)
     application.exitQgis()

@@ -6,9 +6,15 @@ import sys
 import traceback
 
 from qgis import utils
-from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
-from qgis.PyQt.QtCore import QEvent, QEventLoop, QTimer
-from qgis.PyQt.QtWidgets import QAction
+from qgis.core import (
+    QgsApplication,
+    QgsFeatureRequest,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt, QTimer
+from qgis.PyQt.QtWidgets import QAction, QTableView
 
 PLUGIN, TITLE = "csc_plugin", "Connected Sensor Cover"
 
@@ -38,14 +44,60 @@ def run_a_batch():
         values = {"SITES": lamps.id(), "TARGETS": trees.id(), "BUDGET": budget, "TIME_LIMIT": 0.2}
         for name, value in values.items():
             panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, context)
-        output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT_SENSORS"])
-        output.setValue(os.path.abspath(f"sensors_{budget}.gpkg"))
+        for name, file in (("OUTPUT_SENSORS", f"sensors_{budget}.gpkg"), ("OUTPUT_REPORT", f"{budget}.html")):
+            output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column[name])
+            output.setValue(os.path.abspath(file))
     dialog.show()
     dialog.runAlgorithm()
     # Later versions of QGIS run the rows in the background.
     while dialog.cancelButton().isEnabled():
         QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    dialog.close()
     return [group.name() for group in project.layerTreeRoot().findGroups()]
+
+
+def listed_reports():
+    from processing.core.ProcessingResults import resultsList
+
+    return [os.path.basename(result.filename) for result in resultsList.getResults()]
+
+
+def run_in_dialog(**changes):
+    import processing
+
+    project = QgsProject.instance()
+    (lamps,), (trees,) = project.mapLayersByName("lamps"), project.mapLayersByName("trees")
+    values = {"SITES": lamps, "TARGETS": trees, "SENSING_RANGE": 75, "COMM_RANGE": 150, "TIME_LIMIT": 0.2}
+    for name in ("sensors", "gateways", "links", "gaps", "targets", "coverage", "summary"):
+        path = os.path.abspath(f"{name}.gpkg")
+        values[f"OUTPUT_{name.upper()}"] = QgsProcessingOutputLayerDefinition(path, project)
+    dialog, loop = processing.createAlgorithmDialog("csc:budgetedcover", values | changes), QEventLoop()
+    dialog.algorithmFinished.connect(loop.quit)
+    dialog.show()
+    QTimer.singleShot(0, dialog.runAlgorithm)
+    loop.exec()
+    dialog.close()
+
+
+def run_twice_under_an_open_table():
+    """The second run has a gateway, which adds fields in front of those of the lamps."""
+    project = QgsProject.instance()
+    run_in_dialog(BUDGET=1)
+    sensors = project.layerTreeRoot().children()[0].children()[0].layer()
+    table = utils.iface.showAttributeTable(sensors)
+    (lamps,) = project.mapLayersByName("lamps")
+    gateway = project.addMapLayer(lamps.materialize(QgsFeatureRequest().setLimit(1)), False)
+    gateway.setName("gateway")
+    run_in_dialog(BUDGET=6, GATEWAYS=gateway)
+    QgsApplication.processEvents()
+    model = table.findChild(QTableView).model()
+    headings = [model.headerData(column, Qt.Orientation.Horizontal) for column in range(model.columnCount())]
+    rows = [
+        {heading: str(model.index(row, column).data()) for column, heading in enumerate(headings)}
+        for row in range(model.rowCount())
+    ]
+    groups = {group.name(): len(group.children()) for group in project.layerTreeRoot().findGroups()}
+    return {"rows": rows, "groups": groups}
 
 
 def session():
@@ -57,6 +109,8 @@ def session():
     menu = utils.iface.pluginMenu()
     next(action for action in menu.findChildren(QAction) if action.text() == "Load sample data").trigger()
     seen["groups"] = run_a_batch()
+    seen["reports"] = listed_reports()
+    seen["second run"] = run_twice_under_an_open_table()
     utils.unloadPlugin(PLUGIN)
     QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return {**seen, "unloaded": traces()}

@@ -80,6 +80,13 @@ def run(name, parameters, log=None):
     return processing.run(f"csc:{name}", parameters, feedback=log or Log())
 
 
+def load(name, parameters):
+    """Runs it, and adds the outputs to the project as the dialog does."""
+    import processing
+
+    return processing.runAndLoadResults(f"csc:{name}", parameters, feedback=Log())
+
+
 def algorithm(name):
     return QgsApplication.processingRegistry().createAlgorithmById(f"csc:{name}")
 

@@ -14,7 +14,6 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...errors import CancelledError, CscError
-from ...files.atomic import replacing
 from ...monitor import Monitor
 from ...wording import count
 from .. import branding
@@ -22,9 +21,10 @@ from ..dialog import outputs
 from ..dialog.inputs import parameters_of
 from ..dialog.parameters import Parameter, Values
 from ..dialog.rewording import with_labels
-from ..map.legend import Group, arrange
-from ..running.destinations import check_destinations
-from ..running.request import Request, read_request
+from ..map.legend import Group
+from ..running.delivery import Delivery, project_of
+from ..running.destinations import check_destinations, destinations_of
+from ..running.request import read_request
 from ..running.sinks import Draft
 from ..running.sources import read_source
 from ..running.table import Table
@@ -102,8 +102,8 @@ class Algorithm(QgsProcessingAlgorithm):
         if missing := missing_packages():
             raise CscError(install_advice(missing))
         request = read_request(self, self.input_parameters(), values, context)
-        destinations = self._destinations(values, context)
-        check_destinations({self._label(name): path for name, path in destinations.items()}, request.layers)
+        destinations = destinations_of(self, values, context)
+        check_destinations(destinations.values(), request.layers, project_of(context))
 
         tables = {role: read_source(s, request.crs_of(role), feedback) for role, s in request.sources.items()}
         wanted = [name.removeprefix("OUTPUT_").lower() for name in destinations]
@@ -111,42 +111,14 @@ class Algorithm(QgsProcessingAlgorithm):
         answer = run_in_worker(job, feedback, self._reword)
         answer = answer._replace(lines=[self._reword(line) for line in answer.lines])
 
-        results = self._write_layers(answer, request, values, context, feedback)
-        if answer.page is not None:
-            with replacing(destinations[outputs.REPORT]) as temporary:
-                temporary.write_text(answer.page, encoding="utf-8")
-            results[outputs.REPORT] = destinations[outputs.REPORT]
+        sinks = [sink for sink in self.SINKS if sink.layer in answer.tables]
+        drafts = [Draft.of(sink, answer.tables[sink.layer], request, feedback) for sink in sinks]
+        group = Group(f"{self.TITLE}: {count(answer.summary['sensors'], 'sensor')}", answer.lines)
+        results = Delivery(self, values, destinations, context, feedback).make(drafts, answer.page, group)
         feedback.setProgress(100)
         for line in ["", *answer.lines]:
             feedback.pushInfo(line)
         return results | {figure.name: answer.summary[figure.key] for figure in self.FIGURES}
-
-    def _destinations(self, values: Values, context: QgsProcessingContext) -> dict[str, str]:
-        """Where each output that was asked for goes."""
-        names = [definition.name() for definition in self.destinationParameterDefinitions()]
-        paths = {
-            name: self.parameterAsFileOutput(values, name, context) for name in names if values.get(name)
-        }
-        return {name: path for name, path in paths.items() if path}
-
-    def _write_layers(
-        self,
-        answer: Answer,
-        request: Request,
-        values: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-    ) -> Values:
-        # All the slow work comes before the first file is opened, so a cancel leaves no output half written.
-        sinks = [sink for sink in self.SINKS if sink.layer in answer.tables]
-        drafts = [Draft.of(sink, answer.tables[sink.layer], request, feedback) for sink in sinks]
-        written = {draft.write(self, values, context): draft for draft in drafts}
-        group = Group(f"{self.TITLE}: {count(answer.summary['sensors'], 'sensor')}", answer.lines)
-        arrange({destination: draft.table for destination, draft in written.items()}, group, context)
-        return {draft.sink.name: destination for destination, draft in written.items()}
-
-    def _label(self, name: str) -> str:
-        return self.parameterDefinition(name).description()
 
     def _reword(self, message: str) -> str:
         return with_labels(message, self.input_parameters())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameters,
     QgsProcessingParameterString,
+    QgsRasterLayer,
     QgsUnitTypes,
 )
 from qgis.core import QgsProcessingParameterDefinition as Definition
@@ -216,4 +218,20 @@ class Raster(Parameter):
                 f"{layer.name()} has a CRS or a no-data value that is set only in this project, but terrain "
                 "is read from the file. Save a copy with Export > Save As, give it both there, and use that."
             )
+        return _without_open_options(layer)
+
+
+def _without_open_options(layer: QgsRasterLayer) -> QgsRasterLayer:
+    """A layer whose source GDAL can open: QGIS puts its own additions after the path."""
+    path = re.split(r"\|(?:option|credential):| authcfg='", layer.source())[0]
+    if path == layer.source():
         return layer
+    plain = QgsRasterLayer(path, layer.name())
+    if any(
+        ask(plain) != ask(layer) for ask in (QgsRasterLayer.crs, QgsRasterLayer.extent, QgsRasterLayer.width)
+    ):
+        raise InputError(
+            f"{layer.name()} depends on the options that it was opened with, but terrain is read from the "
+            "file alone. Save a copy with Export > Save As, and use that."
+        )
+    return plain

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import count
+from typing import NamedTuple
 
 from qgis.core import (
     QgsLayerTree,
+    QgsLayerTreeNode,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -32,6 +35,9 @@ class Group:
     answer: list[str]
     name: str | None = None
     """The title, made unique when the first layer arrives."""
+    announced: bool = False
+    reopened: set[str] = field(default_factory=set)
+    """The ids of the layers that were in the project before the run."""
 
 
 def arrange(tables: dict[str, Table], group: Group, context: QgsProcessingContext) -> None:
@@ -43,9 +49,18 @@ def arrange(tables: dict[str, Table], group: Group, context: QgsProcessingContex
         if table.name == "gaps" and not table.ids:
             _do_not_load(destination, context)
             continue
-        # All the plans of a curve at once would hide the one that the other layers show.
-        _arrangers.append(_Arranger(table.style, group, rank, visible=table.name != "curve_sensors"))
+        _arrangers.append(_Arranger(_Entry.of(table, rank), group))
         context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_arrangers[-1])
+
+
+def rearrange(shown: Sequence[tuple[Table, Sequence[QgsMapLayer]]], group: Group) -> None:
+    """Layers that now show this run's tables leave the group of an earlier run. Others stay as they are."""
+    for rank, (table, layers) in enumerate(shown):
+        for layer in layers:
+            node = _root_of(layer).findLayer(layer)
+            if node is not None and _is_in_a_run(node):
+                _place(layer, _Entry.of(table, rank), group)
+            group.reopened.add(layer.id())
 
 
 def _do_not_load(destination: str, context: QgsProcessingContext) -> None:
@@ -54,38 +69,74 @@ def _do_not_load(destination: str, context: QgsProcessingContext) -> None:
     context.setLayersToLoadOnCompletion(layers)
 
 
+class _Entry(NamedTuple):
+    style: str | None
+    rank: int
+    visible: bool
+
+    @classmethod
+    def of(cls, table: Table, rank: int) -> _Entry:
+        # All the plans of a curve at once would hide the one that the other layers show.
+        return cls(table.style, rank, visible=table.name != "curve_sensors")
+
+
 class _Arranger(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: str | None, group: Group, rank: int, visible: bool) -> None:
+    def __init__(self, entry: _Entry, group: Group) -> None:
         super().__init__()
-        self._style, self._group, self._rank, self._visible = style, group, rank, visible
+        self._entry, self._group = entry, group
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        if self._style is not None:
-            document = QDomDocument()
-            document.setContent(self._style)
-            layer.importNamedStyle(document)
-            layer.triggerRepaint()
-        root = (layer.project() or QgsProject.instance()).layerTreeRoot()
-        if self._group.name is None:
-            self._group.name = root.insertGroup(0, _unused_name(self._group.title, root)).name()
+        if layer.id() not in self._group.reopened:
+            _place(layer, self._entry, self._group)
+        if not self._group.announced:
+            self._group.announced = True
             # Again, since the dialog has by now pushed it out of sight with its own list of results.
             feedback.pushInfo("\n".join(["", *self._group.answer, ""]))
-        self._move_to_group(layer, root)
 
-    def _move_to_group(self, layer: QgsMapLayer, root: QgsLayerTree) -> None:
-        loose, group = root.findLayer(layer), root.findGroup(self._group.name)
-        position = sum(node.customProperty(_RANK, 0) < self._rank for node in group.children())
-        placed = group.insertLayer(position, layer)
-        placed.setCustomProperty(_RANK, self._rank)
-        placed.setItemVisibilityChecked(self._visible)
-        if loose is not None:
-            loose.parent().removeChildNode(loose)
-        # The panel shows new nodes as closed, and opens one only on a change.
-        for node in (group, *group.children()):
-            node.setExpanded(False)
-            node.setExpanded(True)
+
+def _place(layer: QgsMapLayer, entry: _Entry, group: Group) -> None:
+    if entry.style is not None:
+        document = QDomDocument()
+        document.setContent(entry.style)
+        layer.importNamedStyle(document)
+        layer.triggerRepaint()
+    root = _root_of(layer)
+    if group.name is None:
+        group.name = root.insertGroup(0, _unused_name(group.title, root)).name()
+    old, parent = root.findLayer(layer), root.findGroup(group.name)
+    position = sum(int(node.customProperty(_RANK, 0)) < entry.rank for node in parent.children())
+    placed = parent.insertLayer(position, layer)
+    placed.setCustomProperty(_RANK, entry.rank)
+    placed.setItemVisibilityChecked(entry.visible)
+    if old is not None:
+        _remove(old)
+    if root.findGroup(group.title) is None:  # the earlier run of that name is gone
+        group.name = group.title
+        parent.setName(group.title)
+    # The panel shows new nodes as closed, and opens one only on a change.
+    for node in (parent, *parent.children()):
+        node.setExpanded(False)
+        node.setExpanded(True)
+
+
+def _remove(node: QgsLayerTreeNode) -> None:
+    """With the group that it would leave empty."""
+    parent = node.parent()
+    parent.removeChildNode(node)
+    if not parent.children() and parent.parent() is not None:
+        parent.parent().removeChildNode(parent)
+
+
+def _is_in_a_run(node: QgsLayerTreeNode) -> bool:
+    """Whether its group holds only layers that a run has placed."""
+    parent = node.parent()
+    return parent.parent() is not None and all(_RANK in each.customProperties() for each in parent.children())
+
+
+def _root_of(layer: QgsMapLayer) -> QgsLayerTree:
+    return (layer.project() or QgsProject.instance()).layerTreeRoot()
 
 
 def _unused_name(title: str, root: QgsLayerTree) -> str:

@@ -1,56 +1,108 @@
-"""Finds, before the solve, an output that cannot be written or that would destroy something."""
+"""Where each output goes. Finds, before the solve, one that cannot be written or would destroy something."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from qgis.core import QgsMapLayer, QgsProviderRegistry
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsVectorFileWriter,
+)
 
 from ...errors import InputError
-from ...files.atomic import check_replaceable
+from ...files.atomic import check_not_in_use, check_permitted
+from ..dialog.outputs import REPORT
+from ..dialog.parameters import Values
+from ..map.open_layers import Place, layers_at
 
 _TABLE_IN_FILE = re.compile(r"""ogr:dbname='(?P<file>.*)' table="(?P<table>.*?)".*""")
-_NOT_A_FILE = re.compile(r"\w{2,}:.*")
+_NOT_A_FILE = re.compile(r"\w{2,}:.*|/vsi.*")
 
 
-class _Place(NamedTuple):
-    file: Path
-    table: str | None
-    """None for the whole file."""
+class Destination(NamedTuple):
+    label: str
+    text: str
+    """As Processing spells it."""
+    place: Place | None
+    """What it replaces on the disk, if anything."""
+    layer_name: str | None = None
+    """What the layer will be called, where it is a whole file."""
 
-    def overlaps(self, other: _Place) -> bool:
-        return self.file == other.file and (not self.table or not other.table or self.table == other.table)
+
+def destinations_of(
+    algorithm: QgsProcessingAlgorithm, values: Values, context: QgsProcessingContext
+) -> dict[str, Destination]:
+    """Of each output that was asked for, by its name."""
+    found = {}
+    for definition in algorithm.destinationParameterDefinitions():
+        name = definition.name()
+        if values.get(name) and (text := algorithm.parameterAsFileOutput(values, name, context)):
+            found[name] = _destination(name, definition.description(), text, values[name])
+    return found
 
 
-def check_destinations(destinations: Mapping[str, str], inputs: Iterable[QgsMapLayer]) -> None:
-    """`destinations` holds what was given for each output, by its label."""
-    taken = [(_place_of_layer(layer), f"the input {layer.name()}") for layer in inputs]
-    for label, destination in destinations.items():
-        place = _place_of_destination(destination)
+def as_definition(value: object) -> QgsProcessingOutputLayerDefinition:
+    """A copy of what was given for an output, or a blank one if that was only a name."""
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        return QgsProcessingOutputLayerDefinition(value)
+    return QgsProcessingOutputLayerDefinition()
+
+
+def _destination(name: str, label: str, text: str, value: object) -> Destination:
+    given = as_definition(value)
+    if given.useRemapping():  # appends to a layer
+        return Destination(label, text, None)
+    if match := _TABLE_IN_FILE.fullmatch(text):
+        return Destination(label, text, Place(Path(match["file"]).resolve(), match["table"]))
+    if _NOT_A_FILE.fullmatch(text):
+        return Destination(label, text, None)
+    if name != REPORT and not QgsVectorFileWriter.driverForExtension(Path(text).suffix[1:]):
+        text += ".gpkg"  # as Processing does
+    file = Path(text).resolve()
+    return Destination(label, text, Place(file, None), given.createOptions.get("layerName") or file.stem)
+
+
+def check_destinations(
+    destinations: Iterable[Destination], inputs: Iterable[QgsMapLayer], project: QgsProject
+) -> None:
+    taken = [(Place.of(layer), f"the input {layer.name()}") for layer in inputs]
+    for destination in destinations:
+        label, place = destination.label, destination.place
         if place is None:
             continue
         for other, description in taken:
-            if other is not None and place.overlaps(other):
+            if place.overlaps(other):
                 raise InputError(
                     f"“{label}” would replace {description} in {place.file}. Choose another file."
                 )
-        check_replaceable(place.file, overwrite=True)
+        check_permitted(place.file, overwrite=True)
+        check_open_layers(destination, project)
+        # Our own hold on the file ends in time, and a table is replaced inside its open file.
+        if place.table is None and not layers_at(place, project):
+            check_not_in_use(place.file)
         taken.append((place, f"the output “{label}”"))
 
 
-def _place_of_layer(layer: QgsMapLayer) -> _Place | None:
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    return (
-        _Place(Path(parts["path"]).resolve(), parts.get("layerName") or None) if parts.get("path") else None
-    )
-
-
-def _place_of_destination(destination: str) -> _Place | None:
-    if match := _TABLE_IN_FILE.fullmatch(destination):
-        return _Place(Path(match["file"]).resolve(), match["table"])
-    if _NOT_A_FILE.fullmatch(destination) or destination.startswith("/vsi"):
-        return None
-    return _Place(Path(destination).resolve(), None)
+def check_open_layers(destination: Destination, project: QgsProject) -> None:
+    """Raise InputError if a layer of the project would lose its edits, or all its data."""
+    label, _, place, layer_name = destination
+    if place is None:
+        return
+    for layer in layers_at(place, project):
+        if layer.isModified():
+            raise InputError(
+                f"“{label}” would replace the layer {layer.name()}, which has unsaved edits. "
+                "Choose another file, or discard the edits."
+            )
+        if layer_name and layer.isValid() and not Place(place.file, layer_name).overlaps(Place.of(layer)):
+            raise InputError(
+                f"“{label}” would replace all of {place.file}, which also holds the layer {layer.name()}. "
+                "Choose another file, or Save to GeoPackage with a layer name."
+            )

@@ -16,7 +16,9 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -25,8 +27,11 @@ from ...errors import CancelledError, InputError
 from ..compat import new_field
 from ..dialog.outputs import Sink
 from ..dialog.parameters import Values
+from .destinations import Destination
 from .request import Request
 from .table import MIXED, Table
+
+_KEEP_EVERY_FEATURE = (".gpkg", ".sqlite", ".shp", ".geojson", ".csv")
 
 
 class Draft(NamedTuple):
@@ -52,18 +57,44 @@ class Draft(NamedTuple):
             )
         return cls(sink, table, crs, fields, _features(table, fields, feedback))
 
-    def write(self, algorithm: QgsProcessingAlgorithm, values: Values, context: QgsProcessingContext) -> str:
-        """Returns the id of the layer that it wrote."""
+    def write(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        values: Values,
+        context: QgsProcessingContext,
+        destination: Destination,
+    ) -> str:
+        """Returns the id of the layer that it wrote, where `values` say. Errors name the `destination`."""
         shape_type = QgsWkbTypes.parseType(self.table.shape_type)
-        writer, destination = algorithm.parameterAsSink(
-            values, self.sink.name, context, self.fields, shape_type, self.crs
-        )
-        if not (writer.addFeatures(self.features, QgsFeatureSink.Flag.FastInsert) and writer.flushBuffer()):
-            raise InputError(
-                f"“{self.sink.label}” could not be written to {destination}: {writer.lastError()} "
-                "Check that the disk has room, or save it as a GeoPackage."
+        try:
+            writer, layer_id = algorithm.parameterAsSink(
+                values, self.sink.name, context, self.fields, shape_type, self.crs
             )
-        return destination
+        except QgsProcessingException as error:
+            raise _unwritten(destination, str(error)) from None
+        added = writer.addFeatures(self.features, QgsFeatureSink.Flag.FastInsert) and writer.flushBuffer()
+        cause = writer.lastError()
+        del writer  # closes the file
+        if not added:
+            raise _unwritten(destination, cause)
+        # QGIS does not report what fails as a file is closed, which is when a GeoPackage is written.
+        is_checked = destination.place and destination.place.file.suffix.lower() in _KEEP_EVERY_FEATURE
+        if is_checked and _count(layer_id) != len(self.features):
+            raise _unwritten(destination, "the file was cut short")
+        return layer_id
+
+
+def _count(source: str) -> int:
+    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+    options.skipCrsValidation = True
+    return max(0, QgsVectorLayer(source, "", "ogr", options).featureCount())
+
+
+def _unwritten(destination: Destination, cause: str) -> InputError:
+    return InputError(
+        f"“{destination.label}” could not be written to {destination.text}: {cause.strip().rstrip('.')}. "
+        "Check that the disk has room, or save it as a GeoPackage."
+    )
 
 
 def _fields(table: Table, inputs: Sequence[QgsFields]) -> QgsFields:

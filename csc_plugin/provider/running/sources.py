@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from operator import itemgetter
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFeature,
     QgsFeatureRequest,
+    QgsField,
     QgsGeometry,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
@@ -15,7 +16,7 @@ from qgis.core import (
 )
 
 from ...errors import CancelledError
-from ..compat import nulls_as_none
+from ..compat import holds_text, nulls_as_none
 from .table import Column, Table
 
 
@@ -28,13 +29,31 @@ def read_source(
     for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
         if feedback.isCanceled():
             raise CancelledError
-        records.append((feature.id(), nulls_as_none(feature.attributes()), _simple_wkb(feature.geometry())))
+        records.append((feature.id(), _values(feature), _simple_wkb(feature.geometry())))
     # A selection comes in a random order, which would give the same seed another plan.
-    records.sort(key=itemgetter(0))
+    # Features that are not saved yet count down from -1, and go last, where saving them will put them.
+    records.sort(key=lambda record: (record[0] < 0, abs(record[0])))
     ids, rows, shapes = ([record[part] for record in records] for part in range(3))
     columns = {name: Column.of([row[i] for row in rows]) for i, name in enumerate(source.fields().names())}
     has_shapes = source.wkbType() != QgsWkbTypes.Type.NoGeometry
     return Table(source.sourceName(), ids, columns, shapes if has_shapes else None, _crs_text(crs))
+
+
+def _values(feature: QgsFeature) -> list[object]:
+    values = nulls_as_none(feature.attributes())
+    if feature.id() >= 0:
+        return values
+    return [_without_placeholder(value, field) for value, field in zip(values, feature.fields())]
+
+
+def _without_placeholder(value: object, field: QgsField) -> object:
+    """Until a feature is saved, a field that the database fills holds a text such as "Autogenerate"."""
+    if not isinstance(value, str) or holds_text(field):
+        return value
+    try:
+        return nulls_as_none([field.convertCompatible(value)])[0]
+    except ValueError:
+        return None
 
 
 def _simple_wkb(geometry: QgsGeometry) -> bytes | None:

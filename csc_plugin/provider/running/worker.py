@@ -1,4 +1,4 @@
-"""Runs a job in a thread that Python started.
+"""Runs a job in a thread that Python started, and that never ends.
 
 pyproj 3.7 keeps its context per thread, and frees it when Python lets go of one of QGIS's pooled
 threads; the next run in that thread then crashes QGIS (pyproj issue 1509). So geopandas and pyproj
@@ -11,10 +11,12 @@ import queue
 import threading
 import traceback
 from collections.abc import Callable
+from concurrent import futures
 from typing import Generic, TypeVar
 
 from qgis.core import QgsProcessingFeedback
 
+from ...background import in_background
 from ...errors import CancelledError, CscError
 from ...monitor import Monitor
 from ..setup.dependencies import install_advice
@@ -31,14 +33,14 @@ def run_in_worker(
     """What `job` returns. Whatever goes wrong in it is raised here as a CscError."""
     relay = _Relay(feedback, reword)
     worker = _Worker(job, relay)
-    worker.start()
-    while worker.is_alive() and not feedback.isCanceled():
-        worker.join(_POLL_SECONDS)
+    running = in_background(worker.run)
+    while not running.done() and not feedback.isCanceled():
+        futures.wait([running], _POLL_SECONDS)
         relay.deliver()
     if feedback.isCanceled():
         # A step that cannot be interrupted, such as compiling, is left to end by itself. It writes nothing.
         relay.cancel()
-        worker.join(_GRACE_SECONDS)
+        futures.wait([running], _GRACE_SECONDS)
         raise CancelledError
     relay.deliver()
     if worker.details:
@@ -48,13 +50,12 @@ def run_in_worker(
     return worker.result
 
 
-class _Worker(threading.Thread, Generic[T]):
+class _Worker(Generic[T]):
     """Keeps a failure as text, since an exception's traceback would carry pyproj objects out."""
 
     result: T
 
     def __init__(self, job: Callable[[Monitor], T], monitor: Monitor) -> None:
-        super().__init__(name="csc-worker", daemon=True)
         self._job, self._monitor = job, monitor
         self.error: str | None = None
         self.details = ""

@@ -1,5 +1,6 @@
 """The four algorithms, and each option, on layers whose answer is known."""
 
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -156,6 +157,32 @@ def test_a_ridge_needs_a_relay_on_top(ridge):
     result = run("minimumcover", street(COMM_RANGE=500, DEM=ridge, ANTENNA_HEIGHT=10, FREQUENCY_MHZ=5800))
     assert eastings(result["OUTPUT_SENSORS"]) == [0, 200, 400]
     assert min(column(result["OUTPUT_LINKS"], "clearance")) > 0
+
+
+@pytest.mark.parametrize(
+    "uri",
+    [
+        "{ridge}|option:NUM_THREADS=2",
+        "GPKG:{folder}/dem.gpkg:heights",
+        "/vsizip/{folder}/dem.zip/ridge.tif",
+        'NETCDF:"{folder}/dem.nc":Band1',
+    ],
+)
+def test_terrain_is_read_however_qgis_spells_its_source(ridge, tmp_path, uri):
+    gdal.Translate(str(tmp_path / "dem.gpkg"), ridge, creationOptions=["RASTER_TABLE=heights"])
+    gdal.Translate(str(tmp_path / "dem.nc"), ridge)
+    with zipfile.ZipFile(tmp_path / "dem.zip", "w") as archive:
+        archive.write(ridge, "ridge.tif")
+    terrain = QgsRasterLayer(uri.format(ridge=ridge, folder=tmp_path), "ridge")
+    parameters = street(COMM_RANGE=500, DEM=terrain, ANTENNA_HEIGHT=10, OUTPUT_REPORT="TEMPORARY_OUTPUT")
+    assert eastings(run("minimumcover", parameters)["OUTPUT_SENSORS"]) == [0, 200, 400]
+
+
+def test_an_open_option_that_moves_the_terrain_is_not_dropped(ridge):
+    Path(ridge).with_suffix(".tfw").write_text("10\n0\n0\n-10\n0\n0\n")
+    terrain = QgsRasterLayer(f"{ridge}|option:GEOREF_SOURCES=WORLDFILE,INTERNAL", "ridge")
+    with pytest.raises(QgsProcessingException, match="ridge depends on the options"):
+        run("minimumcover", street(DEM=terrain, ANTENNA_HEIGHT=10))
 
 
 def test_a_no_data_value_that_the_file_lacks_is_not_read_as_a_height(ridge):

@@ -4,13 +4,7 @@ from qgis.core import QgsExpressionContext, QgsRenderContext, QgsVectorLayer
 
 from csc_plugin.cli import main
 from csc_plugin.provider.map.sample import load_sample
-from tests.provider.harness import Log, at, layer, points, street
-
-
-def load(name, parameters):
-    import processing
-
-    return processing.runAndLoadResults(f"csc:{name}", parameters, feedback=Log())
+from tests.provider.harness import at, layer, load, points, street
 
 
 def legend_counts(shown):

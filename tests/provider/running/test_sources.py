@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsVectorLayer,
+    QgsVectorLayerUtils,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
@@ -166,3 +167,21 @@ def test_a_saved_plan_works_as_input(tmp_path, suffix):
     assert checked["CONNECTED"] and checked["TARGETS_COVERED"] == 2
     assert checked["OUTPUT_SENSORS"].extent().center().x() == EAST + 200
     assert checked["OUTPUT_SENSORS"].extent().center().y() == NORTH
+
+
+@pytest.mark.parametrize("output", ["TEMPORARY_OUTPUT", "sensors.gpkg", "sensors.shp"])
+def test_a_new_point_that_is_not_saved_yet_is_a_site_like_any_other(project, tmp_path, monkeypatch, output):
+    import processing
+
+    monkeypatch.chdir(tmp_path)
+    poles = layer("Point", [(point(x), f"P{x}") for x in (0, 100, 300, 400)], ["PoleID:string"])
+    processing.run("native:savefeatures", {"INPUT": poles, "OUTPUT": str(tmp_path / "poles.gpkg")})
+    sites = project.addMapLayer(QgsVectorLayer(str(tmp_path / "poles.gpkg")))
+    sites.startEditing()
+    sites.addFeature(QgsVectorLayerUtils.createFeature(sites, QgsGeometry.fromWkt(point(200)), {1: "new"}))
+    assert "Autogenerate" in column(sites, "fid")
+    sensors = run("minimumcover", street(SITES=sites, TARGETS=sites, OUTPUT_SENSORS=output))["OUTPUT_SENSORS"]
+    sensors = QgsVectorLayer(sensors) if isinstance(sensors, str) else sensors
+    assert column(sensors, "PoleID") == ["P0", "P100", "P300", "P400", "new"]
+    assert column(sensors, "fid_2") == [1, 2, 3, 4, None]
+    assert sites.isModified()

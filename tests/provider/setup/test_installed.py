@@ -57,7 +57,7 @@ def test_the_zip_runs_through_qgis_process_as_the_tutorial_says(start, tmp_path)
     assert "pip install" in done.stderr and "geopandas" in done.stderr and "Traceback" not in done.stderr
 
 
-def test_the_window_loads_lightly_runs_a_batch_and_unloads_cleanly(start, tmp_path):
+def test_the_window_loads_lightly_runs_a_batch_and_a_second_run_and_unloads_cleanly(start, tmp_path):
     script = Path(__file__).parents[1] / "desktop_session.py"
     done = start(*desktop_command(tmp_path, script))
     assert done.returncode == 0, done.stderr
@@ -68,6 +68,11 @@ def test_the_window_loads_lightly_runs_a_batch_and_unloads_cleanly(start, tmp_pa
     assert [name.split()[0] for name in seen["groups"]] == ["Budgeted", "Budgeted", "Budgeted", "Helsinki"]
     for budget in (1, 2, 3):
         assert 1 <= QgsVectorLayer(str(tmp_path / f"sensors_{budget}.gpkg")).featureCount() <= budget
+    assert seen["reports"][:3] == ["1.html", "2.html", "3.html"]
+    rows, groups = seen["second run"]["rows"], seen["second run"]["groups"]
+    assert len(rows) > 1 and next(iter(groups)).startswith(f"Budgeted cover: {len(rows)} sensors")
+    assert all(row["Gateway"] == "gateway:1" and row["osm_id"].isdigit() for row in rows)
+    assert len(groups) == len(seen["groups"]) + 1 and all(groups.values())
     assert not any(seen["unloaded"].values()), seen["unloaded"]
 
 

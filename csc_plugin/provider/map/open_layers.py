@@ -1,0 +1,73 @@
+"""The project's layers that show a file, and how they follow when it is replaced."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
+
+from qgis.core import (
+    QgsDataProvider,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+
+class Place(NamedTuple):
+    file: Path
+    table: str | None
+    """None for the whole file."""
+
+    @classmethod
+    def of(cls, layer: QgsMapLayer) -> Place | None:
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        return (
+            cls(Path(parts["path"]).resolve(), parts.get("layerName") or None) if parts.get("path") else None
+        )
+
+    def overlaps(self, other: Place | None) -> bool:
+        if other is None or self.file != other.file:
+            return False
+        return not self.table or not other.table or self.table.lower() == other.table.lower()
+
+
+def layers_at(place: Place, project: QgsProject) -> list[QgsVectorLayer]:
+    layers = [layer for layer in project.mapLayers().values() if isinstance(layer, QgsVectorLayer)]
+    return [layer for layer in layers if place.overlaps(Place.of(layer))]
+
+
+@contextmanager
+def closed(layers: Sequence[QgsVectorLayer]) -> Iterator[None]:
+    """The layers let go of their files for the block, and then read them anew. For the main thread only.
+
+    A layer that is merely reloaded keeps its old fields, and shows the new values under them. These stay
+    the same layers, so layouts, joins and map themes keep them. None may have unsaved edits.
+    """
+    sources = [(layer, layer.source(), layer.providerType()) for layer in layers]
+    try:
+        # All at once, since layers of one file share their connection to it.
+        for layer in layers:
+            layer.rollBack()
+            layer.reload()
+            _set_source(layer, _stand_in(layer), "memory")
+        yield
+    finally:
+        for layer, source, provider in sources:
+            _set_source(layer, source, provider)
+            layer.reload()
+            layer.triggerRepaint()
+
+
+def _stand_in(layer: QgsVectorLayer) -> str:
+    """An empty source with the same shapes and fields, for which QGIS keeps the layer's style."""
+    fields = [f"field={quote(name)}:string" for name in layer.fields().names()]
+    return f"{QgsWkbTypes.displayString(layer.wkbType())}?{'&'.join(fields)}"
+
+
+def _set_source(layer: QgsVectorLayer, source: str, provider: str) -> None:
+    layer.setDataSource(source, layer.name(), provider, QgsDataProvider.ProviderOptions())
