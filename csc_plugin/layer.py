@@ -20,3 +20,11 @@ class Layer:
     """The file that it came from, which no output may replace."""
     notes: tuple[str, ...] = ()
     """What the reader assumed or mended, for the log."""
+    warnings: tuple[str, ...] = ()
+    """What the reader guessed at or left out."""
+    decimal: str | None = None
+    """The decimal mark of the numbers in its text, point or comma, if that is known."""
+    decimal_is_given: bool = False
+    """The user said so. Otherwise a field may show that it has the other."""
+    further_paths: tuple[Path, ...] = ()
+    """The other files that it was joined from."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import SUPPRESS, ArgumentParser, _ArgumentGroup
+from argparse import SUPPRESS, Action, ArgumentParser, Namespace, _ArgumentGroup
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,16 @@ _NOTES = {
     Group.JOB: "Lengths are metres, or have a unit: 1.5km, 500ft.",
     Group.SOLVER: "Ctrl-C stops it and keeps the best plan so far.",
 }
+
+
+class _Once(Action):
+    """argparse would let the last value win, and the user would never learn of it."""
+
+    def __call__(self, parser: ArgumentParser, given: Namespace, value: Any, flag: str | None = None) -> None:
+        earlier = getattr(given, self.dest, None)
+        if earlier not in (None, value):
+            parser.error(f"{flag} is given twice, as {earlier} and as {value}. Give it once.")
+        setattr(given, self.dest, value)
 
 
 def add_all(parser: ArgumentParser, command: str) -> None:
@@ -37,14 +47,16 @@ def add_all(parser: ArgumentParser, command: str) -> None:
 
 def add_flag(section: _ArgumentGroup, declaration: Declaration) -> None:
     kind = declaration.kind
-    form: dict[str, Any] = {"metavar": kind.placeholder}
+    form: dict[str, Any] = _taking_a_value(kind)
     if isinstance(kind, kinds.Switch):
         form = {"action": "store_true"}
     elif isinstance(kind, kinds.Choice):
-        form = {"choices": kind.words}
-    elif isinstance(kind, kinds.Several):
-        form["action"] = "append"
+        form = {"choices": kind.words, "action": _Once}
     section.add_argument(declaration.flag, required=declaration.mandatory, help=_help(declaration), **form)
+
+
+def _taking_a_value(kind: kinds.Kind) -> dict[str, Any]:
+    return {"metavar": kind.placeholder, "action": "append" if kind.repeats else _Once}
 
 
 def _offered_by_the_demo() -> list[Declaration]:
@@ -65,23 +77,23 @@ def _add_reading(section: _ArgumentGroup, roles: list[Role]) -> None:
     *most, last = (f"{role.flag}-*" for role in others)
     section.description = f"Each {SITES.flag}-* flag also exists as {', '.join(most)} and {last}."
     for name, setting in READ_SETTINGS.items():
-        placeholder = setting.kind.placeholder
+        form = _taking_a_value(setting.kind)
         spellings = [SITES, SENSORS] if SENSORS in roles else [SITES]
         flags = [flag(f"{role.name}_{name}") for role in spellings]
-        section.add_argument(*flags, metavar=placeholder, help=_help(setting))
+        section.add_argument(*flags, help=_help(setting), **form)
         for role in others:
             shown = role is TARGETS and name in ("layer", "crs")
             text = "The same for the targets." if shown else SUPPRESS
-            section.add_argument(flag(f"{role.name}_{name}"), metavar=placeholder, help=text)
+            section.add_argument(flag(f"{role.name}_{name}"), help=text, **form)
 
 
 def _add_output(parser: ArgumentParser, command: str) -> None:
     add = parser.add_argument_group("output").add_argument
     where = "A .gpkg file; with .shp or .geojson, a file for each layer."
     where += " Default: csc-demo.gpkg." if command == "demo" else ""
-    add("-o", "--output", metavar="FILE", type=_path, help=where)
+    add("-o", "--output", metavar="FILE", type=_path, action=_Once, help=where)
     page = f"A page with the map, the figures and the {'chart' if command == 'curve' else 'weak points'}."
-    add("--report", metavar="FILE.html", type=_path, help=page)
+    add("--report", metavar="FILE.html", type=_path, action=_Once, help=page)
     add("--overwrite", action="store_true", help="Replace output files. An input is never replaced.")
     add("--json", action="store_true", help="Print the summary as one JSON object.")
     add("-q", "--quiet", action="store_true", help="Show only the answer, warnings and errors.")

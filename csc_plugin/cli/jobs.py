@@ -10,6 +10,7 @@ from ..files.atomic import check_replaceable
 from ..files.report import write_report
 from ..files.writing import check_writable, write
 from ..options import offered_by
+from ..options.kinds import each_of
 from ..result import Result
 from ..wording import summary_lines
 from . import status
@@ -36,7 +37,10 @@ def run(command: Command, terminal: Terminal) -> int:
 def _check_outputs(command: Command) -> None:
     """Before the solve, so that no one waits for a plan that cannot be saved."""
     others = [command.keywords.get(each.name) for each in offered_by(command.job) if each.kind.is_file]
-    inputs = [Path(path).expanduser() for path in (*command.layers, *filter(None, others))]
+    inputs = [
+        Path(path).expanduser()
+        for path in (*command.layers, *(path for each in others for path in each_of(each)))
+    ]
     if command.output:
         check_writable(command.output, command.overwrite, inputs)
     if command.report:

@@ -28,6 +28,8 @@ class Kind:
     """It ends the sentence "--some-name must be"."""
     is_file = False
     """The value may be the path of an input, which no output may replace."""
+    repeats = False
+    """Its flag may be given several times, and its keyword may be a list. All the values then count."""
 
     def parse(self, value: Any) -> Any:
         """The value as it is stored. Raises TypeError, ValueError or OverflowError if it is not allowed."""
@@ -137,26 +139,38 @@ class FieldName(Text):
 
 class Raster(Kind):
     placeholder = "RASTER"
-    wanted = "the path of a raster"
-    is_file = True
+    wanted = "the path of a raster or of a folder of tiles, or several"
+    is_file = repeats = True
 
-    def parse(self, value: Any) -> str:
-        return _not_empty(os.fspath(value))
+    def parse(self, value: Any) -> str | tuple[str, ...]:
+        first, *others = dict.fromkeys(_not_empty(os.fspath(path)) for path in each_of(value))
+        return (first, *others) if others else first
 
 
 class VectorLayer(Kind):
     placeholder = "LAYER"
-    is_file = True
+    is_file = repeats = True
+
+
+class LayerName(Text):
+    repeats = True
 
 
 class Several(Kind):
     """A flag that may be given several times, or a list in Python. It is stored as a tuple."""
 
+    repeats = True
+
     def __init__(self, each: Kind) -> None:
         self.each, self.placeholder, self.wanted = each, each.placeholder, f"{each.wanted}, or several"
 
     def parse(self, value: Any) -> tuple[Any, ...] | None:
-        return tuple(map(self.each.parse, value if isinstance(value, (list, tuple)) else [value])) or None
+        return tuple(map(self.each.parse, each_of(value))) or None
+
+
+def each_of(value: Any) -> list[Any]:
+    """The values of something that repeats, which may have been given once, or not at all."""
+    return list(value) if isinstance(value, (list, tuple)) else [] if value is None else [value]
 
 
 def parse_length(value: Any) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 from .declaration import PLANNING_JOBS, Group, Need, check_needs, declared_in, option
-from .kinds import Choice, FieldName, Length, Number, Range, Raster, Share, Switch, WholeNumber
+from .kinds import Choice, FieldName, Length, Number, Range, Raster, Share, Switch, Text, WholeNumber
 
 _RULE = Choice(whole="every point of it is in range", any="some point of it is in range")
 _METHOD = Choice(
@@ -175,7 +175,7 @@ class Options:
         beyond_approximation=_ALL_ALIKE,
     )
 
-    dem: str | None = option(
+    dem: str | tuple[str, ...] | None = option(
         Raster(),
         "Terrain (elevation raster)",
         "Ground heights in metres, in any CRS. A link then needs a line of sight over the terrain.",
@@ -217,6 +217,13 @@ class Options:
         "on the earth.",
         Group.READING,
         default=False,
+    )
+    dem_crs: str | None = option(
+        Text("CRS", "a coordinate system, such as EPSG:32618"),
+        "CRS of the terrain",
+        "For terrain that has no coordinate system, or a wrong one: for example EPSG:32618.",
+        Group.TERRAIN,
+        needs=_TERRAIN,
     )
 
     @classmethod

@@ -14,6 +14,7 @@ from ..core.plan import Plan
 from ..geo.terrain import check_dem
 from ..monitor import Monitor
 from ..options import OPTIONS, Options, ReadSettings, check_job
+from ..options.kinds import each_of
 from ..options.roles import ROLES, SITES, TARGETS
 from ..result import Result
 from . import results, solving
@@ -46,7 +47,7 @@ class Job:
         self.options = Options.from_keywords(keywords)
         check_job(kind, self.options, given)
         if self.options.dem is not None:
-            check_dem(self.options.dem)
+            check_dem(self.options.dem, self.options.dem_crs)
         self.inputs = read_inputs(given, self._settings, self.options, self._monitor.stage(0, READ))
         self.model = build_model(self.inputs, self.options, self._monitor.stage(READ, MODELLED))
         self._solving = self._monitor.stage(MODELLED, SOLVED)
@@ -99,10 +100,18 @@ class Job:
         """What it takes to repeat the run, and the files that its output must not replace."""
         sources = {features.role.name: features.layer for features in self.inputs.layers}
         files = [value for name, value in self.options.given().items() if OPTIONS[name].kind.is_file]
-        paths = [*(layer.path for layer in sources.values()), *files]
+        paths = [path for layer in sources.values() for path in (layer.path, *layer.further_paths)]
+        paths += [path for value in files for path in each_of(value)]
+        flags = [word for role in sources for word in self._settings[role].flags(role)]
+        inputs = {role: str(layer.path or layer.name) for role, layer in sources.items()}
+        for role, layer in sources.items():
+            if layer.further_paths and ROLES[role].mandatory:
+                inputs[role] = layer.name
+            else:
+                flags += [word for path in layer.further_paths for word in (ROLES[role].flag, str(path))]
         return {
             "options": self.options,
-            "inputs": {role: str(layer.path or layer.name) for role, layer in sources.items()},
+            "inputs": inputs,
             "input_paths": tuple(Path(path) for path in paths if path),
-            "reading_flags": tuple(word for role in sources for word in self._settings[role].flags(role)),
+            "reading_flags": tuple(flags),
         }

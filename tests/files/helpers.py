@@ -1,5 +1,7 @@
 """Small layers and results for the tests of reading and writing."""
 
+import re
+
 import geopandas as gpd
 import pandas as pd
 import pytest
@@ -51,3 +53,22 @@ def result_with(sensors=None, **changes):
         "inputs": {},
     }
     return Result(**{**parts, **changes})
+
+
+POLES = [(-72.5, round(44.3 + 0.0009 * number, 6)) for number in range(5)]
+"""Five poles, 100 m apart."""
+
+
+def poles_table(header, row):
+    """The text of a table. `row` is formatted with each pole's lon, lat, its seconds of latitude and n."""
+    rows = (
+        row.format(lon=lon, lat=lat, sec=round((lat - 44.3) * 3600, 2), n=number)
+        for number, (lon, lat) in enumerate(POLES, 1)
+    )
+    return "\n".join([header, *rows, ""])
+
+
+def advised(message, role="sites"):
+    """The reading settings in the last piece of advice of a message."""
+    flags = re.findall(rf'--{role}-(\w+) ("[^"]+"|[\w:-]+(?:\.\w+)*)', message.rpartition(", or ")[2])
+    return {name: value.strip('"') for name, value in flags}

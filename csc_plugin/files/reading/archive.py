@@ -1,7 +1,10 @@
-"""Zip files. Each data file inside counts as a layer."""
+"""Zip files, in which each data file counts as a layer, and single compressed files."""
 
 from __future__ import annotations
 
+import bz2
+import gzip
+import lzma
 import tempfile
 import zipfile
 import zlib
@@ -9,13 +12,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
-from .request import Request
+from .request import Request, listing, matching
 
 MAX_UNPACKED_BYTES = 4 * 2**30
 
-_MAP_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".fgb")
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+SUFFIXES = (".zip", *_OPENERS)
+
+# A member is read unasked if it is alone in the first of these that the zip has any of.
+_RANKS = (
+    {".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".fgb"},
+    {".gdb", ".tab", ".mif", ".gml", ".kmz", ".sqlite", ".osm", ".pbf", ".dxf", ".parquet", ".topojson"},
+    {".csv", ".tsv", ".xlsx", ".xlsm", ".ods"},
+    {".json", ".jsonl", ".ndjson", ".geojsonl", ".geojsons", ".zip", *_OPENERS},
+)
+_SIDE_FILES = {".dbf", ".shx", ".prj", ".cpg", ".dat", ".id", ".map", ".mid", ".xsd", ".pdf", ".html", ""}
 
 
 @contextmanager
@@ -23,37 +36,77 @@ def unpacked(path: Path, request: Request) -> Iterator[tuple[Path, Request]]:
     """Yield the chosen file, unpacked with its side files, and the request to read it with."""
     with tempfile.TemporaryDirectory() as folder:
         try:
-            with zipfile.ZipFile(path) as archive:
-                member, request = _choose_member(archive, request)
-                _extract(archive, member, Path(folder), request)
-        except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+            if path.suffix.lower() in _OPENERS:
+                file = _decompress(path, Path(folder), request)
+            else:
+                with zipfile.ZipFile(path) as archive:
+                    member, request = _choose_member(archive, request)
+                    file = _extract(archive, member, Path(folder), request)
+        except (zipfile.BadZipFile, gzip.BadGzipFile, lzma.LZMAError, zlib.error, EOFError) as error:
             raise request.broken(error) from error
         except RuntimeError as error:
             raise request.error(f"cannot be unpacked ({error}). Unpack it yourself.") from error
-        yield Path(folder, "layer" + member.suffix.lower()), request
+        yield file, request
+
+
+def check_unpacked_size(size: int, request: Request) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise request.error(f"unpacks to over {MAX_UNPACKED_BYTES >> 30} GB. Cut it to the area to plan.")
+
+
+def _decompress(path: Path, folder: Path, request: Request) -> Path:
+    file = folder / path.stem
+    with _OPENERS[path.suffix.lower()](path) as source, file.open("wb") as copy:
+        while block := source.read(1 << 20):
+            copy.write(block)
+            check_unpacked_size(copy.tell(), request)
+    return file
 
 
 def _choose_member(archive: zipfile.ZipFile, request: Request) -> tuple[PurePosixPath, Request]:
-    # macOS adds a hidden twin of every file.
-    files = [file for file in map(PurePosixPath, archive.namelist()) if not file.name.startswith(".")]
-    data = [file for file in files if file.suffix.lower() in _MAP_SUFFIXES + _TABLE_SUFFIXES]
+    files = _members(archive)
+    ranked = [[file for file in files if file.suffix.lower() in suffixes] for suffixes in _RANKS]
+    others = [file for file in files if file.suffix.lower() not in _SIDE_FILES]
+    data = [file for rank in ranked for file in rank] or others
     if not data:
-        raise request.error("holds no shapefile, GeoPackage, GeoJSON, KML, GPX, CSV or xlsx file.")
-    if len(data) == 1 and data[0].suffix.lower() != ".shp":
-        return data[0], request
+        raise request.error(f"holds no map or table, but only: {listing(files) or 'nothing'}.")
+    likely = next(filter(None, ranked), data)
     stems = [file.stem for file in data]
     by_name = {file.stem if stems.count(file.stem) == 1 else str(file): file for file in data}
-    maps = [name for name, file in by_name.items() if file.suffix.lower() in _MAP_SUFFIXES]
-    chosen = by_name[request.choose_layer(list(by_name), maps)]
-    return chosen, replace(request, settings=replace(request.settings, layer=None))
+    wanted = request.settings.layer
+    names_a_member = wanted is not None and matching(str(wanted), list(by_name)) is not None
+    if len(likely) == 1 and likely[0].suffix.lower() != ".shp" and not (names_a_member and len(data) > 1):
+        # Any layer that the user named is one inside the member.
+        chosen = likely[0]
+    else:
+        chosen = by_name[request.choose_layer(list(by_name), [n for n in by_name if by_name[n] in likely])]
+        request = replace(request, settings=replace(request.settings, layer=None))
+    if len(data) > 1 and not names_a_member:
+        request.note(f"gives {chosen.name}, and not {listing([file for file in data if file != chosen], 5)}.")
+    return chosen, request
 
 
-def _extract(archive: zipfile.ZipFile, member: PurePosixPath, folder: Path, request: Request) -> None:
-    stem = str(member.with_suffix("")).lower()
-    parts = [part for part in archive.infolist() if part.filename.lower().rpartition(".")[0] == stem]
-    if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-        raise request.error(f"unpacks to over {MAX_UNPACKED_BYTES >> 30} GB. Cut it to the area to plan.")
-    for part in parts:
-        # The name is ours, so nothing in the archive decides where a file lands.
-        part.filename = "layer" + PurePosixPath(part.filename).suffix.lower()
+def _members(archive: zipfile.ZipFile) -> list[PurePosixPath]:
+    """A File Geodatabase is a folder, and counts as one. macOS adds a hidden twin of every file."""
+    files = [PurePosixPath(part.filename) for part in archive.infolist() if not part.is_dir()]
+    shown = (file for file in files if not file.name.startswith("."))
+    return list(
+        dict.fromkeys(file.parent if file.parent.suffix.lower() == ".gdb" else file for file in shown)
+    )
+
+
+def _extract(archive: zipfile.ZipFile, member: PurePosixPath, folder: Path, request: Request) -> Path:
+    stem, file = str(member.with_suffix("")).lower(), "layer" + "".join(member.suffixes[-2:]).lower()
+    parts = {}
+    # The names are ours, so nothing in the archive decides in which folder a file lands.
+    for part in (part for part in archive.infolist() if not part.is_dir()):
+        name = PurePosixPath(part.filename)
+        if name.parent == member:
+            parts[f"{file}/{name.name}"] = part
+        elif part.filename.lower().rpartition(".")[0] == stem:
+            parts[PurePosixPath(file).stem + name.suffix.lower()] = part
+    check_unpacked_size(sum(part.file_size for part in parts.values()), request)
+    for new_name, part in parts.items():
+        part.filename = new_name
         archive.extract(part, folder)
+    return folder / file

@@ -44,15 +44,16 @@ def _numbers(texts: dict[str, str], table_mark: str | None) -> dict[str, float] 
 
 
 def _parsed(plain: dict[str, str]) -> dict[str, float] | None:
-    if not all(map(_WHOLE.fullmatch, plain.values())):
+    # In a column of whole degrees, -0 is west of Greenwich, and only a float keeps that sign.
+    if "-0" in plain.values() or not all(map(_WHOLE.fullmatch, plain.values())):
         return {cell: float(text) for cell, text in plain.items()}
     if any(len(text) > 20 or abs(int(text)) >= _INT64_LIMIT for text in plain.values()):
         return None
     return {cell: int(text) for cell, text in plain.items()}
 
 
-def column_from_values(cells: Sequence[object]) -> pd.Series:
-    """For a workbook, whose cells have types of their own: text there stays text."""
+def column_from_values(cells: Sequence[object], mark: str | None = None) -> pd.Series:
+    """For a workbook or JSON, whose cells have types of their own: text there stays text."""
     values = [None if isinstance(cell, str) and not cell.strip() else cell for cell in cells]
     kinds = {type(value) for value in values if value is not None}
     if kinds == {bool}:
@@ -68,7 +69,12 @@ def column_from_values(cells: Sequence[object]) -> pd.Series:
         if all(moment.time() == dt.time() for moment in moments):
             values = [value.date() if isinstance(value, dt.datetime) else None for value in values]
         return pd.Series(values, dtype=object)
-    return pd.Series([None if value is None else str(value) for value in values], dtype=object)
+    return pd.Series([None if value is None else _as_text(value, mark) for value in values], dtype=object)
+
+
+def _as_text(value: object, mark: str | None) -> str:
+    """A real number among text gets the text's decimal mark, so that one rule reads them all."""
+    return str(value).replace(".", ",") if isinstance(value, float) and mark == "comma" else str(value)
 
 
 def _with_typed_numbers(values: Sequence[object]) -> list[object] | None:

@@ -31,7 +31,7 @@ def with_crs(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
     crs = given_crs(request)
     stated = None if frame.crs is None or is_placeholder(frame.crs) else frame.crs
     if crs is not None and stated is not None and not crs.equals(stated, ignore_axis_order=True):
-        request.note(f"says that it is in {stated.name}. It is read as {crs.name}, as you asked.")
+        request.warn(f"says that it is in {stated.name}. It is read as {crs.name}, as you asked.")
     return relabelled(frame, crs or stated or (WGS84 if _columns_name_its_degrees(frame) else None))
 
 
@@ -45,6 +45,11 @@ def could_be_degrees(geometry: np.ndarray) -> bool:
     magnitudes = np.abs(shapely.bounds(geometry)).max(axis=1, initial=0)
     magnitudes = magnitudes[np.isfinite(magnitudes)]
     return 2 * np.count_nonzero(magnitudes <= 360) >= len(magnitudes)
+
+
+def is_at_origin(geometry: np.ndarray) -> np.ndarray:
+    """Per feature, whether it is a point at exactly 0, 0, which is what a receiver with no fix reports."""
+    return (shapely.bounds(geometry) == 0).all(axis=1)
 
 
 def _columns_name_its_degrees(frame: GeoDataFrame) -> bool:

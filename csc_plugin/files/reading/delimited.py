@@ -17,7 +17,7 @@ from .encodings import decode
 from .margins import Row, data_rows
 from .numbers import evident_mark
 from .request import Request
-from .table import HEADER_SEARCH_ROWS, build_table, find_header, missing_header_error
+from .table import HEADER_SEARCH_ROWS, build_table, find_header, find_header_by_values, missing_header_error
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 _LONGEST_CELL = 2**31 - 1
@@ -35,7 +35,7 @@ def read_delimited(path: Path, request: Request) -> GeoDataFrame:
     csv.field_size_limit(_LONGEST_CELL)
     delimiter, header_number = _find_layout(text, request)
     header, rows = _read_rows(text, delimiter, header_number, request)
-    mark = request.settings.decimal or _decimal_mark(rows, delimiter)
+    mark = request.settings.decimal or decimal_mark(rows, delimiter)
     return build_table(header, rows, partial(column_from_text, mark=mark), request, mark)
 
 
@@ -54,6 +54,7 @@ def _find_layout(text: str, request: Request) -> tuple[str, int]:
     """The delimiter and the header's row: those with which a row names the position's columns."""
     tops = {d: list(islice(_reader(text[: 1 << 20], d), HEADER_SEARCH_ROWS)) for d in DELIMITERS}
     headers = {d: number for d, top in tops.items() if (number := find_header(top, request)) is not None}
+    headers = headers or {d: n for d, top in tops.items() if (n := find_header_by_values(top)) is not None}
 
     def fit(delimiter: str, header: int) -> tuple[bool, float, int]:
         top = [row for row in tops[delimiter][header:] if row]
@@ -101,7 +102,7 @@ def _read_rows(text: str, delimiter: str, header_number: int, request: Request) 
     return header, body
 
 
-def _decimal_mark(rows: Sequence[Row], delimiter: str) -> str | None:
+def decimal_mark(rows: Sequence[Row], delimiter: str) -> str | None:
     mark = evident_mark(cell.strip() for row in rows[:1000] for cell in row)
     if mark is not None:
         return mark

@@ -62,7 +62,7 @@ def note_guess(text: str, request: Request) -> None:
     accent = re.search(r"[^\x00-\x7f][^\x00-@]{0,20}", text)
     if accent is not None:
         start = re.split(r"[^A-Za-z]", text[max(accent.start() - 20, 0) : accent.start()])[-1]
-        request.note(
+        request.warn(
             f"is not UTF-8 and was read as Western European text. If {(start + accent[0])[:40]!r} "
             f"looks wrong, give its encoding with {request.flag('encoding')}."
         )

@@ -16,7 +16,24 @@ from .crs import could_be_degrees, relabelled
 from .encodings import decode
 from .request import Request
 
-SUFFIXES = (".geojson", ".json")
+SUFFIXES = (".geojson", ".json", ".jsonl", ".ndjson", ".topojson")
+
+_MAP_TYPE = re.compile(r'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"geometryType"\s*:', re.I)
+_MAP_KEYS = ('"features"', '"coordinates"', '"geometries"')
+
+
+def is_for_gdal(text: str) -> bool:
+    """Whether it is GeoJSON, TopoJSON or ArcGIS JSON from the top, and not just somewhere within."""
+    if not text.lstrip().startswith(("{", "\x1e")):
+        return False
+    depth = 0
+    for token in re.finditer(r'"(?:[^"\\]|\\.)*"|[{}]', text):
+        depth += {"{": 1, "}": -1}.get(token[0], 0)
+        if depth == 1 and (_MAP_TYPE.match(text, token.start()) or token[0] in _MAP_KEYS):
+            return True
+        if depth == 0:
+            break
+    return False
 
 
 @contextmanager

@@ -4,55 +4,189 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import takewhile
+from typing import NamedTuple
 
 LONGITUDE = {"lon", "long", "lng", "longitude", "longitud", "longitudine", "laengengrad", "langengrad"}
 LATITUDE = {"lat", "latitude", "latitud", "latitudine", "breitengrad"}
 EASTING = {"x", "easting", "eastings", "east", "rechtswert", "ostwert"}
 NORTHING = {"y", "northing", "northings", "north", "hochwert", "nordwert"}
 WKT = {"wkt", "geometry", "geom", "thegeom", "shape", "wktgeom", "geomwkt"}
+HEMISPHERES = {
+    **dict.fromkeys(("n", "north", "nord", "norte"), "N"),
+    **dict.fromkeys(("s", "south", "sud", "sur", "sul"), "S"),
+    **dict.fromkeys(("e", "east", "est", "este", "leste", "ost"), "E"),
+    **dict.fromkeys(("w", "west", "ouest", "oeste", "ovest"), "W"),
+}
 
+_PLACE = {"coord", "coords", "coordinate", "coordinates", "point", "pos", "position", "location", "loc"}
+_PLACE |= {"gps", "geo", "geolocation", "georeference", "geocoded", "geopoint", "geojson", "xy"}
+_PLACE |= {"coordonnees", "coordenadas", "koordinaten", "coordinaten"}
 # Words that say nothing of whose position it is, as in POINT_X or "Longitude (deg)".
-_FILLERS = {"coord", "coords", "coordinate", "point", "pos", "position", "location", "gps", "utm", "wgs"}
-_FILLERS |= {"84", "dd", "deg", "degrees", "decimal", "m", "ft"}
+_FILLERS = _PLACE | {"utm", "wgs", "84", "nad", "83", "dd", "dec", "decimal", "dms", "m", "ft"}
+_FILLERS |= {"d", "dg", "deg", "degree", "degrees", "grad", "grados", "graus", "degres"}
+_MINUTES = {"m", "mm", "mn", "min", "mins", "minute", "minutes", "minuten", "minuto", "minutos"}
+_SECONDS = {
+    "s",
+    "ss",
+    "sc",
+    "sec",
+    "secs",
+    "second",
+    "seconds",
+    "secondes",
+    "sek",
+    "sekunden",
+    "seg",
+    "segundos",
+}
+_SIDE = {"ns", "ew", "we", "h", "hem", "hemi", "hemis", "hemisphere", "hemisferio"}
+_VAGUE_SIDE = {"dir", "direction", "ref", "ind", "indicator", "suffix", "cardinal"}
+_AXES = LONGITUDE | LATITUDE
+_ENDINGS = _AXES | _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | {"d", "dd", "deg", "dec", "dms", "n", "w"}
+# Old formats allow no gaps in a name: LATDEG, DMSLON, latlng.
+_GLUED = re.compile(f"(gps|dms|dec|geo)?({'|'.join(sorted(_AXES))})({'|'.join(sorted(_ENDINGS))})?")
+
+
+class Parts(NamedTuple):
+    """The columns that may belong to a column of degrees. Their values settle it."""
+
+    minutes: str | None
+    seconds: str | None
+    hemispheres: list[str]
 
 
 def degree_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
     """The (longitude, latitude) pairs of columns."""
-    return _pairs(names, LONGITUDE, LATITUDE)
+    wholes = [name for name in names if _AXES & set(words(name)) and not _is_part(name, names)]
+    return _pairs(wholes, LONGITUDE, LATITUDE)
 
 
 def grid_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
     """The (x, y) pairs of columns, whose names say nothing of the CRS."""
-    return _pairs(names, EASTING, NORTHING)
+    return _pairs([name for name in names if not _AXES & set(words(name))], EASTING, NORTHING)
 
 
 def wkt_columns(names: Sequence[str]) -> list[str]:
     # A column called "geometry" has become "geometry_2" by now, to make room for the real one.
-    return [name for name in names if "wkt" in _words(name) or "".join(_words(name)).rstrip("2") in WKT]
+    return [name for name in names if "wkt" in words(name) or "".join(words(name)).rstrip("2") in WKT]
 
 
-def _pairs(names: Sequence[str], x_words: set[str], y_words: set[str]) -> list[tuple[str, str]]:
-    """Columns whose names differ only in the axis, like stop_lon and stop_lat. Bare names win."""
-    xs, ys = _axis_columns(names, x_words), _axis_columns(names, y_words)
-    pairs = [(x, y, x_rest) for x, x_rest in xs for y, y_rest in ys if x_rest == y_rest and x != y]
-    return [(x, y) for x, y, rest in pairs if not rest] or [(x, y) for x, y, _ in pairs]
+def names_a_place(name: str) -> bool:
+    """Whether one column of this name could hold a whole position."""
+    return bool(_PLACE & set(words(name)) or order_in(name) or wkt_columns([name]))
 
 
-def _axis_columns(names: Sequence[str], axis_words: set[str]) -> list[tuple[str, list[str]]]:
-    """Each name that has a word for the axis, with its other telling words."""
-    found = []
-    for name in names:
-        words = _words(name)
-        if axis_words.intersection(words):
-            bare = _words(re.sub(r"\(.*?\)|\[.*?\]", " ", name))
-            found.append((name, [word for word in bare if word not in axis_words | _FILLERS]))
+def is_bare(name: str) -> bool:
+    """Whether it names the row's own position, where `district_lat` names that of something else."""
+    owner = set(_owner(name)) - _AXES - EASTING - NORTHING - WKT - HEMISPHERES.keys()
+    return all(word.isdigit() or word in ("the", "column", "new", "i") for word in owner)
+
+
+def order_in(name: str) -> str | None:
+    """`lat-lon` or `lon-lat`, for a name that has both axes."""
+    axes = [
+        "lon" if word in LONGITUDE | {"x"} else "lat"
+        for word in words(re.sub(r"(?i)\bxy\b", "x y", name.replace("_", " ")))
+        if word in _AXES | {"x", "y"}
+    ]
+    return "-".join(axes) if sorted(axes) == ["lat", "lon"] else None
+
+
+def hemisphere_in(name: str, letters: str) -> str | None:
+    """The one of `letters` in a name such as "Longitude (W)". "West is negative" only explains a sign."""
+    found = {HEMISPHERES.get(word, "?") for word in words(name)} & set(letters)
+    explains_signs = re.search(r"neg|minus|[(\[,\s]-\s*(ve|=|[ws]\b|west|south)|[=:]\s*-", name, re.I)
+    return found.pop() if len(found) == 1 and not explains_signs else None
+
+
+def parts_of(name: str, names: Sequence[str]) -> Parts:
+    """They are named alike, as in LAT_DEG and LAT_MIN, or they follow it with names such as Min and Sec."""
+    axis = LONGITUDE if LONGITUDE & set(words(name)) else LATITUDE
+    others = [other for other in names if other != name]
+    kin = [other for other in others if axis & set(words(other))]
+    sides = _SIDE | _VAGUE_SIDE | HEMISPHERES.keys()
+    alike = [other for other in kin if _plain_owner(other) == _plain_owner(name)]
+    after = takewhile(lambda each: each in alike or _is_only_a_part(each), names[names.index(name) + 1 :])
+    close = [*after, *alike]
+    minutes = next((other for other in close if _MINUTES & set(words(other))), None)
+    seconds = next((other for other in close if minutes and _SECONDS & set(words(other))), None)
+    anywhere = [other for other in others if _is_only_a_part(other) and _names_a_side(other, _SIDE)]
+    lone_kin = [other for other in kin if _names_a_side(other, _SIDE | _VAGUE_SIDE)]
+    hemispheres = [other for other in close if sides & set(words(other)) or other.startswith("field_")]
+    hemispheres += (lone_kin if len(lone_kin) == 1 else []) + anywhere
+    return Parts(minutes, seconds, [other for other in hemispheres if other not in (minutes, seconds)])
+
+
+def is_hemisphere_column(name: str) -> bool:
+    return bool(_AXES & set(words(name))) and _names_a_side(name, _SIDE | {"dir", "direction"})
+
+
+def words(name: str) -> list[str]:
+    plain = "".join(
+        c for c in unicodedata.normalize("NFKD", name.replace("º", " ")) if not unicodedata.combining(c)
+    )
+    if plain.strip().lower() in _AXES:
+        return [plain.strip().lower()]
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:(?=coord))", " ", plain)
+    found: list[str] = []
+    for word in re.findall(r"[^\W\d_]+|\d+", spaced.lower()):
+        glued = word not in _AXES and _GLUED.fullmatch(word)
+        found += filter(None, glued.groups()) if glued else [word]
     return found
 
 
-def _words(name: str) -> list[str]:
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    if plain.strip().lower() in LONGITUDE | LATITUDE:
-        return [plain.strip().lower()]
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:(?=coord))", " ", plain)
-    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
+def _is_part(name: str, names: Sequence[str]) -> bool:
+    """Whether it holds the minutes, seconds or hemisphere of another column, or a count of seconds."""
+    own = set(words(name))
+    if own & (_SECONDS - {"s", "ss", "sc"}) and not own & {"deg", "degrees"}:
+        return True
+    is_side = _names_a_side(name, _SIDE | _VAGUE_SIDE)
+    if not (is_side or own & (_MINUTES | _SECONDS)):
+        return False
+    axis = LONGITUDE if LONGITUDE & own else LATITUDE
+    kin = (other for other in names if other != name and axis & set(words(other)))
+    wholes = (other for other in kin if not (_MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE) & set(words(other)))
+    return any(
+        name in (parts.minutes, parts.seconds) or (name in parts.hemispheres and is_side)
+        for parts in (parts_of(other, names) for other in wholes)
+    )
+
+
+def _names_a_side(name: str, side_words: set[str]) -> bool:
+    own = set(words(name))
+    return bool(own & side_words) or {"n", "s"} <= own or {"e", "w"} <= own
+
+
+def _is_only_a_part(name: str) -> bool:
+    known = _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | {"n", "e", "w", "field"}
+    return all(word in known or word.isdigit() for word in words(name))
+
+
+def _pairs(names: Sequence[str], x_words: set[str], y_words: set[str]) -> list[tuple[str, str]]:
+    """Columns whose names differ only in the axis, like stop_lon and stop_lat. The most alike pair first."""
+    xs = [name for name in names if x_words & set(words(name)) and not y_words & set(words(name))]
+    ys = [name for name in names if y_words & set(words(name)) and not x_words & set(words(name))]
+    axes = x_words | y_words
+    stages: list[tuple[Callable[[str], list[str]], set[str]]] = [
+        (words, axes),
+        (words, axes | HEMISPHERES.keys()),
+        (_owner, axes),
+        (_owner, axes | HEMISPHERES.keys() | {"ns", "ew"}),
+    ]
+    pairs: list[tuple[str, str]] = []
+    for split, ignored in stages:
+        rests = {name: [word for word in split(name) if word not in ignored] for name in (*xs, *ys)}
+        taken = {name for pair in pairs for name in pair}
+        pairs += [(x, y) for x in xs for y in ys if rests[x] == rests[y] and not {x, y} & taken]
+    return pairs
+
+
+def _owner(name: str) -> list[str]:
+    return [word for word in words(re.sub(r"\(.*?\)|\[.*?\]", " ", name)) if word not in _FILLERS]
+
+
+def _plain_owner(name: str) -> list[str]:
+    ignored = _AXES | _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | HEMISPHERES.keys()
+    return [word for word in _owner(name) if word not in ignored]

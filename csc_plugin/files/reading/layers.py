@@ -3,35 +3,86 @@
 from __future__ import annotations
 
 import os
+import re
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 
 from ...errors import InputError
 from ...layer import Layer
-from ...options import ReadSettings
+from ...options import ReadSettings, flag
+from ...options.kinds import each_of
 from ..names import distinct_names
-from .archive import unpacked
+from . import archive, geojson, kml, parquet
 from .crs import with_crs
 from .delimited import read_delimited
+from .encodings import decode
+from .joining import joined
+from .misplaced import put_right
 from .positions import locate
+from .records import read_records
 from .request import Request
 from .vector import read_vector
-from .workbook import read_workbook
+from .workbook import read_open_document, read_workbook
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-OTHER_SPREADSHEET_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers")
+OTHER_SPREADSHEET_SUFFIXES = (".xls", ".xlsb", ".numbers")
+MOST_PACKINGS = 2
 
 
 def read_layer(source: object, role: str, settings: ReadSettings | None = None) -> Layer:
     """Read a path, a GeoDataFrame, a GeoSeries, a DataFrame with coordinate columns or a Layer.
 
+    A list of these is joined, and so are the layers of a file when `settings` names several.
+
     `role` is what the layer is for, such as `sites`. Messages use it to name the option that helps.
     """
     settings = settings or ReadSettings()
     settings.validate(role)
+    parts = _parts(source, settings, role)
+    layers = [_read_one(each, role, replace(settings, layer=name)) for each, name in parts]
+    if len(layers) == 1:
+        return layers[0]
+    one_file = len({layer.path for layer in layers}) == 1
+    labels = [
+        name if one_file and name else layer.path.stem if layer.path else f"part_{number}"
+        for number, (layer, (_, name)) in enumerate(zip(layers, parts), 1)
+    ]
+    return joined(layers, labels, role)
+
+
+def _parts(source: object, settings: ReadSettings, role: str) -> list[tuple[object, Any]]:
+    """Each source with the layer to read from it, and none of them twice."""
+    sources, names = each_of(source) or [source], each_of(settings.layer) or [None]
+    if len(sources) == 1 and _is_path(sources[0]) and Path(sources[0]).suffix.lower() in kml.SUFFIXES:
+        # Its folders may hold each other, so they are chosen together.
+        return [(sources[0], settings.layer)]
+    if len(sources) == 1 or len(names) == 1:
+        pairs = list(product(sources, names))
+    elif len(sources) == len(names):
+        pairs = list(zip(sources, names))
+    else:
+        raise InputError(
+            f"There are {len(sources)} files of {role} and {len(names)} names of layers. "
+            f"Give {flag(role + '_layer')} once for all the files, or once for each."
+        )
+    distinct: dict[object, tuple[object, Any]] = {}
+    for each, name in pairs:
+        identity = os.path.realpath(each) if _is_path(each) else id(each)
+        distinct.setdefault((identity, name), (each, name))
+    return list(distinct.values())
+
+
+def _is_path(source: object) -> bool:
+    return isinstance(source, (str, os.PathLike))
+
+
+def _read_one(source: object, role: str, settings: ReadSettings) -> Layer:
     path: Path | None
     if isinstance(source, (str, os.PathLike)):
         path = Path(source).expanduser()
@@ -39,13 +90,18 @@ def read_layer(source: object, role: str, settings: ReadSettings | None = None) 
         frame = _read_path(path, request)
     elif isinstance(source, Layer):
         path = source.path
-        request = Request(source.name, role, settings, list(source.notes))
+        request = Request(
+            source.name, role, settings, list(source.notes), list(source.warnings), [source.decimal]
+        )
         frame = _from_memory(source.frame, request)
     else:
         path = None
         request = Request(f"The {role} layer", role, settings)
         frame = _from_memory(source, request)
-    return Layer(with_crs(frame, request), request.name, path, tuple(request.notes))
+    frame = with_crs(frame, request)
+    mark = settings.decimal or next(iter(request.marks), None)
+    notes, warnings = tuple(request.notes), tuple(dict.fromkeys(request.warnings))
+    return Layer(frame, request.name, path, notes, warnings, mark, settings.decimal is not None)
 
 
 def _read_path(path: Path, request: Request) -> GeoDataFrame:
@@ -54,9 +110,6 @@ def _read_path(path: Path, request: Request) -> GeoDataFrame:
             raise InputError(f"Cannot read the {request.role}: there is no file {path}.")
         if path.is_file() and path.stat().st_size == 0:
             raise request.error("is an empty file. Export or copy it again.")
-        if path.suffix.lower() == ".zip":
-            with unpacked(path, request) as (member, inner_request):
-                return _read_file(member, inner_request)
         return _read_file(path, request)
     except OSError as error:
         raise request.error(f"cannot be read: {error.strerror or error}.") from error
@@ -66,17 +119,50 @@ def _read_path(path: Path, request: Request) -> GeoDataFrame:
         ) from error
 
 
-def _read_file(path: Path, request: Request) -> GeoDataFrame:
-    suffix = path.suffix.lower()
+def _read_file(path: Path, request: Request, packings: int = 0) -> GeoDataFrame:
+    suffix = _kind_of(path)
+    if suffix in archive.SUFFIXES:
+        if packings == MOST_PACKINGS:
+            raise request.error("holds archives within archives. Unpack it yourself.")
+        with archive.unpacked(path, request) as (member, inner_request):
+            return _read_file(member, inner_request, packings + 1)
+    if suffix in kml.SUFFIXES:
+        with kml.flattened(path, request) as (flat, inner_request):
+            return read_vector(flat, inner_request)
+    if suffix in geojson.SUFFIXES and not geojson.is_for_gdal(_text_to_judge(path, request)):
+        return read_records(decode(path.read_bytes(), request), request)
+    if suffix in parquet.SUFFIXES:
+        return _from_memory(parquet.read_parquet(path, request), request)
     if suffix in TEXT_SUFFIXES:
         return read_delimited(path, request)
     if suffix in WORKBOOK_SUFFIXES:
         return read_workbook(path, request)
+    if suffix == ".ods":
+        return read_open_document(path, request)
     if suffix in OTHER_SPREADSHEET_SUFFIXES:
         raise request.error("is in a spreadsheet format that is not read. Save it as .xlsx or .csv.")
     if suffix in (".dbf", ".shx", ".prj") and path.with_suffix(".shp").is_file():
         path = path.with_suffix(".shp")
     return read_vector(path, request)
+
+
+def _kind_of(path: Path) -> str:
+    """Its ending, unless that is shared by several formats and the first bytes say which this is."""
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return ""
+    if suffix not in (".tab", ".txt", ".dat", ""):
+        return suffix
+    with path.open("rb") as stream:
+        start = stream.read(100).lstrip(b"\xef\xbb\xbf \t\r\n")
+    if start.lower().startswith(b"!table"):
+        return "MapInfo"
+    return ".json" if re.match(rb'(\[\s*)?\{\s*"', start) else suffix
+
+
+def _text_to_judge(path: Path, request: Request) -> str:
+    """Whichever reader then takes the file gives the warnings about its encoding."""
+    return decode(path.read_bytes(), replace(request, warnings=[]))
 
 
 def _from_memory(source: object, request: Request) -> GeoDataFrame:
@@ -93,4 +179,4 @@ def _from_memory(source: object, request: Request) -> GeoDataFrame:
     table = table.set_axis(distinct_names(names, reserved=["geometry"]), axis=1)
     if active is None:
         return locate(table, request)
-    return GeoDataFrame(table, geometry=source[active].values)
+    return put_right(GeoDataFrame(table, geometry=source[active].values), request)

@@ -7,7 +7,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .numbers import evident_mark, parse_number
+from .numbers import evident_mark, parse_angle, parse_number
+from .one_column import is_whole_position
 from .request import Request, listing
 
 Row = Sequence[Any]
@@ -26,7 +27,7 @@ def data_rows(header: Row, rows: Sequence[Row], request: Request) -> list[Row]:
         margins.append(body.pop())
     if margins:
         starts = listing([repr(" ".join(_texts(row))[:30]) for row in margins], 3)
-        request.note(f"has units, totals or notes around its table, and they were left out: {starts}.")
+        request.warn(f"has units, totals or notes around its table, and they were left out: {starts}.")
     return body
 
 
@@ -40,19 +41,19 @@ def _texts(row: Row) -> list[str]:
 
 def _is_units(row: Row) -> bool:
     texts = _texts(row)
-    return all(map(_UNIT.fullmatch, texts)) and not any(re.search(r"\d[.,]\d", text) for text in texts)
+    return all(map(_UNIT.fullmatch, texts)) and not any(re.search(r"\d[.,°]\s*-?\d", text) for text in texts)
 
 
 def _is_footnote(row: Row, header: Row) -> bool:
     texts = _texts(row)
-    if len(texts) > 1 or len(_texts(header)) == 1 or re.search(r"\(\s*\(?-?\d[\d.]* -?\d", texts[0]):
+    if len(texts) > 1 or len(_texts(header)) == 1 or is_whole_position(texts[0]):
         return False
     return _FOOTNOTE.fullmatch(texts[0]) is not None or len(texts[0].split()) > 4
 
 
 def _is_total(body: Sequence[Row]) -> bool:
-    """A site may be called Total too, so the last row's numbers must add up."""
-    if not any(map(_TOTAL.fullmatch, _texts(body[-1]))):
+    """A site may be called Total too, so the last row's numbers must add up, and it must have no position."""
+    if not any(map(_TOTAL.fullmatch, _texts(body[-1]))) or any(map(_is_a_position, _texts(body[-1]))):
         return False
     mark = evident_mark(text for row in body[-100:] for text in _texts(row)) or "point"
     *above, last = ([parse_number(str(cell).strip(), mark) for cell in row] for row in body)
@@ -62,3 +63,8 @@ def _is_total(body: Sequence[Row]) -> bool:
         if total is not None
     ]
     return 2 * sum(adds_up) >= len(adds_up)
+
+
+def _is_a_position(text: str) -> bool:
+    angle = parse_number(text, "point") is None and parse_angle(text, "NS") is not None
+    return angle or is_whole_position(text)

@@ -27,12 +27,18 @@ def _plain_spelling(decimal: str, thousands: str) -> dict[int, str | None]:
 _PATTERNS = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
 _SPELLINGS = {"point": _plain_spelling(".", ","), "comma": _plain_spelling(",", ".")}
 
+_SIGNS = "°º˚*'\"`\u00b4\u2032\u2033\u2018\u2019\u201d"
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW]?)\s*([-+{_MINUS_SIGNS}]?){_PART}"
-    rf"(?:[°º:\s]+{_PART}(?:['\u2032\u2019:\s]+{_PART})?)?[°º'\"\u2032\u2033\u2019\u201d\s]*([NSEW]?)",
+    rf"(?:[{_SIGNS}:\s-]+{_PART}(?:[{_SIGNS}:\s-]+{_PART})?)?[{_SIGNS}\s-]*([NSEW]?)",
     re.IGNORECASE,
 )
+# 44d18m03s, and 44N18'03", where the hemisphere stands for the degree sign.
+_SPELLED = re.compile(r"(?<=\d)\s*(?:deg|d)\s*([\d.,]+)\s*(?:min|m)\s*(?:([\d.,]+)\s*(?:sec|s))?")
+_INFIXED = re.compile(r"(\d+)\s*([NSEW])\s*(\d\d)\W*(\d\d(?:[.,]\d+)?)?\W*")
+# 441803N, 0723000W and a GPS receiver's 4418.054N.
+_PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d)?([.,]\d+)?")
 
 
 def is_missing(text: str) -> bool:
@@ -68,14 +74,22 @@ def parse_number(text: str, likely_mark: str) -> float | None:
 
 
 def parse_angle(text: str, hemispheres: str) -> float | None:
-    """Degrees from the likes of `71.06°W` and `42°21'11.4"N`. `hemispheres` is `EW` or `NS`."""
+    """Degrees from the likes of `71.06°W`, `42°21'11"N` and `42-21-11N`. `hemispheres` is `EW` or `NS`."""
+    text = _SPELLED.sub(lambda spelled: f" {spelled[1]} {spelled[2] or 0} ", text).strip()
+    if infixed := _INFIXED.fullmatch(text):
+        text = f"{infixed[1]} {infixed[3]} {infixed[4] or 0} {infixed[2]}"
     match = _ANGLE.fullmatch(text)
     if match is None:
         return None
     before, sign, *parts, after = match.groups()
+    if (before or after) and parts[1] is None and (packed := _PACKED.fullmatch(parts[0])):
+        parts = [part for part in packed.groups()[:3] if part]
+        parts = [*parts[:-1], parts[-1] + (packed[4] or ""), None][:3]
     degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
     hemisphere = (before + after).upper()
     if hemisphere not in ("", *hemispheres) or max(minutes, seconds) > 60:
+        return None
+    if (minutes and degrees % 1) or (seconds and minutes % 1):
         return None
     negative = sign not in ("", "+") or hemisphere == hemispheres[1]
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if negative else 1)

@@ -1,27 +1,20 @@
-"""Geometry for the rows of a table, from coordinate columns or from WKT."""
+"""Geometry for the rows of a table. Where it offers several positions, they are compared first."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import shapely
 from geopandas import GeoDataFrame
 
-from ...geo.space import WGS84
 from . import numbers
-from .crs import could_be_degrees, given_crs
-from .headers import degree_pairs, grid_pairs, wkt_columns
+from .comparing import FEWER_PLACES, STRAY_SHARE, agree, differing_rows, in_step_with, is_rounded_copy
+from .crs import given_crs
+from .headers import degree_pairs, grid_pairs, wkt_columns, words
+from .offers import Offer, offers_in, readers_for
 from .request import Request, listing, matching
-from .wkt import looks_like_wkt, parse_wkt
-
-
-class _Axes(NamedTuple):
-    x: str
-    y: str
-    degrees: bool
 
 
 def names_a_position(names: Sequence[str], request: Request) -> bool:
@@ -33,25 +26,27 @@ def names_a_position(names: Sequence[str], request: Request) -> bool:
     return bool(degree_pairs(names) or grid_pairs(names) or wkt_columns(names))
 
 
+def offers_a_position(table: pd.DataFrame, request: Request) -> bool:
+    return bool(readers_for(table, request, None))
+
+
 def locate(table: pd.DataFrame, request: Request, mark: str | None = None) -> GeoDataFrame:
     """`table` with a geometry. `mark` is its decimal mark, if known."""
-    wkt = _wkt_column(table, request)
-    axes = _axes(list(table.columns), request, required=wkt is None)
-    if wkt is not None:
-        geometry, crs = parse_wkt(_texts(table[wkt]), request)
-        only_points = bool((shapely.get_type_id(geometry) <= shapely.GeometryType.POINT).all())
-        # Bare WKT points have no CRS, where longitude and latitude columns beside them do.
-        if not (axes and axes.degrees and only_points and crs is None and request.settings.crs is None):
-            _report_unread(table[wkt], shapely.is_missing(geometry), "WKT", request)
-            return GeoDataFrame(table, geometry=geometry, crs=crs)
-    if axes is None:
+    offers = offers_in(table, request, mark)
+    if not offers:
         raise no_position_error(list(table.columns), request)
-    x = _coordinates(table[axes.x], "EW", axes.degrees, mark, request)
-    y = _coordinates(table[axes.y], "NS", axes.degrees, mark, request)
-    geometry = shapely.points(x, y)
-    geometry[np.isnan(x) | np.isnan(y)] = None
-    in_degrees = axes.degrees and request.settings.crs is None and could_be_degrees(geometry)
-    return GeoDataFrame(table, geometry=geometry, crs=WGS84 if in_degrees else None)
+    chosen = offers[0] if len(offers) == 1 else _choose(offers, table.index, request)
+    if chosen.error is not None:
+        raise chosen.error
+    further = f", with {listing(chosen.further_columns)}" if chosen.further_columns else ""
+    request.note(f"has its positions in {chosen.label}{further}.")
+    request.notes.extend(chosen.request.notes)
+    request.warnings.extend(chosen.request.warnings)
+    if not chosen.in_degrees:
+        _check_one_zone(table, request)
+    return GeoDataFrame(
+        table, geometry=chosen.geometry, crs=None if request.settings.crs is not None else chosen.crs
+    )
 
 
 def no_position_error(names: Sequence[str], request: Request) -> Exception:
@@ -73,80 +68,110 @@ def no_position_error(names: Sequence[str], request: Request) -> Exception:
     )
 
 
-def _wkt_column(table: pd.DataFrame, request: Request) -> str | None:
-    names = list(table.columns)
-    if request.settings.wkt is not None:
-        return matching(request.settings.wkt, names)
-    if request.settings.x is not None:
-        return None
-    # A column called "shape" may well hold "round" and "square".
-    found = [
-        name
-        for name in wkt_columns(names)
-        if table.empty or any(map(looks_like_wkt, _texts(table[name].dropna().head(100))))
-    ]
-    if len(found) > 1:
-        raise request.error(
-            f"has several WKT columns: {listing(found)}. Name one with {request.flag('wkt')}."
+def _choose(offers: list[Offer], ids: pd.Index, request: Request) -> Offer:
+    usable = _worth_comparing(offers, request)
+    if not usable:
+        return next((offer for offer in offers if offer.error), offers[0])
+    best = max(usable, key=_rank)
+    if best.crs is None and request.settings.crs is None and not best.has_shapes:
+        best = next((offer for offer in usable if offer.crs and agree(best, offer)), best)
+    for unusable in (offer for offer in offers if offer.is_bare and not offer.filled.any()):
+        if not any(offer.is_bare for offer in usable):
+            raise unusable.error or _which([unusable, *usable], f"{unusable.label} is empty", request)
+    copies = [offer for offer in usable if offer is not best and agree(best, offer)]
+    rivals = [offer for offer in usable if offer is not best and offer not in copies]
+    if rivals and not _is_settled(best, rivals, request):
+        rows = differing_rows(best, rivals[0]).sum()
+        raise _which(
+            usable, f"{best.label} and {rivals[0].label} disagree in {rows:,} of {len(ids):,} rows", request
         )
-    return found[0] if found else None
-
-
-def _axes(names: Sequence[str], request: Request, required: bool) -> _Axes | None:
-    settings, crs = request.settings, given_crs(request)
-    if settings.wkt is not None:
-        return None
-    if settings.x is not None and settings.y is not None:
-        x, y = matching(settings.x, names), matching(settings.y, names)
-        return _Axes(x, y, bool(degree_pairs([x, y]))) if x and y else None
-    in_degrees = [_Axes(x, y, True) for x, y in degree_pairs(names)]
-    on_grid = [_Axes(x, y, False) for x, y in grid_pairs(names)]
-    choices = (on_grid or in_degrees) if crs and not crs.is_geographic else (in_degrees or on_grid)
-    if len(choices) > 1 and required:
-        raise request.error(
-            f"has several pairs of coordinate columns: {listing([f'{x} / {y}' for x, y, _ in choices])}. "
-            f"Name one with {request.flag('x')} and {request.flag('y')}."
-        )
-    return choices[0] if len(choices) == 1 else None
-
-
-def _coordinates(
-    column: pd.Series, hemispheres: str, degrees: bool, mark: str | None, request: Request
-) -> np.ndarray:
-    if pd.api.types.is_numeric_dtype(column):
-        return column.to_numpy(dtype=float, na_value=np.nan)
-    texts = _texts(column)
-    mark = request.settings.decimal or numbers.evident_mark(texts[:1000]) or mark
-    values = np.full(len(texts), np.nan)
-    for row, text in enumerate(texts):
-        # No angle runs to thousands, so there a lone mark is the decimal one.
-        likely = ("comma" if "," in text else "point") if degrees else mark
-        if likely is None and numbers.depends_on_mark(text):
-            raise request.error(
-                f"has {text!r} in column {column.name}, row {column.index[row]}, where the mark could set "
-                f"off decimals or thousands. Give the decimal mark: {request.flag('decimal')} point or comma."
+    for other in (*rivals, *copies):
+        if len(differing := ids[differing_rows(best, other)]):
+            request.warn(
+                f"has another position in {other.label}, which is not used. It differs from {best.label} "
+                f"in {len(differing):,} of {len(ids):,} rows ({listing(differing, 5)}). "
+                f"To use it, give {_flags(other, request)}."
             )
-        value = numbers.parse_number(text, likely or "point")
-        values[row] = numbers.parse_angle(text, hemispheres) if value is None else value
-    _report_unread(column, np.isnan(values), "a coordinate", request)
-    return values
+    return _completed(best, copies, rivals, request)
 
 
-def _report_unread(column: pd.Series, failed: np.ndarray, expected: str, request: Request) -> None:
-    """Name the cells that are neither empty nor readable. If they are the majority, it is an error."""
-    unread = column[failed]
-    unread = unread[np.array([not numbers.is_missing(text) for text in _texts(unread)], dtype=bool)]
-    if unread.empty:
-        return
-    examples = listing([f"{str(value)[:40]!r} in row {row}" for row, value in unread.head(3).items()])
-    problem = f"has {len(unread):,} of {len(column):,} values in column {column.name} that are not {expected}"
-    if len(unread) > np.count_nonzero(~failed):
-        raise request.error(
-            f"{problem}: {examples}. Mend them, or name other columns with "
-            f"{request.flag('x')} and {request.flag('y')}, or {request.flag('wkt')}."
-        )
-    request.note(f"{problem}, so their rows have no position: {examples}.")
+def _worth_comparing(offers: list[Offer], request: Request) -> list[Offer]:
+    """Those with any position that suits the user's CRS, in one CRS as far as can be."""
+    usable, crs = [offer for offer in offers if offer.filled.any()], given_crs(request)
+    if crs is not None and not crs.is_geographic:
+        return [offer for offer in usable if not (offer.crs and offer.in_degrees)] or usable
+    anchors = [offer for offer in usable if offer.crs and offer.in_degrees]
+    if anchor := min(anchors, key=lambda offer: offer.order_is_guessed, default=None):
+        usable = [in_step_with(anchor, offer) for offer in usable]
+    if crs is not None:
+        usable = [replace(offer, crs=crs) for offer in usable if offer.in_degrees] or usable
+    return [offer for offer in usable if not any(is_rounded_copy(offer, other) for other in usable)]
 
 
-def _texts(column: pd.Series) -> list[str]:
-    return ["" if empty else str(value).strip() for value, empty in zip(column, column.isna())]
+def _rank(offer: Offer) -> tuple[bool, ...]:
+    """Of equals the first is taken, and pairs of longitude and latitude come first."""
+    return offer.is_bare, offer.has_shapes, offer.crs is not None, not offer.order_is_guessed
+
+
+def _is_settled(best: Offer, rivals: list[Offer], request: Request) -> bool:
+    """`lon` beats `district_lon`, and a grid of unknown CRS, unless it tells fewer places apart."""
+    everywhere = np.ones(len(best.geometry), bool)
+    placed = best.crs is not None or request.settings.crs is not None
+    return all(
+        best.is_bare
+        and placed
+        and (not rival.is_bare or (best.crs is not None and rival.crs is None))
+        and best.places(everywhere) >= FEWER_PLACES * rival.places(everywhere)
+        for rival in rivals
+    )
+
+
+def _completed(best: Offer, copies: list[Offer], rivals: list[Offer], request: Request) -> Offer:
+    """`best`, with its gaps filled from its copies. Many gaps that cannot be filled need the user's word."""
+    for copy in copies:
+        gaps = copy.filled & ~best.filled
+        alike = copy.crs == best.crs and copy.in_degrees == best.in_degrees
+        if gaps.any() and alike:
+            best = replace(best, geometry=np.where(gaps, copy.geometry, best.geometry))
+            request.warn(
+                f"lacks {best.label} in {gaps.sum():,} of {len(gaps):,} rows, and {copy.label} is used there."
+            )
+    for other in (*copies, *(rival for rival in rivals if rival.is_bare)):
+        gaps = (other.filled & ~best.filled).sum()
+        if gaps > STRAY_SHARE * other.filled.sum():
+            raise _which(
+                [best, other], f"{best.label} is empty in {gaps:,} rows that have {other.label}", request
+            )
+    return best
+
+
+def _which(offers: list[Offer], cause: str, request: Request) -> Exception:
+    choices = ", or ".join(_flags(offer, request) for offer in offers[:4])
+    return request.error(
+        f"has several positions: {listing([offer.label for offer in offers])}; and {cause}. "
+        f"Say which pair or column is meant: {choices}."
+    )
+
+
+def _flags(offer: Offer, request: Request) -> str:
+    settings = ("x", "y") if len(offer.names) == 2 else ("wkt",)
+    quoted = (
+        name if name.replace("_", "").replace(".", "").isalnum() else f'"{name}"' for name in offer.names
+    )
+    flags = " ".join(f"{request.flag(setting)} {name}" for setting, name in zip(settings, quoted))
+    if request.settings.crs is not None or not offer.filled.any():
+        return flags
+    if offer.crs is None:
+        return f"{flags} with its {request.flag('crs')}"
+    return f"{flags} {request.flag('crs')} {offer.shown_crs}" if offer.shown_crs else flags
+
+
+def _check_one_zone(table: pd.DataFrame, request: Request) -> None:
+    for name in table.columns:
+        if {"utm", "zone"} <= set(words(name)) or words(name) == ["utmzone"]:
+            zones = table[name].dropna().astype(str).str.extract(r"(\d+)")[0].dropna().unique()
+            if len(zones) > 1:
+                request.warn(
+                    f"has the zones {listing(sorted(zones))} in its column {name}, but all its rows are "
+                    "read in one coordinate system. Export it with longitude and latitude."
+                )

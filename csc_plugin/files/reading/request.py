@@ -18,6 +18,9 @@ class Request:
     role: str
     settings: ReadSettings
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    marks: list[str | None] = field(default_factory=list)
+    """The decimal marks that the reader found."""
 
     def flag(self, setting: str) -> str:
         return flag(f"{self.role}_{setting}")
@@ -25,6 +28,10 @@ class Request:
     def note(self, predicate: str) -> None:
         """Keep a sentence for the log. The layer's name is its subject."""
         self.notes.append(f"{self.name} {predicate}")
+
+    def warn(self, predicate: str) -> None:
+        """The same, for what was guessed at or left out."""
+        self.warnings.append(f"{self.name} {predicate}")
 
     def error(self, predicate: str) -> InputError:
         return InputError(f"{self.name} {predicate}")
@@ -58,7 +65,7 @@ class Request:
         if found is None:
             raise self.error(
                 f"has several {kind}s: {listing(choices, 40)}. "
-                f"Say which holds the {self.role} with {self.flag('layer')}."
+                f"Say which holds the {self.role} with {self.flag('layer')}, and repeat that to join some."
             )
         return found
 

@@ -24,7 +24,7 @@ def whole_shapefile(path: Path, request: Request) -> Iterator[Path]:
     if short := cut_off_part(path):
         raise request.broken(f"its {short} file is shorter than its header says")
     if _side_file(path, ".dbf") is None:
-        request.note("has no .dbf file beside it, so its features have no attributes.")
+        request.warn("has no .dbf file beside it, so its features have no attributes.")
     if _side_file(path, ".shx"):
         yield path
         return

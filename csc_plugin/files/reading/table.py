@@ -8,11 +8,12 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from ..names import distinct_names
+from .headers import names_a_place
 from .margins import Row, has_value
 from .numbers import parse_number
+from .one_column import is_whole_position, parse_pair
 from .positions import locate, names_a_position, no_position_error
 from .request import Request
-from .wkt import looks_like_wkt
 
 HEADER_SEARCH_ROWS = 100
 
@@ -23,13 +24,27 @@ def find_header(rows: Sequence[Row], request: Request) -> int | None:
     for number, row in enumerate(rows[:HEADER_SEARCH_ROWS]):
         cells = _cell_texts(row)
         if header is not None and any(
-            parse_number(c, "point") is not None or looks_like_wkt(c) for c in cells
+            parse_number(c, "point") is not None or is_whole_position(c) for c in cells
         ):
             break
         # A note above the table may name the columns too, so the last such row before the data wins.
         if names_a_position(cells, request):
             header = number
     return header
+
+
+def find_header_by_values(rows: Sequence[Row]) -> int | None:
+    """Where no names give it away: the header is above the first cell that holds a whole position."""
+    cells = [_cell_texts(row) for row in rows[:HEADER_SEARCH_ROWS]]
+    for number, row in enumerate(cells):
+        for column, text in enumerate(row):
+            above = [n for n in range(number) if column < len(cells[n]) and cells[n][column]]
+            named = [n for n in above if names_a_place(cells[n][column])]
+            if above and (is_whole_position(text) or (named and parse_pair(text))):
+                header = max(above, key=lambda n: (_filled(cells[n]), n in named, -n))
+                # Split at the wrong delimiter, any row of two numbers would pass for one cell.
+                return header if named or _filled(cells[header]) > 1 else None
+    return None
 
 
 def missing_header_error(rows: Sequence[Row], request: Request) -> Exception:
@@ -60,6 +75,7 @@ def build_table(
         dict(zip(distinct_names(given, reserved=["geometry"]), (column for _, column in columns)))
     )
     table.index = pd.RangeIndex(1, len(rows) + 1)
+    request.marks.append(mark)
     return locate(table, request, mark)
 
 

@@ -10,22 +10,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 from geopandas import GeoDataFrame
 from pyproj.exceptions import CRSError
 
 from ...errors import CscError
 from ..names import distinct_names
 from ..plain_path import plain_path
-from . import geojson
+from . import cut_short, geojson, osm
 from .fields import column_from_field
+from .misplaced import put_right
+from .positions import locate, offers_a_position
 from .request import Request
 from .shapefile import attribute_encoding, whole_shapefile
+from .wkt import geometry_from_wkb
 
 # Their drivers add the format's whole vocabulary as fields, used or not.
 _FIXED_FIELD_DRIVERS = ("GPX", "KML", "LIBKML")
 _KML_DISPLAY_FIELDS = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
 _GPX_VERTEX_LAYERS = ("route_points", "track_points")
+_PAGED_SUFFIXES = (*geojson.SUFFIXES, ".gml", ".xml", ".osm")
 _LARGEST_EXACT_FLOAT = 2**53
 
 
@@ -37,7 +40,7 @@ def read_vector(path: Path, request: Request) -> GeoDataFrame:
             # GDAL remarks on dropped M values, renumbered ids and the like: nothing that changes a plan.
             warnings.simplefilter("ignore")
             with plain_path(source) as plain:
-                return _read(str(plain), encoding, request)
+                frame = _read(str(plain), encoding, request)
     except CscError:
         raise
     except UnicodeError as error:
@@ -49,17 +52,13 @@ def read_vector(path: Path, request: Request) -> GeoDataFrame:
             geojson.check_syntax(path, request)
         if "not recognized as" in str(error):
             raise request.error(
-                "is damaged, cut off or in a format that is not read. "
+                "is in a format that is not read, or is not whole. "
                 "Give a GeoPackage, a shapefile, or a GeoJSON, KML, GPX, CSV or xlsx file."
             ) from error
         raise request.broken(error) from error
-
-
-def geometry_from_wkb(wkb: np.ndarray) -> np.ndarray:
-    """Rings left open are closed where shapely can, and what cannot be built at all is None."""
-    can_fix = tuple(map(int, shapely.__version__.split(".")[:2])) >= (2, 1)
-    with np.errstate(invalid="ignore"):
-        return shapely.from_wkb(wkb, on_invalid="fix" if can_fix else "ignore")
+    if path.suffix.lower() in _PAGED_SUFFIXES:
+        cut_short.check_file(path, len(frame), request)
+    return frame
 
 
 @contextmanager
@@ -72,6 +71,9 @@ def _prepared(path: Path, request: Request) -> Iterator[tuple[Path, str | None]]
     elif suffix in geojson.SUFFIXES:
         with geojson.in_utf8(path, request) as recoded:
             yield recoded, None
+    elif suffix == ".osm":
+        with osm.in_order(path, request) as ordered:
+            yield ordered, None
     else:
         yield path, None
 
@@ -79,14 +81,13 @@ def _prepared(path: Path, request: Request) -> Iterator[tuple[Path, str | None]]
 def _read(source: str, encoding: str | None, request: Request) -> GeoDataFrame:
     from pyogrio import raw, read_info
 
-    layer = _choose_layer(source, request)
-    info = read_info(source, layer=layer, encoding=encoding)
+    opening = osm.OPEN_OPTIONS if source.lower().endswith((".osm", ".pbf")) else {}
+    layer = _choose_layer(source, opening, request)
+    info = read_info(source, layer=layer, encoding=encoding, **opening)
     request.check_size(info["features"])
     meta, ids, wkb, fields = raw.read(
-        source, layer=layer, encoding=encoding, return_fids=True, datetime_as_string=True
+        source, layer=layer, encoding=encoding, return_fids=True, datetime_as_string=True, **opening
     )
-    if wkb is None:
-        raise request.error(f"has no geometry in its layer {layer}. Choose one with {request.flag('layer')}.")
     columns = []
     for name, dtype, values in zip(meta["fields"], meta["dtypes"], fields):
         if dtype == "int64" and values.dtype.kind == "f" and (np.abs(values) >= _LARGEST_EXACT_FLOAT).any():
@@ -96,22 +97,33 @@ def _read(source: str, encoding: str | None, request: Request) -> GeoDataFrame:
     table = pd.DataFrame(dict(zip(names, columns)), index=pd.RangeIndex(len(ids))).set_axis(ids)
     if info["driver"] in _FIXED_FIELD_DRIVERS:
         table = table.drop(columns=_KML_DISPLAY_FIELDS, errors="ignore").dropna(axis=1, how="all")
-    geometry = geometry_from_wkb(wkb)
-    frame = GeoDataFrame(table, geometry=geometry)
+    if wkb is None or (len(wkb) and not any(wkb)):
+        if offers_a_position(table, request) or request.settings.x or request.settings.wkt:
+            return locate(table, request)
+        if wkb is None:
+            raise request.error(
+                f"has no geometry in its layer {layer}. Choose another with {request.flag('layer')}, or name "
+                f"the columns of the position with {request.flag('x')} and {request.flag('y')}."
+            )
+    frame = GeoDataFrame(table, geometry=geometry_from_wkb(wkb))
     try:
         frame = frame.set_crs(meta["crs"]) if meta["crs"] else frame
     except CRSError:
-        request.note("states a coordinate system that cannot be understood.")
-    return geojson.checked(frame, Path(source), request) if info["driver"] == "GeoJSON" else frame
+        request.warn("states a coordinate system that cannot be understood.")
+    if info["driver"] == "GeoJSON":
+        frame = geojson.checked(frame, Path(source), request)
+    return put_right(frame, request)
 
 
-def _choose_layer(source: str, request: Request) -> str:
+def _choose_layer(source: str, opening: dict[str, str], request: Request) -> str:
     from pyogrio import list_layers, read_info
 
     layers = list_layers(source)
     likely = [name for name, geometry_type in layers if geometry_type and name not in _GPX_VERTEX_LAYERS]
     if len(likely) > 1 and request.settings.layer is None:
-        filled = [n for n in likely if read_info(source, layer=n, force_feature_count=True)["features"]]
+        filled = [
+            n for n in likely if read_info(source, layer=n, force_feature_count=True, **opening)["features"]
+        ]
         # The empty `targets` of a plan must not give way to its sensors.
         likely = likely if request.role in likely else filled or likely
     return request.choose_layer([name for name, _ in layers], likely)

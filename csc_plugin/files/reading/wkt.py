@@ -1,4 +1,4 @@
-"""Geometry from well-known text."""
+"""Geometry from well-known text and binary."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from .request import Request, listing
-from .vector import geometry_from_wkb
 
 _SRID = re.compile(r"SRID=(\d+);\s*", re.IGNORECASE)
-_TYPE = re.compile(r"(SRID=\d+;\s*)?[A-Z]{3,}[ ZM]*(\(\s*[-+(\d.A-Z]|EMPTY)", re.IGNORECASE)
+_KINDS = "[A-Z]*(POINT|STRING|RING|POLYGON|COLLECTION|CURVE|SURFACE|TRIANGLE|TIN)"
+_TYPE = re.compile(r"(SRID=\d+;\s*)?" + _KINDS + r"[ ZM]*(\(\s*[-+(\d.A-Z]|EMPTY)", re.IGNORECASE)
 _CURVED = re.compile(r"CIRCULARSTRING|CURVE|SURFACE", re.IGNORECASE)
 
 
@@ -26,23 +26,35 @@ def looks_like_wkt(text: str) -> bool:
 
 def parse_wkt(texts: Sequence[str], request: Request) -> tuple[np.ndarray, CRS | None]:
     """The geometries, None where a text is not WKT, and the CRS that a `SRID=4326;` prefix gives."""
-    codes = {int(match[1]) for match in map(_SRID.match, texts) if match} - {0}
+    codes = {int(match[1]) for match in map(_SRID.match, texts) if match}
     bare = np.array([_SRID.sub("", text) for text in texts], dtype=object)
     curved = np.array([_CURVED.search(text) is not None for text in bare], dtype=bool)
     with np.errstate(invalid="ignore"):
         geometry = shapely.from_wkt(np.where(curved, "", bare), on_invalid="ignore")
     if curved.any():
         geometry[curved] = _straightened(bare[curved])
+    return geometry, crs_of_srids(codes, request)
+
+
+def crs_of_srids(codes: set[int], request: Request) -> CRS | None:
+    codes = codes - {0}
     if len(codes) > 1:
         raise request.error(f"mixes the SRIDs {listing(sorted(codes))}. Export it in one coordinate system.")
     if not codes or request.settings.crs is not None:
-        return geometry, None
+        return None
     try:
-        return geometry, CRS.from_epsg(min(codes))
+        return CRS.from_epsg(min(codes))
     except CRSError:
         raise request.error(
             f"has the unknown SRID {min(codes)}. Give its coordinate system with {request.flag('crs')}."
         ) from None
+
+
+def geometry_from_wkb(wkb: np.ndarray) -> np.ndarray:
+    """Rings left open are closed where shapely can, and what cannot be built at all is None."""
+    can_fix = tuple(map(int, shapely.__version__.split(".")[:2])) >= (2, 1)
+    with np.errstate(invalid="ignore"):
+        return shapely.from_wkb(wkb, on_invalid="fix" if can_fix else "ignore")
 
 
 def _straightened(texts: np.ndarray) -> np.ndarray:

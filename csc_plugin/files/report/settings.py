@@ -56,10 +56,11 @@ def _facts(result: Result) -> dict[str, str | None]:
     summary, given = result.summary, result.options.given()
 
     def source(role: str) -> str:
-        layer = reading.get(flag(f"{role}_layer"))
-        return Path(result.inputs[role]).name + (f", layer {layer}" if layer else "")
+        files = [result.inputs[role], *(value for name, value in reading if name == flag(role))]
+        layer = " + ".join(value for name, value in reading if name == flag(f"{role}_layer"))
+        return _file_names(files) + (f", layer {layer}" if layer else "")
 
-    reading = dict(zip(result.reading_flags[::2], result.reading_flags[1::2]))
+    reading = list(zip(result.reading_flags[::2], result.reading_flags[1::2]))
     stop = _STOPS.get(summary["stopped"]) if result.kind != "check" else None
     return {
         **{ROLES[role].noun.capitalize(): source(role) for role in result.inputs},
@@ -86,7 +87,11 @@ def _in_words(option: Declaration, given: dict[str, Any]) -> str | None:
         return "yes"
     if isinstance(kind, kinds.Several):
         return ", ".join(map(_exact, value))
-    return Path(value).name if kind.is_file else value
+    return _file_names(kinds.each_of(value)) if kind.is_file else value
+
+
+def _file_names(paths: list[str]) -> str:
+    return " + ".join(Path(path).name for path in paths)
 
 
 def _caveats(result: Result) -> list[str]:

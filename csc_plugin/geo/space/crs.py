@@ -53,3 +53,8 @@ def reproject(xy: Floats, source: CRS | None, target: CRS | None) -> Floats:
     # pyproj mistakes an array of one element for a number, with a warning.
     x, y = xy.T if len(xy) > 1 else xy[0]
     return np.column_stack(transformer.transform(x, y))
+
+
+def utm_code(lon: float, lat: float) -> int:
+    """The EPSG code of the UTM zone of a place."""
+    return (32601 if lat >= 0 else 32701) + int((lon + 180) % 360 // 6)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import numpy as np
 from pyproj import CRS
 
@@ -12,23 +10,31 @@ from ...errors import InputError
 from ...monitor import Monitor
 from ...wording import count
 from ..arrays import batches
-from .rasters import open_raster
+from .opening import open_terrain
 from .routes import Legs, PlanarRoutes, Routes, leg_counts
 from .sight import Beams, leg_clearances, step_counts
+from .sources import Dem
 from .surface import TILE, Surface
 
 LINKS_AT_ONCE = 20_000
 STEPS_AT_ONCE = 20_000
 
 
-def check_dem(dem: str | Path) -> None:
+class _Unheard(Monitor):
+    """For the early check. The run itself gives the warnings."""
+
+    def warn(self, message: str) -> None:
+        pass
+
+
+def check_dem(dem: Dem, dem_crs: str | None = None) -> None:
     """Raise InputError if the file is not a raster of heights, before any work is spent."""
-    with open_raster(dem) as raster:
+    with open_terrain(dem, dem_crs, _Unheard()) as raster:
         raster.read(0, 0, 1, 1)
 
 
 def link_clearances(
-    dem: str | Path,
+    dem: Dem,
     xy: Floats,
     crs: CRS | None,
     heights: Floats | float,
@@ -36,6 +42,7 @@ def link_clearances(
     second: Indices,
     frequency_mhz: float | None = None,
     monitor: Monitor | None = None,
+    dem_crs: str | None = None,
 ) -> Floats:
     """Per pair of sites, the metres to spare: negative if blocked, NaN if elevation is missing.
 
@@ -45,7 +52,7 @@ def link_clearances(
     clearances, over_zero = np.full(len(first), np.nan), np.zeros(len(first), bool)
     if not len(xy):
         return clearances
-    with open_raster(dem) as raster:
+    with open_terrain(dem, dem_crs, monitor) as raster:
         surface = Surface(raster, monitor)
         routes = PlanarRoutes(surface, xy) if crs is None else Routes(surface, xy, crs)
         ground = _ground_at_sites(surface, routes.site_cells)
@@ -115,9 +122,9 @@ def _warn_of_missing(surface: Surface, ground: Floats, clearances: Floats, monit
 
 def _warn_of_zero_border(surface: Surface, ground: Floats, over_zero: Mask, monitor: Monitor) -> None:
     mostly_above_zero = (ground == 0).mean() < 0.5
-    if over_zero.any() and mostly_above_zero and surface.has_zero_corner():
+    if over_zero.any() and mostly_above_zero and (surface.drops_to_zero or surface.has_zero_corner()):
         monitor.warn(
-            f"{surface.name} is exactly 0 at its edge and under {count(over_zero.sum(), 'possible link')}. "
-            "That was read as sea level. If it stands for missing elevation, mark it as no data with: "
-            "gdal_edit.py -a_nodata 0 FILE"
+            f"{surface.name} is exactly 0 under {count(over_zero.sum(), 'possible link')}. That was read as "
+            "sea level. If it stands for missing elevation, use a copy that marks it as no data: "
+            "gdal_translate -a_nodata 0 FILE marked.tif"
         )

@@ -14,8 +14,11 @@ import numpy as np
 from ...core.arrays import Floats
 from ...errors import InputError
 
+# GDAL would leave a note of a compressed file's size in the user's folder.
+_LEAVE_NO_TRACE = "CPL_VSIL_GZIP_WRITE_PROPERTIES"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Raster:
     name: str
     width: int
@@ -27,9 +30,14 @@ class Raster:
     scale: float
     offset: float
     unit: str
-    is_picture: bool
     read: Callable[[int, int, int, int], Floats]
     """Stored values for a window (column, row, width, height), with NaN where the file marks none."""
+    is_bytes: bool = False
+    bands: int = 1
+
+    @property
+    def is_colour(self) -> bool:
+        return self.is_bytes and self.bands >= 3
 
 
 @contextmanager
@@ -41,8 +49,6 @@ def open_raster(path: str | Path) -> Iterator[Raster]:
     else:
         opened = _with_gdal(gdal, str(path))
     with opened as raster:
-        if raster.is_picture:
-            raise InputError(f"{raster.name} is a colour picture. Give --dem a raster of heights.")
         yield raster
 
 
@@ -51,11 +57,14 @@ def _with_gdal(gdal: Any, path: str) -> Iterator[Raster]:
     def call(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
         # Whether GDAL raises or returns None is a setting of the whole process, and not ours to change.
         gdal.PushErrorHandler("CPLQuietErrorHandler")
+        before = gdal.GetThreadLocalConfigOption(_LEAVE_NO_TRACE, None)
+        gdal.SetThreadLocalConfigOption(_LEAVE_NO_TRACE, "NO")
         try:
             outcome = function(*arguments, **keywords)
         except RuntimeError as error:
             raise _unreadable(path, error) from error
         finally:
+            gdal.SetThreadLocalConfigOption(_LEAVE_NO_TRACE, before)
             gdal.PopErrorHandler()
         if outcome is None:
             raise _unreadable(path, gdal.GetLastErrorMsg())
@@ -80,8 +89,9 @@ def _with_gdal(gdal: Any, path: str) -> Iterator[Raster]:
         scale=band.GetScale() or 1.0,
         offset=band.GetOffset() or 0.0,
         unit=band.GetUnitType() or "",
-        is_picture=dataset.RasterCount >= 3 and band.DataType == gdal.GDT_Byte,
         read=read,
+        is_bytes=band.DataType == gdal.GDT_Byte,
+        bands=dataset.RasterCount,
     )
 
 
@@ -100,7 +110,7 @@ def _with_rasterio(path: str) -> Iterator[Raster]:
         return values.astype(np.float64).filled(np.nan)
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), rasterio.Env(**{_LEAVE_NO_TRACE: "NO"}):
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             dataset = rasterio.open(path)
     except rasterio.errors.RasterioIOError as error:
@@ -117,8 +127,9 @@ def _with_rasterio(path: str) -> Iterator[Raster]:
             scale=dataset.scales[0] or 1.0,
             offset=dataset.offsets[0] or 0.0,
             unit=dataset.units[0] or "",
-            is_picture=dataset.count >= 3 and dataset.dtypes[0] == "uint8",
             read=read,
+            is_bytes=dataset.dtypes[0] == "uint8",
+            bands=dataset.count,
         )
 
 

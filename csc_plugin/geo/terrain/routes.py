@@ -12,6 +12,7 @@ from ...core.arrays import Floats, Indices
 from ...errors import InputError
 from ..arrays import runs
 from ..space import ELLIPSOID, WGS84
+from ..space.crs import utm_code
 from .surface import Surface
 
 LEG_M = 2000.0
@@ -39,15 +40,15 @@ class Routes:
     def __init__(self, surface: Surface, xy: Floats, crs: CRS) -> None:
         if surface.crs is None:
             raise InputError(
-                f"{surface.name} has no coordinate system. Give it one, for example with: "
-                "gdal_edit.py -a_srs EPSG:32633 FILE"
+                f"{surface.name} has no coordinate system. Give it with --dem-crs"
+                + _likely_crs(surface, xy, crs)
             )
         try:
             self._to_raster = Transformer.from_crs(WGS84, surface.crs, always_xy=True)
         except ProjError as error:
             raise InputError(
                 f"The coordinate system of {surface.name}, {surface.crs.name}, is not tied to the earth. "
-                "Give it the right one, or use --planar if the sites share its coordinates."
+                "Give the right one with --dem-crs, or use --planar if the sites share its coordinates."
             ) from error
         self._surface = surface
         self._lon_lat = np.column_stack(Transformer.from_crs(crs, WGS84, always_xy=True).transform(*xy.T))
@@ -91,6 +92,16 @@ class PlanarRoutes:
     def legs(self, first: Indices, second: Indices, lengths: Floats) -> Legs:
         count, cells = len(lengths), self.site_cells
         return Legs(np.arange(count), cells[first], cells[second], np.zeros(count), np.ones(count))
+
+
+def _likely_crs(surface: Surface, xy: Floats, crs: CRS) -> str:
+    """The end of a sentence: a CRS in which the raster would lie under the sites."""
+    lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(*np.median(xy, axis=0))
+    for code in filter(None, (crs.to_epsg(), 4326, utm_code(lon, lat))):
+        spot = Transformer.from_crs(WGS84, code, always_xy=True).transform(lon, lat)
+        if surface.holds(surface.cells(np.array([spot])))[0]:
+            return f". With --dem-crs EPSG:{code} it lies under the sites."
+    return ", as a code such as EPSG:26986."
 
 
 def leg_counts(lengths: Floats) -> Indices:

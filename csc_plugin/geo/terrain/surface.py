@@ -20,6 +20,7 @@ TILES_KEPT = 64
 # Past these lie the fill values, such as -9999 and 32767, that files often fail to mark as "no data".
 LOWEST_M, HIGHEST_M = -998.0, 30_000.0
 EDGE_TOLERANCE = 1e-4
+CLIFF_M = 50.0
 
 METRES_PER_UNIT = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
@@ -33,15 +34,17 @@ METRES_PER_UNIT = {
 
 
 class Surface:
-    def __init__(self, raster: Raster, monitor: Monitor) -> None:
-        self.name = raster.name
+    def __init__(self, raster: Raster, monitor: Monitor, tiles_kept: int = TILES_KEPT) -> None:
+        self.name, self.wkt = raster.name, raster.wkt
+        self.drops_to_zero = False
+        """Whether, in what has been read, high ground lies right beside a height of exactly 0."""
         self.crs = CRS.from_wkt(raster.wkt) if raster.wkt else None
         self._raster, self._monitor = raster, monitor
-        self._size = np.array([raster.width, raster.height])
+        self.size = np.array([raster.width, raster.height])
         grid = np.reshape(raster.geotransform, (2, 3))
         self._origin, self._cell = grid[:, 0], grid[:, 1:]
         self._metres_per_unit = self._height_unit()
-        self._tile = lru_cache(TILES_KEPT)(self._read_tile)
+        self._tile = lru_cache(tiles_kept)(self._read_tile)
 
     @property
     def turn(self) -> float | None:
@@ -57,12 +60,15 @@ class Surface:
     def cells(self, xy: Floats, near: Floats | None = None) -> Floats:
         """Positions for coordinates in the raster's CRS, on the same side of 180° as the positions `near`."""
         if self.turn:
-            home = self._origin[0] + (self._size / 2 if near is None else near) @ self._cell[0]
+            home = self._origin[0] + (self.size / 2 if near is None else near) @ self._cell[0]
             xy = np.column_stack([xy[:, 0] - self.turn * np.round((xy[:, 0] - home) / self.turn), xy[:, 1]])
         return (xy - self._origin) @ np.linalg.inv(self._cell).T - 0.5
 
+    def coordinates(self, cells: Floats) -> Floats:
+        return (cells + 0.5) @ self._cell.T + self._origin
+
     def holds(self, cells: Floats) -> Mask:
-        inside = np.abs(cells - (self._size - 1) / 2) <= self._size / 2 + EDGE_TOLERANCE
+        inside = np.abs(cells - (self.size - 1) / 2) <= self.size / 2 + EDGE_TOLERANCE
         return inside[:, 1] & (inside[:, 0] | self.circles_the_earth)
 
     def elevations(self, cells: Floats) -> Floats:
@@ -94,16 +100,23 @@ class Surface:
         columns, rows = (0, self._raster.width - 1), (0, self._raster.height - 1)
         return any(self._raster.read(column, row, 1, 1)[0, 0] == 0 for column in columns for row in rows)
 
+    def heights(self, column: int, row: int, width: int, height: int) -> Floats:
+        """Metres for a window of cells, NaN where there is none."""
+        raster = self._raster
+        stored = raster.read(column, row, width, height)
+        with np.errstate(over="ignore"):
+            heights = (stored * raster.scale + raster.offset) * self._metres_per_unit
+        heights[(heights < LOWEST_M) | (heights > HIGHEST_M)] = np.nan
+        return heights
+
     def _read_tile(self, tile_row: int, tile_column: int) -> Floats:
         self._monitor.raise_if_cancelled()
         raster, span = self._raster, np.arange(-1, TILE)
         columns = np.clip(tile_column * TILE + span, 0, raster.width - 1)
         rows = np.clip(tile_row * TILE + span, 0, raster.height - 1)
         left, top = int(columns[0]), int(rows[0])
-        stored = raster.read(left, top, int(columns[-1]) - left + 1, int(rows[-1]) - top + 1)
-        with np.errstate(over="ignore"):
-            heights = (stored * raster.scale + raster.offset) * self._metres_per_unit
-        heights[(heights < LOWEST_M) | (heights > HIGHEST_M)] = np.nan
+        heights = self.heights(left, top, int(columns[-1]) - left + 1, int(rows[-1]) - top + 1)
+        self.drops_to_zero = self.drops_to_zero or _drops_to_zero(heights)
         return heights[np.ix_(rows - top, columns - left)].ravel()
 
     def _height_unit(self) -> float:
@@ -120,9 +133,15 @@ class Surface:
             )
             self._monitor.warn(
                 f"{self.name} {doubt}; they were read as metres. If they are feet, "
-                "say so with: gdal_edit.py -units ft FILE"
+                "use a copy that says so: gdal_translate FILE feet.tif, then gdal_edit.py -units ft feet.tif"
             )
         return 1.0
+
+
+def _drops_to_zero(heights: Floats) -> bool:
+    zero, high = heights == 0, heights > CLIFF_M
+    sides = ((zero, high), (high, zero), (zero.T, high.T), (high.T, zero.T))
+    return bool(zero.any()) and any((one[1:] & other[:-1]).any() for one, other in sides)
 
 
 class Patches:

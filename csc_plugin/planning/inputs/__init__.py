@@ -100,7 +100,7 @@ def read_inputs(
                 f"{features.name} has no feature with a usable position, so there are no {role.noun}."
             )
     targets = layers.pop(TARGETS)
-    weights = fields.amounts(targets, options, "weight_field")
+    weights = fields.amounts(targets, options, "weight_field", monitor)
     if len(weights) and not weights.any():
         raise InputError(
             f"{targets.name}: the field {options.weight_field} (--weight-field) is 0 for every target."
@@ -124,7 +124,9 @@ def _sites(groups: tuple[Features, ...], options: Options, monitor: Monitor) -> 
             if role.senses
             else nothing + np.nan
         )
-        costs.append(fields.amounts(group, options, role.cost_option) if role.cost_option else nothing)
+        costs.append(
+            fields.amounts(group, options, role.cost_option, monitor) if role.cost_option else nothing
+        )
         required.append(
             fields.flags(group, options, role.required_option)
             if role.required_option

@@ -12,8 +12,9 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from ...core.arrays import Floats, Indices
+from ...core.arrays import Floats, Indices, Mask
 from ...errors import InputError
+from ...files.reading.crs import is_at_origin
 from ...geo import limits
 from ...geo.space import Shapes, cleaning
 from ...geo.space.crs import unit_size
@@ -26,6 +27,7 @@ from ...wording import count
 from .stated_crs import crs_to_use, in_range_of_crs
 
 Ids = NDArray[Any]
+FAR_FROM_ORIGIN_M = 100_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +68,14 @@ class Features:
 def usable_features(layer: Layer, role: Role, options: Options, monitor: Monitor) -> Features:
     for note in layer.notes:
         monitor.info(note)
+    for warning in layer.warnings:
+        monitor.warn(warning)
     shapes, ids = np.asarray(layer.frame.geometry.values), _source_ids(layer, monitor)
     _check_size(layer, shapes)
     usable = cleaning.has_numbers(shapes)
     crs = crs_to_use(layer, role, shapes[usable], options, monitor)
+    no_fix = _without_a_fix(shapes, usable, crs)
+    usable &= ~no_fix
     if crs is not None and usable.any():
         usable[usable] = in_range_of_crs(layer, role, shapes[usable], crs)
     monitor.raise_if_cancelled()
@@ -83,7 +89,7 @@ def usable_features(layer: Layer, role: Role, options: Options, monitor: Monitor
     features = Features(
         layer, role, crs, rows, ids[rows], valid, dimensions, ids[~usable], int(repaired.sum())
     )
-    _report(features, ids[rows[repaired]], monitor)
+    _report(features, ids[no_fix], ids[rows[repaired]], monitor)
     return _as_points(features, monitor) if role.holds_sites else features
 
 
@@ -111,8 +117,22 @@ def _check_size(layer: Layer, shapes: Shapes) -> None:
         raise InputError(f"{layer.name} has {vertices:,} vertices, and the limit is {limit:,}. Simplify it.")
 
 
-def _report(features: Features, repaired_ids: Ids, monitor: Monitor) -> None:
-    name, skipped = features.name, features.skipped_ids
+def _without_a_fix(shapes: Shapes, usable: Mask, crs: CRS | None) -> Mask:
+    """Points at 0, 0. On a grid that can be a real place, but not when all the rest is far from it."""
+    at_origin = is_at_origin(shapes) & (crs is not None)
+    if crs is None or crs.is_geographic or not at_origin.any():
+        return at_origin
+    others = shapely.distance(shapes[usable & ~at_origin], shapely.Point(0, 0)) * unit_size(crs)
+    return at_origin & bool(len(others) and others.min() > max(FAR_FROM_ORIGIN_M, np.ptp(others)))
+
+
+def _report(features: Features, no_fix_ids: Ids, repaired_ids: Ids, monitor: Monitor) -> None:
+    name, skipped = features.name, features.skipped_ids[~pd.Index(features.skipped_ids).isin(no_fix_ids)]
+    if len(no_fix_ids):
+        monitor.warn(
+            f"{name}: skipped {count(len(no_fix_ids), 'feature')} at exactly 0, 0, which stands for "
+            f"a missing position ({listing(no_fix_ids, 50)})."
+        )
     if len(skipped):
         monitor.warn(
             f"{name}: skipped {count(len(skipped), 'feature')} with no geometry or with coordinates "

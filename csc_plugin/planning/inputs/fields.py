@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Floats, Mask
 from ...errors import InputError
+from ...files.reading import numbers
+from ...files.reading.quantities import LENGTH_UNITS, Quantity, length_unit_in, same_unit, split_unit
 from ...monitor import Monitor
-from ...options import Options, flag, parse_length
+from ...options import Options, flag
 from ...options.roles import SITES
 from ...wording import count, distance
 from .features import Features, listing
@@ -21,12 +22,21 @@ NO = frozenset({"0", "false", "f", "no", "n"})
 SHOWN = 5
 
 
-def amounts(features: Features, options: Options, option: str) -> Floats:
+def amounts(features: Features, options: Options, option: str, monitor: Monitor) -> Floats:
     """Costs or weights, from the field that the option names; all 1 if it names none."""
     if getattr(options, option) is None or not len(features):
         return np.ones(len(features))
     column = _column(features, options, option)
-    values = _numbers(column, float)
+    values, units = _quantities(features, column, option, monitor)
+    if not same_unit(set(units)):
+        shown = ", ".join(sorted(set(units) - {""})[:SHOWN])
+        raise InputError(
+            f"{features.name}: the field {column.name} ({flag(option)}) mixes the units {shown}. "
+            "Give all its values in one."
+        )
+    # 1.2k is not 1.2, and 15% beside 0.2 is not 15.
+    unsafe = {unit for unit in set(units) if Quantity("", unit).has_multiple or (unit == "%" and "" in units)}
+    values[np.isin(units, list(unsafe))] = np.nan
     _refuse(features, column, option, ~(np.isfinite(values) & (values >= 0)), "a number from 0 up")
     return values
 
@@ -36,7 +46,7 @@ def flags(features: Features, options: Options, option: str) -> Mask:
     if getattr(options, option) is None:
         return np.zeros(len(features), bool)
     column = _column(features, options, option)
-    values = _numbers(column, _flag_value)
+    values = _flag_values(column)
     _refuse(
         features, column, option, ~np.isin(values, (0, 1)) & ~_blank(column), "1 or 0, yes or no, or nothing"
     )
@@ -56,7 +66,7 @@ def lengths(
     if field is None or not len(features) or (optional and _find(features, field) is None):
         return np.full(len(features), fallback, dtype=float)
     column = _column(features, options, option)
-    values, blank = _numbers(column, parse_length), _blank(column)
+    values, blank = _metres(features, column, option, monitor), _blank(column)
     if fallback is not None and blank.any():
         values[blank] = fallback
         monitor.warn(
@@ -89,25 +99,75 @@ def _column(features: Features, options: Options, option: str) -> pd.Series:
     return features.layer.frame[name].iloc[features.rows]
 
 
-def _numbers(column: pd.Series, parse: Callable[[Any], float]) -> Floats:
-    """NaN where a value is empty or not a number."""
+def _metres(features: Features, column: pd.Series, option: str, monitor: Monitor) -> Floats:
+    values, units = _quantities(features, column, option, monitor)
+    named = length_unit_in(str(column.name))
+    if LENGTH_UNITS[named] != 1 and "" in units:
+        monitor.warn(f"{features.name}: the field {column.name} is read in {named}, as its name says.")
+    return values * np.array([LENGTH_UNITS.get(unit or named, np.nan) for unit in units])
+
+
+def _quantities(
+    features: Features, column: pd.Series, option: str, monitor: Monitor
+) -> tuple[Floats, np.ndarray]:
+    """The numbers, NaN where a value is empty or not one, and the unit that is written with each."""
     if pd.api.types.is_numeric_dtype(column.dtype):
-        return np.array(column.astype("Float64").to_numpy(float, na_value=np.nan))
-    codes, texts = pd.factorize(column.astype(object).map(str))
-    return np.array([_parsed(text, parse) for text in texts], dtype=float)[codes]
+        return _floats(column), np.full(len(column), "")
+    cells = column.tolist()
+    written = {cell: split_unit(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
+    found = {text: each for text, each in sorted(written.items()) if each is not None}
+    mark = _decimal_mark(features, column, option, found, monitor)
+    parsed = {text: numbers.parse_number(each.digits, mark) for text, each in found.items()}
+    values = [parsed.get(cell) if isinstance(cell, str) else _plain_number(cell) for cell in cells]
+    units = [found[cell].unit if isinstance(cell, str) and cell in found else "" for cell in cells]
+    return np.array(values, dtype=float), np.array(units)
 
 
-def _parsed(text: str, parse: Callable[[Any], float]) -> float:
+def _decimal_mark(
+    features: Features, column: pd.Series, option: str, found: Mapping[str, Quantity], monitor: Monitor
+) -> str:
+    """What the field's own values show, else what money allows, else the mark of the layer."""
+    doubtful = {text: each for text, each in found.items() if numbers.depends_on_mark(each.digits)}
+    evident = numbers.evident_mark(each.digits for each in found.values())
+    if evident or not doubtful:
+        return evident or "point"
+    example, quantity = next(iter(doubtful.items()))
+    field = f"{features.name}: the field {column.name} ({flag(option)})"
+    marks = {"comma" if "." in each.digits else "point" for each in doubtful.values()}
+    stated = features.layer.decimal if features.layer.decimal_is_given else None
+    if not stated and len(marks) == 1 and any(each.is_money for each in doubtful.values()):
+        # Prices do not have three decimals.
+        mark = marks.pop()
+    elif features.layer.decimal is not None:
+        mark = features.layer.decimal
+    else:
+        raise InputError(
+            f'{field} has "{example}", where the mark could set off decimals or thousands. '
+            f"Give {features.role.flag}-decimal point or comma, or copy the values to a field of numbers."
+        )
+    monitor.info(
+        f'{field} has "{example}", which is read as {numbers.parse_number(quantity.digits, mark):g}.'
+    )
+    return mark
+
+
+def _floats(column: pd.Series) -> Floats:
+    return np.array(column.astype("Float64").to_numpy(float, na_value=np.nan))
+
+
+def _plain_number(value: object) -> float:
     try:
         # Python would read 1_000 as a thousand.
-        return np.nan if "_" in text else parse(text)
+        return np.nan if "_" in str(value) else float(str(value))
     except ValueError:
         return np.nan
 
 
-def _flag_value(text: str) -> float:
-    word = text.strip().lower()
-    return 1.0 if word in YES else 0.0 if word in NO else float(word)
+def _flag_values(column: pd.Series) -> Floats:
+    if pd.api.types.is_numeric_dtype(column.dtype):
+        return _floats(column)
+    words = (str(value).strip().lower() for value in column)
+    return np.array([1.0 if word in YES else 0.0 if word in NO else _plain_number(word) for word in words])
 
 
 def _blank(column: pd.Series) -> Mask:

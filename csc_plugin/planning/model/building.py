@@ -111,7 +111,15 @@ def clearances(radios: Radios, heights: Floats, pairs: Pairs, options: Options, 
     first, second = pairs
     xy = radios.xy / space.unit
     return link_clearances(
-        str(options.dem), xy, space.crs, heights, first, second, options.frequency_mhz, monitor
+        options.dem or (),
+        xy,
+        space.crs,
+        heights,
+        first,
+        second,
+        options.frequency_mhz,
+        monitor,
+        options.dem_crs,
     )
 
 

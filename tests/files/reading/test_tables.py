@@ -12,30 +12,6 @@ CLEAN = "name,lon,lat\nTöölö,24.94,60.17\nPeña,-24.941,60.1715\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-@pytest.fixture
-def table(tmp_path):
-    def save(content, name="lights.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return save
-
-
-@pytest.fixture
-def workbook(tmp_path):
-    def save(**sheets):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for title, rows in sheets.items():
-            sheet = book.create_sheet(title)
-            for row in rows:
-                sheet.append(row)
-        book.save(tmp_path / "lights.xlsx")
-        return tmp_path / "lights.xlsx"
-
-    return save
-
-
 TWINS = {
     "clean": CLEAN,
     "byte-order mark": CLEAN.encode("utf-8-sig"),
@@ -151,14 +127,14 @@ def test_columns_get_a_type_only_where_it_loses_nothing(table):
 def test_rows_with_no_position_are_kept_and_unreadable_ones_named(table):
     layer = read(table(CLEAN + "empty,,\nodd,unknown,60\nTotal,25,60\n"))
     assert positions(layer) == [*POSITIONS, None, None, (25, 60)]
-    assert "'unknown' in row 4" in layer.notes[0]
+    assert "'unknown' in row 4" in layer.warnings[0]
 
 
 def test_a_guessed_encoding_is_shown_and_can_be_corrected(table):
     path = table(CLEAN.replace("Töölö", "Москва").replace("ñ", "n").encode("cp1251"))
-    assert "'Ìîñêâà'" in read(path).notes[0] and "--sites-encoding" in read(path).notes[0]
+    assert "'Ìîñêâà'" in read(path).warnings[0] and "--sites-encoding" in read(path).warnings[0]
     layer = read(path, encoding="cp1251")
-    assert (layer.frame["name"][1], layer.notes) == ("Москва", ())
+    assert (layer.frame["name"][1], layer.warnings) == ("Москва", ())
 
 
 def test_wkt_gives_any_geometry_and_its_srid_the_crs(table):

@@ -77,7 +77,7 @@ def test_a_shapefile_in_an_unstated_code_page_is_read_with_a_note_or_as_told(
     shapefile.with_suffix(".cpg").unlink()
     layer = read(shapefile, encoding=given)
     assert values(layer.frame["name"]) == [name, None]
-    assert any("--sites-encoding" in note for note in layer.notes) == (given is None)
+    assert any("--sites-encoding" in note for note in layer.warnings) == (given is None)
 
 
 def test_a_shapefile_that_states_the_wrong_encoding_asks_for_the_right_one(shapefile):
@@ -90,7 +90,7 @@ def test_a_shapefile_that_states_the_wrong_encoding_asks_for_the_right_one(shape
 def test_a_shapefile_with_no_dbf_says_that_it_has_no_attributes(shapefile):
     shapefile.with_suffix(".dbf").unlink()
     layer = read(shapefile)
-    assert positions(layer) == POSITIONS and "no .dbf" in layer.notes[0]
+    assert positions(layer) == POSITIONS and "no .dbf" in layer.warnings[0]
 
 
 def test_a_zipped_shapefile_is_found_in_its_folder(shapefile, tmp_path):
@@ -187,7 +187,7 @@ def test_a_given_crs_replaces_the_stated_one_and_leaves_the_users_frame_alone():
     frame = points()
     layer = read(frame, crs="EPSG:3067")
     assert (positions(layer), layer.frame.crs, frame.crs) == (POSITIONS, "EPSG:3067", "EPSG:4326")
-    assert "says that it is in WGS 84" in layer.notes[0]
+    assert "says that it is in WGS 84" in layer.warnings[0]
 
 
 def test_an_unknown_crs_is_refused():

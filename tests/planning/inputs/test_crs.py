@@ -135,7 +135,7 @@ def test_degrees_that_claim_to_be_metres_are_refused():
 
 def test_a_crs_of_another_planet_is_refused():
     with pytest.raises(InputError, match="cannot be related to the earth"):
-        check(positions([(0, 0)], "ESRI:104905"), in_a_row([0]), 5, 8)
+        check(positions([(1, 1)], "ESRI:104905"), in_a_row([0]), 5, 8)
 
 
 def test_layers_far_apart_are_told_the_likely_cause():

@@ -32,10 +32,10 @@ def test_unusable_features_are_skipped_counted_and_listed(crs):
     assert "ids 2, 3, 4, 5, 6" in result.warnings[1]
 
 
-@pytest.mark.parametrize("stray", [(0, 0), (105, 0), (-165, -45)])
+@pytest.mark.parametrize("stray", [(1, 1), (105, 0), (-165, -45)])
 def test_a_stray_point_does_not_spoil_the_projection(stray):
     targets = with_extra(TARGETS.to_crs(4326), shapely.Point(stray), shapely.Point(stray))
-    result = cover(with_extra(SITES, shapely.Point(0, 0)), targets, 20, 100, **QUICK)
+    result = cover(with_extra(SITES, shapely.Point(1, 1)), targets, 20, 100, **QUICK)
     assert_is_the_clean_plan(result)
     assert result.summary["crs"] == "EPSG:32633"
     assert result.summary["targets_unreachable"] == 2

@@ -1,0 +1,196 @@
+"""Every position that a table offers: pairs of columns, and columns that hold a whole one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from ...errors import InputError
+from ...geo.space import WGS84
+from . import headers
+from .coordinates import TEN_MILLIONTHS, angles, are_ten_millionths, coordinates, report_unread, texts_of
+from .crs import could_be_degrees, given_crs, is_at_origin
+from .numbers import is_missing
+from .one_column import decoded_geometries, is_encoded_geometry, is_plainly_a_pair, parse_pair
+from .request import Request, matching
+from .wkt import crs_of_srids, looks_like_wkt, parse_wkt
+
+SAMPLE_CELLS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    names: tuple[str, ...]
+    """The x and y columns, or the one column."""
+    geometry: np.ndarray
+    crs: CRS | None
+    request: Request
+    """It has the notes and warnings about this offer, which count only if it is taken."""
+    further_columns: tuple[str, ...] = ()
+    order_is_guessed: bool = False
+    shown_crs: str | None = None
+    """The CRS of its columns, where only a comparison with another offer showed it."""
+    error: InputError | None = None
+
+    @property
+    def label(self) -> str:
+        return " / ".join(self.names)
+
+    @property
+    def is_bare(self) -> bool:
+        return all(map(headers.is_bare, self.names))
+
+    @cached_property
+    def filled(self) -> np.ndarray:
+        return np.isfinite(self.middles).all(axis=1) & ~is_at_origin(self.geometry)
+
+    @cached_property
+    def middles(self) -> np.ndarray:
+        bounds = shapely.bounds(self.geometry)
+        return bounds[:, :2] / 2 + bounds[:, 2:] / 2
+
+    @cached_property
+    def in_degrees(self) -> bool:
+        return self.crs.is_geographic if self.crs else could_be_degrees(self.geometry[self.filled])
+
+    @cached_property
+    def has_shapes(self) -> bool:
+        return bool((shapely.get_num_coordinates(self.geometry) > 1).any())
+
+    def places(self, rows: np.ndarray) -> int:
+        """How many different positions those rows have."""
+        return len(np.unique(self.middles[rows & self.filled], axis=0))
+
+
+Reader = Callable[[Request], Offer]
+
+
+def offers_in(table: pd.DataFrame, request: Request, mark: str | None) -> list[Offer]:
+    """Just the one that the user named, if any. One that cannot be read carries its error."""
+    offers = []
+    for names, read in readers_for(table, request, mark).items():
+        own = replace(request, notes=[], warnings=[])
+        try:
+            offers.append(read(own))
+        except InputError as error:
+            offers.append(Offer(names, np.full(len(table), None, dtype=object), None, own, error=error))
+    return offers
+
+
+def readers_for(table: pd.DataFrame, request: Request, mark: str | None) -> dict[tuple[str, ...], Reader]:
+    names, settings = list(table.columns), request.settings
+    wanted = [matching(name, names) for name in (settings.x, settings.y, settings.wkt) if name is not None]
+    if None in wanted:
+        return {}
+    if wanted:
+        groups = [tuple(dict.fromkeys(filter(None, wanted)))]
+    else:
+        groups = [*headers.degree_pairs(names), *headers.grid_pairs(names)]
+        groups += [(name,) for name in names if _holds_positions(table[name])]
+        groups = groups or [(name,) for name in names if _mostly(is_plainly_a_pair, table[name])]
+    return {
+        group: partial(from_pair, table, group, mark)
+        if len(group) == 2
+        else partial(_from_one, table[group[0]])
+        for group in groups
+    }
+
+
+def from_pair(table: pd.DataFrame, names: tuple[str, ...], mark: str | None, request: Request) -> Offer:
+    further: list[str] = []
+    degrees = names in headers.degree_pairs(names)
+    if degrees:
+        lon, lat = (angles(table, name, letters, mark, request) for name, letters in zip(names, ("EW", "NS")))
+        x, y, further = lon.values, lat.values, lon.columns[1:] + lat.columns[1:]
+        if are_ten_millionths(x, y, names[0]):
+            x, y = x / TEN_MILLIONTHS, y / TEN_MILLIONTHS
+            request.note(f"has whole numbers in {' / '.join(names)}, read as ten-millionths of a degree.")
+    else:
+        x, y = (
+            coordinates(table[name], each, False, mark, request) for name, each in zip(names, ("EW", "NS"))
+        )
+    geometry = _points(x, y)
+    in_degrees = degrees and could_be_degrees(geometry[~is_at_origin(geometry)])
+    return Offer(names, geometry, WGS84 if in_degrees else None, request, tuple(further))
+
+
+def _holds_positions(column: pd.Series) -> bool:
+    """A column called "shape" may well hold "round" and "square", and one called "location" addresses."""
+    name, cells = str(column.name), _sample(column)
+    if headers.wkt_columns([name]) and (column.empty or any(map(looks_like_wkt, cells))):
+        return True
+    if _mostly(looks_like_wkt, column) or _mostly(is_encoded_geometry, column):
+        return True
+    return headers.names_a_place(name) and _mostly(lambda text: _is_a_likely_pair(text, name), column)
+
+
+def _is_a_likely_pair(text: str, name: str) -> bool:
+    pair = parse_pair(text)
+    on_a_grid = pair is not None and min(abs(pair.first), abs(pair.second)) > 1e4
+    return is_plainly_a_pair(text) or on_a_grid or bool(pair and headers.order_in(name))
+
+
+def _mostly(test: Callable[[str], bool], column: pd.Series) -> bool:
+    cells = _sample(column)
+    return bool(cells) and 2 * sum(map(test, cells)) >= len(cells)
+
+
+def _sample(column: pd.Series) -> list[str]:
+    if pd.api.types.is_numeric_dtype(column):
+        return []
+    texts = texts_of(column.dropna().head(10 * SAMPLE_CELLS))
+    return [text for text in texts if not is_missing(text)][:SAMPLE_CELLS]
+
+
+def _from_one(column: pd.Series, request: Request) -> Offer:
+    texts, names = texts_of(column), (str(column.name),)
+    if _mostly(is_encoded_geometry, column):
+        geometry = decoded_geometries(texts)
+        crs = crs_of_srids(set(shapely.get_srid(geometry).tolist()) - {-1}, request)
+        if crs is None and any(text.startswith("{") for text in texts) and could_be_degrees(geometry):
+            crs = WGS84
+    elif _mostly(lambda text: not looks_like_wkt(text) and parse_pair(text) is not None, column):
+        return _from_pairs_of_numbers(column, request)
+    else:
+        geometry, crs = parse_wkt(texts, request)
+    report_unread(column, shapely.is_missing(geometry), "WKT", request)
+    return Offer(names, geometry, crs, request)
+
+
+def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
+    name, texts, crs = str(column.name), texts_of(column), given_crs(request)
+    pairs = [parse_pair(text) for text in texts]
+    values = np.array([pair[:2] if pair else (np.nan, np.nan) for pair in pairs], float).reshape(-1, 2)
+    report_unread(column, np.isnan(values[:, 0]), "a position", request)
+    real = np.abs(values[np.nan_to_num(values).any(axis=1)])
+    typical = np.median(real, axis=0) if len(real) else np.zeros(2)
+    degrees = crs.is_geographic if crs else typical.max() <= 360
+    order = request.settings.order or headers.order_in(name)
+    if order is None and (not degrees or typical.max() > 90):
+        order = "lat-lon" if degrees and typical[1] > 90 else "lon-lat"
+    guessed = order is None and any(pair and pair.order is None for pair in pairs)
+    if order is None:
+        # People put latitude first, but GeoJSON's arrays of "coordinates" do not.
+        geojson_like = "coordinates" in headers.words(name) and _mostly(lambda text: text[0] == "[", column)
+        order = "lon-lat" if geojson_like else "lat-lon"
+    if guessed:
+        first, other = ("latitude", "lon-lat") if order == "lat-lon" else ("longitude", "lat-lon")
+        request.warn(
+            f"does not say which number in its column {name} is which, so the first was read as the "
+            f"{first}. If that is wrong, give {request.flag('order')} {other}."
+        )
+    swapped = np.array([((pair and pair.order) or order) == "lat-lon" for pair in pairs], bool)
+    values[swapped] = values[swapped, ::-1]
+    return Offer((name,), _points(*values.T), WGS84 if degrees else None, request, order_is_guessed=guessed)
+
+
+def _points(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    geometry = shapely.points(x, y)
+    geometry[np.isnan(x) | np.isnan(y)] = None
+    return geometry

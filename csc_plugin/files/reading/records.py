@@ -1,0 +1,145 @@
+"""JSON that is a list of records, as web services give them: bare, under a key, by id, or one a line."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from ..names import distinct_names
+from .columns import column_from_values
+from .cut_short import check_envelope
+from .positions import locate, offers_a_position
+from .request import Request
+
+DEEPEST_LIST = 6
+SAMPLE_RECORDS = 1000
+
+Record = dict[str, Any]
+
+
+class _Collection(NamedTuple):
+    name: str
+    records: list[Record]
+    envelope: Record
+
+
+def read_records(text: str, request: Request) -> GeoDataFrame:
+    """Each list is a layer, named by its keys. The ids count the records from 1."""
+    try:
+        found = {each.name: each for each in _collections(_parsed(text, request), (), {})}
+    except RecursionError:
+        raise request.error("is nested too deeply to be a list of places.") from None
+    if not found:
+        raise request.error("is JSON with no list of records in it. Give GeoJSON, or a list of objects.")
+    likely = [name for name, each in found.items() if offers_a_position(_table(_sample(each)), request)]
+    longest = max(found, key=lambda name: len(found[name].records))
+    chosen = found[request.choose_layer(list(found), likely or [longest], "list")]
+    request.check_size(len(chosen.records))
+    check_envelope(chosen.envelope, len(chosen.records), request)
+    return locate(_table(chosen.records), request)
+
+
+def _parsed(text: str, request: Request) -> Any:
+    try:
+        return json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        fault = f"line {error.lineno}, column {error.colno}"
+        if error.msg != "Extra data":
+            raise request.broken(f"it is not valid JSON at {fault}") from None
+    records = []
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            records += [json.loads(line, strict=False)] if line.strip() else []
+        except json.JSONDecodeError:
+            raise request.broken(
+                f"it is not valid JSON at {f'line {number}' if records else fault}"
+            ) from None
+    return records
+
+
+def _collections(value: Any, keys: tuple[str, ...], envelope: Record) -> Iterator[_Collection]:
+    name = ".".join(keys) or "records"
+    if isinstance(value, list):
+        if any(isinstance(each, dict) for each in value):
+            yield _Collection(name, [each if isinstance(each, dict) else {} for each in value], envelope)
+    elif isinstance(value, dict) and len(keys) < DEEPEST_LIST:
+        if _is_keyed_by_id(value):
+            (key,) = distinct_names(["key"], reserved=[name for each in value.values() for name in each])
+            yield _Collection(name, [{key: id_, **each} for id_, each in value.items()], envelope)
+            return
+        envelope = {**envelope, **_remarks(value)}
+        for key, inner in value.items():
+            yield from _collections(_named_rows(inner, value), (*keys, key), envelope)
+
+
+def _is_keyed_by_id(value: Record) -> bool:
+    """Its values are records that are alike, and none of them holds a list of records."""
+    if len(value) < 2 or not all(isinstance(each, dict) for each in value.values()):
+        return False
+    first, *others = value.values()
+    holds_records = any(
+        isinstance(each, list) and each and isinstance(each[0], dict) for each in first.values()
+    )
+    alike = sum(bool(first.keys() & each.keys()) for each in others)
+    return 2 * alike > len(others) and not (holds_records and len(value) < 3)
+
+
+def _remarks(value: Record) -> Record:
+    """The plain values of an object, and of those in it that are about the response."""
+    about = [
+        value.get(key) for key in ("meta", "metadata", "pagination", "paging", "page", "links", "_links")
+    ]
+    holders = [value, *(each for each in about if isinstance(each, dict))]
+    return {
+        key: each for holder in holders for key, each in holder.items() if not isinstance(each, (dict, list))
+    }
+
+
+def _named_rows(rows: Any, holder: Record) -> Any:
+    """Rows that are plain lists become records, where the names of the columns stand beside them."""
+    if not (isinstance(rows, list) and rows and all(isinstance(row, list) for row in rows)):
+        return rows
+    view = holder["meta"].get("view") if isinstance(holder.get("meta"), dict) else None
+    columns = (
+        holder.get("columns") or holder.get("fields") or (isinstance(view, dict) and view.get("columns"))
+    )
+    if not isinstance(columns, list):
+        return rows
+    names = [str(each.get("name") or each.get("id") if isinstance(each, dict) else each) for each in columns]
+    return [dict(zip(distinct_names(names), row)) for row in rows]
+
+
+def _sample(collection: _Collection) -> list[Record]:
+    return collection.records[:: len(collection.records) // SAMPLE_RECORDS + 1]
+
+
+def _table(records: list[Record]) -> pd.DataFrame:
+    rows = [dict(_cells(_without_wrapper(record), "")) for record in records]
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    columns = (column_from_values([row.get(name) for row in rows]) for name in names)
+    table = pd.DataFrame(dict(zip(distinct_names(names, reserved=["geometry"]), columns)), range(len(rows)))
+    return table.set_axis(pd.RangeIndex(1, len(rows) + 1))
+
+
+def _without_wrapper(record: Record) -> Record:
+    """GeoJSON, ArcGIS and others keep the user's fields in an object of their own."""
+    for key in ("properties", "attributes", "fields"):
+        if isinstance(record.get(key), dict) and not record[key].keys() & record.keys() - {"type", "id"}:
+            return {**{name: each for name, each in record.items() if name != key}, **record[key]}
+    return record
+
+
+def _cells(record: Record, prefix: str) -> Iterator[tuple[str, Any]]:
+    """`{"position": {"lat": 1}}` gives the column `position.lat`. Lists and geometries stay JSON."""
+    for key, value in record.items():
+        if isinstance(value, dict) and not {"type", "coordinates"} <= value.keys():
+            yield from _cells(value, f"{prefix}{key}.")
+        else:
+            yield (
+                prefix + key,
+                json.dumps(value, ensure_ascii=False) if isinstance(value, (dict, list)) else value,
+            )
