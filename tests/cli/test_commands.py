@@ -89,9 +89,17 @@ def test_a_plan_that_falls_apart_fails_its_check_and_is_still_written(csc):
         (f"cover {JOB} -o plan.gpkg --method best", 2, "--method"),
         (f"cover {JOB} -o plan.gpkg --report plan.gpkg", 2, ".html"),
         ("cover lamps.gpkg trees.gpkg --comm-range 100 -o plan.gpkg", 2, "--sensing-range"),
-        (f"cover {JOB} --sensing-range far -o plan.gpkg", 2, "--sensing-range"),
+        (
+            "cover lamps.gpkg trees.gpkg --sensing-range far --comm-range 100 -o plan.gpkg",
+            2,
+            "--sensing-range",
+        ),
         (f"cover poles.gpkg trees.gpkg {RANGES} -o plan.gpkg", 2, "poles.gpkg"),
-        (f"cover {JOB} --comm-range 40 --require-all -o plan.gpkg", 3, "--require-all"),
+        (
+            "cover lamps.gpkg trees.gpkg --sensing-range 30 --comm-range 40 --require-all -o plan.gpkg",
+            3,
+            "--require-all",
+        ),
     ],
 )
 def test_a_failure_has_its_status_names_the_way_out_and_writes_nothing(csc, street, line, status, words):

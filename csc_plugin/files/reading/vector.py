@@ -39,7 +39,7 @@ def read_vector(path: Path, request: Request) -> GeoDataFrame:
         with _prepared(path, request) as (source, encoding), warnings.catch_warnings():
             # GDAL remarks on dropped M values, renumbered ids and the like: nothing that changes a plan.
             warnings.simplefilter("ignore")
-            with plain_path(source) as plain:
+            with plain_path(source) as plain, _leaving_no_side_file():
                 frame = _read(str(plain), encoding, request)
     except CscError:
         raise
@@ -59,6 +59,19 @@ def read_vector(path: Path, request: Request) -> GeoDataFrame:
     if path.suffix.lower() in _PAGED_SUFFIXES:
         cut_short.check_file(path, len(frame), request)
     return frame
+
+
+@contextmanager
+def _leaving_no_side_file() -> Iterator[None]:
+    """Asked for a GeoPackage's metadata, GDAL would save a copy of it in an .aux.xml file."""
+    from pyogrio import get_gdal_config_option, set_gdal_config_options
+
+    before = get_gdal_config_option("GDAL_PAM_ENABLED")
+    set_gdal_config_options({"GDAL_PAM_ENABLED": False})
+    try:
+        yield
+    finally:
+        set_gdal_config_options({"GDAL_PAM_ENABLED": before})
 
 
 @contextmanager

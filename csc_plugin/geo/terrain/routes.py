@@ -39,10 +39,7 @@ class Routes:
 
     def __init__(self, surface: Surface, xy: Floats, crs: CRS) -> None:
         if surface.crs is None:
-            raise InputError(
-                f"{surface.name} has no coordinate system. Give it with --dem-crs"
-                + _likely_crs(surface, xy, crs)
-            )
+            raise InputError(f"{surface.name} has no coordinate system. {_crs_advice(surface, xy, crs)}")
         try:
             self._to_raster = Transformer.from_crs(WGS84, surface.crs, always_xy=True)
         except ProjError as error:
@@ -94,14 +91,14 @@ class PlanarRoutes:
         return Legs(np.arange(count), cells[first], cells[second], np.zeros(count), np.ones(count))
 
 
-def _likely_crs(surface: Surface, xy: Floats, crs: CRS) -> str:
-    """The end of a sentence: a CRS in which the raster would lie under the sites."""
+def _crs_advice(surface: Surface, xy: Floats, crs: CRS) -> str:
+    """With a CRS in which the raster would lie under the sites, if a usual one does."""
     lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(*np.median(xy, axis=0))
     for code in filter(None, (crs.to_epsg(), 4326, utm_code(lon, lat))):
         spot = Transformer.from_crs(WGS84, code, always_xy=True).transform(lon, lat)
         if surface.holds(surface.cells(np.array([spot])))[0]:
-            return f". With --dem-crs EPSG:{code} it lies under the sites."
-    return ", as a code such as EPSG:26986."
+            return f"If it is in EPSG:{code}, as its numbers suggest, give --dem-crs EPSG:{code}."
+    return "Give it with --dem-crs, as a code such as EPSG:26986."
 
 
 def leg_counts(lengths: Floats) -> Indices:

@@ -48,6 +48,12 @@ def test_features_keep_the_ids_of_their_file(tmp_path, suffix, first_id):
     assert layer.frame["name"].to_dict() == dict(enumerate(NAMES, first_id))
 
 
+def test_reading_a_geopackage_with_metadata_leaves_nothing_beside_it(tmp_path):
+    pyogrio.write_dataframe(points(), tmp_path / "plan.gpkg", dataset_metadata={"VERSION": "1"})
+    assert positions(read(tmp_path / "plan.gpkg")) == POSITIONS
+    assert [file.name for file in tmp_path.iterdir()] == ["plan.gpkg"]
+
+
 def test_several_layers_are_listed_unless_one_is_named_or_has_the_name_of_its_role(tmp_path):
     path = tmp_path / "city.gpkg"
     for name in ("lamps", "targets"):
