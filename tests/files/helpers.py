@@ -70,5 +70,5 @@ def poles_table(header, row):
 
 def advised(message, role="sites"):
     """The reading settings in the last piece of advice of a message."""
-    flags = re.findall(rf'--{role}-(\w+) ("[^"]+"|[\w:-]+(?:\.\w+)*)', message.rpartition(", or ")[2])
+    flags = re.findall(rf'--{role}-(\w+) ("[^"]+"|[\w:-]+(?:\.\w+)*)', re.split(", or (?=--)", message)[-1])
     return {name: value.strip('"') for name, value in flags}

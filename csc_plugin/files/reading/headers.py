@@ -25,7 +25,8 @@ _PLACE |= {"gps", "geo", "geolocation", "georeference", "geocoded", "geopoint", 
 _PLACE |= {"coordonnees", "coordenadas", "koordinaten", "coordinaten"}
 # Words that say nothing of whose position it is, as in POINT_X or "Longitude (deg)".
 _FILLERS = _PLACE | {"utm", "wgs", "84", "nad", "83", "dd", "dec", "decimal", "dms", "m", "ft"}
-_FILLERS |= {"d", "dg", "deg", "degree", "degrees", "grad", "grados", "graus", "degres"}
+_DEGREES = {"deg", "degree", "degrees", "grad", "grados", "graus", "degres"}
+_FILLERS |= _DEGREES | {"d", "dg"}
 _MINUTES = {"m", "mm", "mn", "min", "mins", "minute", "minutes", "minuten", "minuto", "minutos"}
 _SECONDS = {
     "s",
@@ -73,6 +74,10 @@ def wkt_columns(names: Sequence[str]) -> list[str]:
     return [name for name in names if "wkt" in words(name) or "".join(words(name)).rstrip("2") in WKT]
 
 
+def names_an_angle(name: str) -> bool:
+    return bool((_AXES | _DEGREES) & set(words(name)))
+
+
 def names_a_place(name: str) -> bool:
     """Whether one column of this name could hold a whole position."""
     return bool(_PLACE & set(words(name)) or order_in(name) or wkt_columns([name]))
@@ -103,9 +108,8 @@ def hemisphere_in(name: str, letters: str) -> str | None:
 
 def parts_of(name: str, names: Sequence[str]) -> Parts:
     """They are named alike, as in LAT_DEG and LAT_MIN, or they follow it with names such as Min and Sec."""
-    axis = LONGITUDE if LONGITUDE & set(words(name)) else LATITUDE
     others = [other for other in names if other != name]
-    kin = [other for other in others if axis & set(words(other))]
+    kin = [other for other in others if _axis_of(other) == _axis_of(name)]
     sides = _SIDE | _VAGUE_SIDE | HEMISPHERES.keys()
     alike = [other for other in kin if _plain_owner(other) == _plain_owner(name)]
     after = takewhile(lambda each: each in alike or _is_only_a_part(each), names[names.index(name) + 1 :])
@@ -113,7 +117,7 @@ def parts_of(name: str, names: Sequence[str]) -> Parts:
     minutes = next((other for other in close if _MINUTES & set(words(other))), None)
     seconds = next((other for other in close if minutes and _SECONDS & set(words(other))), None)
     anywhere = [other for other in others if _is_only_a_part(other) and _names_a_side(other, _SIDE)]
-    lone_kin = [other for other in kin if _names_a_side(other, _SIDE | _VAGUE_SIDE)]
+    lone_kin = [other for other in kin if _axis_of(other) and _names_a_side(other, _SIDE | _VAGUE_SIDE)]
     hemispheres = [other for other in close if sides & set(words(other)) or other.startswith("field_")]
     hemispheres += (lone_kin if len(lone_kin) == 1 else []) + anywhere
     return Parts(minutes, seconds, [other for other in hemispheres if other not in (minutes, seconds)])
@@ -145,13 +149,17 @@ def _is_part(name: str, names: Sequence[str]) -> bool:
     is_side = _names_a_side(name, _SIDE | _VAGUE_SIDE)
     if not (is_side or own & (_MINUTES | _SECONDS)):
         return False
-    axis = LONGITUDE if LONGITUDE & own else LATITUDE
-    kin = (other for other in names if other != name and axis & set(words(other)))
+    kin = (other for other in names if other != name and _axis_of(other) == _axis_of(name))
     wholes = (other for other in kin if not (_MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE) & set(words(other)))
     return any(
         name in (parts.minutes, parts.seconds) or (name in parts.hemispheres and is_side)
         for parts in (parts_of(other, names) for other in wholes)
     )
+
+
+def _axis_of(name: str) -> str | None:
+    own = set(words(name))
+    return "lon" if own & LONGITUDE else "lat" if own & LATITUDE else None
 
 
 def _names_a_side(name: str, side_words: set[str]) -> bool:

@@ -31,11 +31,12 @@ _SIGNS = "°º˚*'\"`\u00b4\u2032\u2033\u2018\u2019\u201d"
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW]?)\s*([-+{_MINUS_SIGNS}]?){_PART}"
-    rf"(?:[{_SIGNS}:\s-]+{_PART}(?:[{_SIGNS}:\s-]+{_PART})?)?[{_SIGNS}\s-]*([NSEW]?)",
+    rf"(?:[{_SIGNS}:\s-]+{_PART}(?:[{_SIGNS}:\s-]+{_PART})?)?[{_SIGNS}\s]*(?:-(?=[NSEW]))?([NSEW]?)",
     re.IGNORECASE,
 )
 # 44d18m03s, and 44N18'03", where the hemisphere stands for the degree sign.
 _SPELLED = re.compile(r"(?<=\d)\s*(?:deg|d)\s*([\d.,]+)\s*(?:min|m)\s*(?:([\d.,]+)\s*(?:sec|s))?")
+_UNIT_WORD = re.compile(r"(?:deg(?:rees)?|min(?:utes)?|sec(?:onds)?)\b\.?", re.IGNORECASE)
 _INFIXED = re.compile(r"(\d+)\s*([NSEW])\s*(\d\d)\W*(\d\d(?:[.,]\d+)?)?\W*")
 # 441803N, 0723000W and a GPS receiver's 4418.054N.
 _PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d)?([.,]\d+)?")
@@ -75,7 +76,10 @@ def parse_number(text: str, likely_mark: str) -> float | None:
 
 def parse_angle(text: str, hemispheres: str) -> float | None:
     """Degrees from the likes of `71.06°W`, `42°21'11"N` and `42-21-11N`. `hemispheres` is `EW` or `NS`."""
-    text = _SPELLED.sub(lambda spelled: f" {spelled[1]} {spelled[2] or 0} ", text).strip()
+    text = _SPELLED.sub(lambda spelled: f" {spelled[1]} {spelled[2] or 0} ", text)
+    text = _UNIT_WORD.sub(" ", text).strip()
+    # Ledgers put the minus last.
+    text = f"-{text[:-1]}" if text.endswith("-") else text
     if infixed := _INFIXED.fullmatch(text):
         text = f"{infixed[1]} {infixed[3]} {infixed[4] or 0} {infixed[2]}"
     match = _ANGLE.fullmatch(text)

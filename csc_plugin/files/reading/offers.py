@@ -104,7 +104,7 @@ def readers_for(table: pd.DataFrame, request: Request, mark: str | None) -> dict
 
 def from_pair(table: pd.DataFrame, names: tuple[str, ...], mark: str | None, request: Request) -> Offer:
     further: list[str] = []
-    degrees = names in headers.degree_pairs(names)
+    degrees = all(map(headers.names_an_angle, names))
     if degrees:
         lon, lat = (angles(table, name, letters, mark, request) for name, letters in zip(names, ("EW", "NS")))
         x, y, further = lon.values, lat.values, lon.columns[1:] + lat.columns[1:]
@@ -183,7 +183,8 @@ def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
         first, other = ("latitude", "lon-lat") if order == "lat-lon" else ("longitude", "lat-lon")
         request.warn(
             f"does not say which number in its column {name} is which, so the first was read as the "
-            f"{first}. If that is wrong, give {request.flag('order')} {other}."
+            f"{first}. If that is wrong, give {request.flag('order')} {other}, "
+            f"or call the column {other.replace('-', '_')}."
         )
     swapped = np.array([((pair and pair.order) or order) == "lat-lon" for pair in pairs], bool)
     values[swapped] = values[swapped, ::-1]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from .request import Request
@@ -14,7 +15,14 @@ SUFFIXES = (".parquet", ".geoparquet", ".feather", ".arrow")
 
 def read_parquet(path: Path, request: Request) -> pd.DataFrame:
     """A GeoDataFrame if the file describes a geometry, and otherwise a plain table."""
-    import pyarrow
+    try:
+        import pyarrow
+    except ImportError as error:
+        # From 26 on, pyarrow installs beside numpy 1 but does not load.
+        package = '"pyarrow<26"' if np.__version__.startswith("1.") else "pyarrow"
+        raise request.error(
+            f"needs the Python package pyarrow ({error}). Install it with: python -m pip install {package}"
+        ) from error
 
     feather = path.suffix.lower() in (".feather", ".arrow")
     try:

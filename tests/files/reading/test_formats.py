@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import json
+import re
 import shutil
 import sqlite3
 import sys
@@ -150,7 +151,7 @@ def test_tables_with_no_geometry_are_placed_by_their_columns(tmp_path):
 
 def test_parquet_names_the_package_that_it_needs(table, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    assert "pip install pyarrow" in refusal(table(b"PAR1", "poles.parquet"))
+    assert re.search('pip install "?pyarrow', refusal(table(b"PAR1", "poles.parquet")))
 
 
 def test_with_that_package_parquet_is_read(tmp_path):

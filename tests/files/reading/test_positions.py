@@ -54,6 +54,8 @@ SPLIT = {
     "a header that explains signs": ("Lat (+N/-S),Lon (+E/-W)", "{lat},{lon}"),
     "a direction of something else": ("lon,lat,name,direction", "{lon},{lat},P{n},S"),
     "bounds that are no minutes": ("lat,lon,lat_min,lon_min", "{lat},{lon},44.1,-72.9"),
+    "a minus that comes last": ("Latitude,Longitude", "{lat},72.5-"),
+    "units in words": ("lat,lon_deg,lon_min", "44 deg 18 min {sec} sec N,-72 deg,30 min"),
     "hyphens": ("Latitude,Longitude", "44-18-{sec}N,072-30-00.0W"),
     "hyphens and a sign": ("Latitude,Longitude", "44-18-{sec},-72-30-00"),
     "hyphens before the letter": ("Latitude,Longitude", "44-18-{sec}-N,W72-30"),
