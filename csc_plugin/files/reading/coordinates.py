@@ -11,31 +11,43 @@ from . import numbers
 from .headers import HEMISPHERES, hemisphere_in, is_hemisphere_column, parts_of, words
 from .request import Request, listing
 
+LETTERS = ("EW", "NS")
 TEN_MILLIONTHS = 1e7
 """Radios and GPS receivers count degrees in these."""
 
 
 class Angles(NamedTuple):
     values: np.ndarray
-    columns: list[str]
-    """Those that went into the values."""
+    further_columns: list[str]
+    """Those that went into the values, beside the degrees."""
 
 
-def angles(table: pd.DataFrame, name: str, letters: str, mark: str | None, request: Request) -> Angles:
-    """A longitude (`letters` is EW) or a latitude (NS), with its minutes, seconds and hemisphere."""
-    values, columns = coordinates(table[name], letters, True, mark, request), [name]
+def angles(
+    table: pd.DataFrame, pair: tuple[str, ...], axis: int, mark: str | None, request: Request
+) -> Angles:
+    """The longitudes (`axis` 0) or latitudes of a pair, with their minutes, seconds and hemisphere."""
+    name, letters = pair[axis], LETTERS[axis]
+    values = coordinates(table[name], letters, True, mark, request)
     parts = parts_of(name, list(table.columns))
-    if parts.minutes and _mostly(values % 1 == 0, values) and table[parts.minutes].notna().any():
-        columns += filter(None, (parts.minutes, parts.seconds))
-        values = _with_minutes(values, [table[each] for each in columns[1:]], letters, request)
     side = next((each for each in parts.hemispheres if _holds_sides(table[each], letters, request)), None)
+    finer = [
+        each for each in (parts.minutes, parts.seconds) if each and each != side and _has_digits(table[each])
+    ]
+    if parts.minutes in finer and _mostly((values % 1 == 0) & (np.abs(values) <= 360), values):
+        values = _with_minutes(values, [table[each] for each in finer], letters, request)
+    else:
+        finer = []
     if side is not None:
-        return Angles(_with_sides(values, table[side], letters, request), [*columns, side])
-    if hemisphere_in(name, letters) == letters[1] and not _signed_by_letters(table[name]):
-        # Under "Longitude (W)", a minus sign on most values only repeats the header.
-        values = -np.abs(values) if _mostly(values < 0, values) else -values
-        request.note(f"has {letters[1]} in the name of its column {name}, so those values count as negative.")
-    return Angles(values, columns)
+        return Angles(_with_sides(values, table[side], letters, request), [*finer, side])
+    if hemisphere_in(name, letters, pair[1 - axis]) == letters[1] and not _signed_by_letters(table[name]):
+        values = on_the_negative_side(values, name, letters[1], request)
+    return Angles(values, finer)
+
+
+def on_the_negative_side(values: np.ndarray, name: str, letter: str, request: Request) -> np.ndarray:
+    """Under "Longitude (W)", a minus sign on most values only repeats the header."""
+    request.note(f"has {letter} in the name of its column {name}, so those values count as negative.")
+    return -np.abs(values) if _mostly(values < 0, values) else -values
 
 
 def are_ten_millionths(x: np.ndarray, y: np.ndarray, name: str) -> bool:
@@ -108,12 +120,21 @@ def _with_minutes(degrees: np.ndarray, parts: list[pd.Series], letters: str, req
     return np.where(whole & ~refined, np.nan, np.where(negative, -size, size))
 
 
-def _sides(column: pd.Series) -> np.ndarray:
-    return np.array([text and HEMISPHERES.get(text.lower().rstrip("."), "?") for text in texts_of(column)])
+def _has_digits(column: pd.Series) -> bool:
+    return any(text[:1].isdigit() or text[1:2].isdigit() for text in texts_of(column.dropna().head(100)))
+
+
+def _sides(column: pd.Series, letters: str) -> np.ndarray:
+    """Per row one of `letters`, nothing, or a question mark."""
+    known = {"": "", **HEMISPHERES}
+    known |= {ns + ew: (ns if letters == "NS" else ew).upper() for ns in "ns" for ew in "ew"}
+    if "sign" in words(str(column.name)):
+        known |= {"+": letters[0], "-": letters[1], "1": letters[0], "-1": letters[1]}
+    return np.array([known.get(text.lower().rstrip("."), "?") for text in texts_of(column)])
 
 
 def _holds_sides(column: pd.Series, letters: str, request: Request) -> bool:
-    sides = _sides(column)
+    sides = _sides(column, letters)
     holds = np.isin(sides, list(letters)).sum() > 0.8 * (sides != "").sum()
     if not holds and (sides != "").any() and is_hemisphere_column(str(column.name)):
         raise request.error(
@@ -124,7 +145,7 @@ def _holds_sides(column: pd.Series, letters: str, request: Request) -> bool:
 
 
 def _with_sides(values: np.ndarray, column: pd.Series, letters: str, request: Request) -> np.ndarray:
-    sides = _sides(column)
+    sides = _sides(column, letters)
     known = np.isin(sides, list(letters)) | (values < 0)
     report_unread(column, ~known, " or ".join(letters), request)
     # Where no row is west or south, an empty cell can hide nothing.

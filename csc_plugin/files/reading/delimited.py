@@ -14,7 +14,7 @@ from geopandas import GeoDataFrame
 
 from .columns import column_from_text
 from .encodings import decode
-from .margins import Row, data_rows
+from .margins import Row, header_and_data
 from .numbers import evident_mark
 from .request import Request
 from .table import HEADER_SEARCH_ROWS, build_table, find_header, find_header_by_values, missing_header_error
@@ -54,7 +54,6 @@ def _find_layout(text: str, request: Request) -> tuple[str, int]:
     """The delimiter and the header's row: those with which a row names the position's columns."""
     tops = {d: list(islice(_reader(text[: 1 << 20], d), HEADER_SEARCH_ROWS)) for d in DELIMITERS}
     headers = {d: number for d, top in tops.items() if (number := find_header(top, request)) is not None}
-    headers = headers or {d: n for d, top in tops.items() if (n := find_header_by_values(top)) is not None}
 
     def fit(delimiter: str, header: int) -> tuple[bool, float, int]:
         top = [row for row in tops[delimiter][header:] if row]
@@ -65,6 +64,9 @@ def _find_layout(text: str, request: Request) -> tuple[str, int]:
     # Spaces split titles and names too, so they count only where the rows bear them out.
     if " " in headers and (len(headers) > 1 or not fit(" ", headers[" "])[0]):
         del headers[" "]
+    if headers.keys() <= {" "}:
+        by_values = {d: n for d in DELIMITERS[:-1] if (n := find_header_by_values(tops[d])) is not None}
+        headers = by_values or headers
     if not headers:
         usual = max(DELIMITERS[:-1], key=lambda d: sum(len(row) > 1 for row in tops[d]))
         raise missing_header_error(tops[usual if usual in text else " "], request)
@@ -89,7 +91,7 @@ def _split(text: str, delimiter: str, request: Request) -> list[list[str]]:
 
 def _read_rows(text: str, delimiter: str, header_number: int, request: Request) -> tuple[Row, list[Row]]:
     rows = _split(text, delimiter, request)
-    header, body = rows[header_number], data_rows(rows[header_number], rows[header_number + 1 :], request)
+    header, body = header_and_data(rows[header_number], rows[header_number + 1 :], request)
     for number, row in enumerate(body, 1):
         if len(row) > len(header) and any(cell.strip() for cell in row[len(header) :]):
             raise request.error(

@@ -18,8 +18,11 @@ from .request import Request
 
 SUFFIXES = (".geojson", ".json", ".jsonl", ".ndjson", ".topojson")
 
-_MAP_TYPE = re.compile(r'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"geometryType"\s*:', re.I)
-_MAP_KEYS = ('"features"', '"coordinates"', '"geometries"')
+_MAP_MARK = re.compile(
+    r'"type"\s*:\s*"(Feature|\w+Collection|Topology|(Multi)?(Point|LineString|Polygon))"'
+    r'|"(geometryType|spatialReference)"\s*:',
+    re.IGNORECASE,
+)
 
 
 def is_for_gdal(text: str) -> bool:
@@ -29,7 +32,7 @@ def is_for_gdal(text: str) -> bool:
     depth = 0
     for token in re.finditer(r'"(?:[^"\\]|\\.)*"|[{}]', text):
         depth += {"{": 1, "}": -1}.get(token[0], 0)
-        if depth == 1 and (_MAP_TYPE.match(text, token.start()) or token[0] in _MAP_KEYS):
+        if depth == 1 and _MAP_MARK.match(text, token.start()):
             return True
         if depth == 0:
             break

@@ -42,12 +42,13 @@ _SECONDS = {
     "seg",
     "segundos",
 }
-_SIDE = {"ns", "ew", "we", "h", "hem", "hemi", "hemis", "hemisphere", "hemisferio"}
-_VAGUE_SIDE = {"dir", "direction", "ref", "ind", "indicator", "suffix", "cardinal"}
+_SIDE = {"ns", "ew", "we", "h", "hem", "hemi", "hemis", "hemisphere", "hemisferio", "northsouth", "eastwest"}
+_VAGUE_SIDE = {"dir", "direction", "ref", "ind", "indicator", "suffix", "cardinal", "quadrant"}
+_SIGN_WORDS = {"'": " min ", '"': " sec ", "''": " sec "}
 _AXES = LONGITUDE | LATITUDE
 _ENDINGS = _AXES | _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | {"d", "dd", "deg", "dec", "dms", "n", "w"}
 # Old formats allow no gaps in a name: LATDEG, DMSLON, latlng.
-_GLUED = re.compile(f"(gps|dms|dec|geo)?({'|'.join(sorted(_AXES))})({'|'.join(sorted(_ENDINGS))})?")
+_GLUED = re.compile(f"(gps|dms|dec|geo|n|w)?({'|'.join(sorted(_AXES))})({'|'.join(sorted(_ENDINGS))})?")
 
 
 class Parts(NamedTuple):
@@ -99,10 +100,11 @@ def order_in(name: str) -> str | None:
     return "-".join(axes) if sorted(axes) == ["lat", "lon"] else None
 
 
-def hemisphere_in(name: str, letters: str) -> str | None:
+def hemisphere_in(name: str, letters: str, partner: str = "") -> str | None:
     """The one of `letters` in a name such as "Longitude (W)". "West is negative" only explains a sign."""
-    found = {HEMISPHERES.get(word, "?") for word in words(name)} & set(letters)
-    explains_signs = re.search(r"neg|minus|[(\[,\s]-\s*(ve|=|[ws]\b|west|south)|[=:]\s*-", name, re.I)
+    # A letter that the other axis has too means something else, as in lat_s and lon_s for a start.
+    found = {HEMISPHERES.get(word, "?") for word in set(words(name)) - set(words(partner))} & set(letters)
+    explains_signs = re.search(r"neg|minus|[(\[,/\s]-(ve|[ws]\b|west|south)|-\s*=|[=:]\s*-", name, re.I)
     return found.pop() if len(found) == 1 and not explains_signs else None
 
 
@@ -114,13 +116,17 @@ def parts_of(name: str, names: Sequence[str]) -> Parts:
     alike = [other for other in kin if _plain_owner(other) == _plain_owner(name)]
     after = takewhile(lambda each: each in alike or _is_only_a_part(each), names[names.index(name) + 1 :])
     close = [*after, *alike]
+    unnamed = [other for other in close if other.startswith("field_")]
     minutes = next((other for other in close if _MINUTES & set(words(other))), None)
     seconds = next((other for other in close if minutes and _SECONDS & set(words(other))), None)
-    anywhere = [other for other in others if _is_only_a_part(other) and _names_a_side(other, _SIDE)]
-    lone_kin = [other for other in kin if _axis_of(other) and _names_a_side(other, _SIDE | _VAGUE_SIDE)]
-    hemispheres = [other for other in close if sides & set(words(other)) or other.startswith("field_")]
-    hemispheres += (lone_kin if len(lone_kin) == 1 else []) + anywhere
-    return Parts(minutes, seconds, [other for other in hemispheres if other not in (minutes, seconds)])
+    if minutes is None and unnamed:
+        # One heading spans the cells of a sheet.
+        minutes, seconds = unnamed[0], next(iter(unnamed[1:]), None)
+    hemispheres = [other for other in close if sides & set(words(other))] + unnamed
+    lone_kin = [other for other in kin if _axis_of(other) and other not in (minutes, seconds)]
+    hemispheres += lone_kin if len(lone_kin) == 1 or sum(map(is_hemisphere_column, lone_kin)) == 1 else []
+    hemispheres += [other for other in others if _is_only_a_part(other) and _names_a_side(other, _SIDE)]
+    return Parts(minutes, seconds, hemispheres)
 
 
 def is_hemisphere_column(name: str) -> bool:
@@ -128,9 +134,10 @@ def is_hemisphere_column(name: str) -> bool:
 
 
 def words(name: str) -> list[str]:
-    plain = "".join(
-        c for c in unicodedata.normalize("NFKD", name.replace("º", " ")) if not unicodedata.combining(c)
-    )
+    signs = re.sub(r"""[°º]|(?:''|["'])(?![\w'"])""", lambda sign: _SIGN_WORDS.get(sign[0], " deg "), name)
+    # A name that is wholly in quotation marks has no seconds.
+    signs = name if name.startswith(("'", '"')) else signs
+    plain = "".join(c for c in unicodedata.normalize("NFKD", signs) if not unicodedata.combining(c))
     if plain.strip().lower() in _AXES:
         return [plain.strip().lower()]
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:(?=coord))", " ", plain)
@@ -164,11 +171,14 @@ def _axis_of(name: str) -> str | None:
 
 def _names_a_side(name: str, side_words: set[str]) -> bool:
     own = set(words(name))
-    return bool(own & side_words) or {"n", "s"} <= own or {"e", "w"} <= own
+    return bool(own & side_words) or {HEMISPHERES.get(word) for word in own} - {None} in (
+        {"N", "S"},
+        {"E", "W"},
+    )
 
 
 def _is_only_a_part(name: str) -> bool:
-    known = _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | {"n", "e", "w", "field"}
+    known = _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | HEMISPHERES.keys() | {"field"}
     return all(word in known or word.isdigit() for word in words(name))
 
 

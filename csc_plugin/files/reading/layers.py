@@ -17,7 +17,7 @@ from ...layer import Layer
 from ...options import ReadSettings, flag
 from ...options.kinds import each_of
 from ..names import distinct_names
-from . import archive, geojson, kml, parquet
+from . import archive, cut_short, geojson, kml, osm, parquet
 from .crs import with_crs
 from .delimited import read_delimited
 from .encodings import decode
@@ -129,6 +129,11 @@ def _read_file(path: Path, request: Request, packings: int = 0) -> GeoDataFrame:
     if suffix in kml.SUFFIXES:
         with kml.flattened(path, request) as (flat, inner_request):
             return read_vector(flat, inner_request)
+    if suffix == ".osm":
+        with osm.in_order(path, request) as ordered:
+            frame = read_vector(ordered, request)
+        cut_short.check_file(path, len(frame), request)
+        return frame
     if suffix in geojson.SUFFIXES and not geojson.is_for_gdal(_text_to_judge(path, request)):
         return read_records(decode(path.read_bytes(), request), request)
     if suffix in parquet.SUFFIXES:
@@ -151,12 +156,14 @@ def _kind_of(path: Path) -> str:
     suffix = path.suffix.lower()
     if path.is_dir():
         return ""
-    if suffix not in (".tab", ".txt", ".dat", ""):
+    if suffix not in (".tab", ".txt", ".dat", ".xml", ""):
         return suffix
     with path.open("rb") as stream:
-        start = stream.read(100).lstrip(b"\xef\xbb\xbf \t\r\n")
+        start = stream.read(1000).lstrip(b"\xef\xbb\xbf \t\r\n")
     if start.lower().startswith(b"!table"):
         return "MapInfo"
+    if root := re.search(rb"<(kml|osm)[\s>]", start):
+        return f".{root[1].decode()}"
     return ".json" if re.match(rb'(\[\s*)?\{\s*"', start) else suffix
 
 

@@ -5,30 +5,38 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
+from .headers import hemisphere_in, names_an_angle
 from .numbers import evident_mark, parse_angle, parse_number
 from .one_column import is_whole_position
 from .request import Request, listing
 
 Row = Sequence[Any]
 
-_UNIT = re.compile(r"[(\[].*[)\]]|[^\w\s]{1,3}[a-z]?|[kc]?m|ft|deg(rees?)?\w*|dd|met(re|er)s|feet", re.I)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[^\w\s]{1,3}[a-z]?|[kc]?m|ft|deg(rees?)?\w*|dd|met(re|er)s|feet"
+    r"|units?|min(utes)?|sec(onds)?|dir|hem|n/s|e/w|deg(rees)? \w+",
+    re.I,
+)
 _TOTAL = re.compile(r"(grand )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|yhteensä):?", re.I)
 _FOOTNOTE = re.compile(r"(#|\*|`{3}|©|(source|note|notes)\s*:).*|\(\d+ rows?( affected)?\)", re.I | re.S)
 
 
-def data_rows(header: Row, rows: Sequence[Row], request: Request) -> list[Row]:
+def header_and_data(header: Row, rows: Sequence[Row], request: Request) -> tuple[Row, list[Row]]:
     """The rows that stand for features. One that merely lacks its position stays, to be counted."""
     # Joined files and printouts repeat their header.
     body = [row for row in rows if row != header and any(map(has_value, row))]
     margins = [body.pop(0)] if body and _is_units(body[0]) else []
+    if margins:
+        header = [_with_unit(name, unit) for name, unit in zip_longest(header, margins[0][: len(header)])]
     while body and (_is_footnote(body[-1], header) or _is_total(body)):
         margins.append(body.pop())
     if margins:
         starts = listing([repr(" ".join(_texts(row))[:30]) for row in margins], 3)
         request.warn(f"has units, totals or notes around its table, and they were left out: {starts}.")
-    return body
+    return header, body
 
 
 def has_value(cell: object) -> bool:
@@ -37,6 +45,14 @@ def has_value(cell: object) -> bool:
 
 def _texts(row: Row) -> list[str]:
     return [str(cell).strip() for cell in row if has_value(cell)]
+
+
+def _with_unit(name: object, unit: object) -> object:
+    """A second row of the header may say that a column holds minutes, or degrees west."""
+    if not has_value(name):
+        return unit or ""
+    says_side = names_an_angle(str(name)) and hemisphere_in(str(unit), "WS")
+    return f"{name} {unit}" if says_side else name
 
 
 def _is_units(row: Row) -> bool:

@@ -28,15 +28,18 @@ _PATTERNS = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", "
 _SPELLINGS = {"point": _plain_spelling(".", ","), "comma": _plain_spelling(",", ".")}
 
 _SIGNS = "°º˚*'\"`\u00b4\u2032\u2033\u2018\u2019\u201d"
+_GAPS = r":_/\s\u2013-"
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW]?)\s*([-+{_MINUS_SIGNS}]?){_PART}"
-    rf"(?:[{_SIGNS}:\s-]+{_PART}(?:[{_SIGNS}:\s-]+{_PART})?)?[{_SIGNS}\s]*(?:-(?=[NSEW]))?([NSEW]?)",
+    rf"(?:[{_SIGNS}{_GAPS}]+{_PART}(?:[{_SIGNS}{_GAPS}]+{_PART})?)?[{_SIGNS}\s]*(?:-(?=[NSEW]))?([NSEW]?)",
     re.IGNORECASE,
 )
 # 44d18m03s, and 44N18'03", where the hemisphere stands for the degree sign.
 _SPELLED = re.compile(r"(?<=\d)\s*(?:deg|d)\s*([\d.,]+)\s*(?:min|m)\s*(?:([\d.,]+)\s*(?:sec|s))?")
 _UNIT_WORD = re.compile(r"(?:deg(?:rees)?|min(?:utes)?|sec(?:onds)?)\b\.?", re.IGNORECASE)
+_SIDE_WORD = re.compile(r"(?<![a-z])(?:north|south|east|west)\b", re.IGNORECASE)
+_DOTTED = re.compile(r"(?<![\d.])(\d{1,3})\.(\d\d?)\.(?=\d\d?(?!\d))")
 _INFIXED = re.compile(r"(\d+)\s*([NSEW])\s*(\d\d)\W*(\d\d(?:[.,]\d+)?)?\W*")
 # 441803N, 0723000W and a GPS receiver's 4418.054N.
 _PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d)?([.,]\d+)?")
@@ -78,6 +81,7 @@ def parse_angle(text: str, hemispheres: str) -> float | None:
     """Degrees from the likes of `71.06°W`, `42°21'11"N` and `42-21-11N`. `hemispheres` is `EW` or `NS`."""
     text = _SPELLED.sub(lambda spelled: f" {spelled[1]} {spelled[2] or 0} ", text)
     text = _UNIT_WORD.sub(" ", text).strip()
+    text = _DOTTED.sub(r"\1 \2 ", _SIDE_WORD.sub(lambda side: side[0][0], text))
     # Ledgers put the minus last.
     text = f"-{text[:-1]}" if text.endswith("-") else text
     if infixed := _INFIXED.fullmatch(text):

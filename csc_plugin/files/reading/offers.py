@@ -14,7 +14,16 @@ from pyproj import CRS
 from ...errors import InputError
 from ...geo.space import WGS84
 from . import headers
-from .coordinates import TEN_MILLIONTHS, angles, are_ten_millionths, coordinates, report_unread, texts_of
+from .coordinates import (
+    LETTERS,
+    TEN_MILLIONTHS,
+    angles,
+    are_ten_millionths,
+    coordinates,
+    on_the_negative_side,
+    report_unread,
+    texts_of,
+)
 from .crs import could_be_degrees, given_crs, is_at_origin
 from .numbers import is_missing
 from .one_column import decoded_geometries, is_encoded_geometry, is_plainly_a_pair, parse_pair
@@ -106,18 +115,23 @@ def from_pair(table: pd.DataFrame, names: tuple[str, ...], mark: str | None, req
     further: list[str] = []
     degrees = all(map(headers.names_an_angle, names))
     if degrees:
-        lon, lat = (angles(table, name, letters, mark, request) for name, letters in zip(names, ("EW", "NS")))
-        x, y, further = lon.values, lat.values, lon.columns[1:] + lat.columns[1:]
+        lon, lat = (angles(table, names, axis, mark, request) for axis in (0, 1))
+        x, y, further = lon.values, lat.values, lon.further_columns + lat.further_columns
         if are_ten_millionths(x, y, names[0]):
             x, y = x / TEN_MILLIONTHS, y / TEN_MILLIONTHS
             request.note(f"has whole numbers in {' / '.join(names)}, read as ten-millionths of a degree.")
     else:
-        x, y = (
-            coordinates(table[name], each, False, mark, request) for name, each in zip(names, ("EW", "NS"))
-        )
+        x, y = (coordinates(table[name], each, False, mark, request) for name, each in zip(names, LETTERS))
     geometry = _points(x, y)
     in_degrees = degrees and could_be_degrees(geometry[~is_at_origin(geometry)])
-    return Offer(names, geometry, WGS84 if in_degrees else None, request, tuple(further))
+    offer = Offer(names, geometry, WGS84 if in_degrees else None, request, tuple(further))
+    whole = in_degrees and not (offer.middles[offer.filled] % 1).any()
+    if whole and 2 * offer.places(offer.filled) < offer.filled.sum():
+        request.warn(
+            f"has only whole degrees in {offer.label}, so many rows share a place. If other columns hold "
+            "the minutes and seconds, call them lat_min, lat_sec, lon_min and lon_sec."
+        )
+    return offer
 
 
 def _holds_positions(column: pd.Series) -> bool:
@@ -159,8 +173,25 @@ def _from_one(column: pd.Series, request: Request) -> Offer:
         return _from_pairs_of_numbers(column, request)
     else:
         geometry, crs = parse_wkt(texts, request)
+        if crs is None and request.settings.crs is None and _is_a_portals_location(names[0], geometry):
+            crs = WGS84
+            request.warn(
+                f"states no coordinate system, and its column {names[0]} was read as longitude and latitude. "
+                f"If that is wrong, give {request.flag('crs')}."
+            )
     report_unread(column, shapely.is_missing(geometry), "WKT", request)
     return Offer(names, geometry, crs, request)
+
+
+def _is_a_portals_location(name: str, geometry: np.ndarray) -> bool:
+    """Portals write `POINT (lon lat)` under names such as Location. A floor plan is not so small."""
+    xy = shapely.get_coordinates(geometry[~is_at_origin(geometry)])
+    if not len(xy) or headers.wkt_columns([name]) or not headers.names_a_place(name):
+        return False
+    middle = np.median(xy, axis=0)
+    return bool(
+        (np.abs(middle) <= [180, 90]).all() and (middle % 1).all() and np.median(np.abs(xy - middle)) < 1
+    )
 
 
 def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
@@ -188,6 +219,9 @@ def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
         )
     swapped = np.array([((pair and pair.order) or order) == "lat-lon" for pair in pairs], bool)
     values[swapped] = values[swapped, ::-1]
+    for axis, letters in enumerate(LETTERS):
+        if headers.order_in(name) and headers.hemisphere_in(name, letters) == letters[1]:
+            values[:, axis] = on_the_negative_side(values[:, axis], name, letters[1], request)
     return Offer((name,), _points(*values.T), WGS84 if degrees else None, request, order_is_guessed=guessed)
 
 

@@ -47,9 +47,11 @@ class Pair(NamedTuple):
 def parse_pair(text: str) -> Pair | None:
     if len(text) > 500 or any(is_number(text, mark) for mark in MARKS):
         return None
-    lat, lon = _LATITUDE.search(text), _LONGITUDE.search(text)
-    if lat and lon:
-        return _pair(lat[1], lon[1], "lat-lon")
+    lats, lons = _LATITUDE.findall(text), _LONGITUDE.findall(text)
+    if lats and lons:
+        return (
+            _pair(lats[0], lons[0], "lat-lon") if len(lats) == len(lons) == 1 and "[{" not in text else None
+        )
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[wrapped.lastindex or 0].strip()
     for pattern in _LETTERED:
@@ -58,7 +60,7 @@ def parse_pair(text: str) -> Pair | None:
     if commas := re.fullmatch(r"(-?\d+,\d+),(-?\d+,\d+)", text):
         return _pair(commas[1], commas[2], None)
     for separator in _SEPARATORS:
-        pieces = separator.split(text)
+        pieces = separator.split(text.rstrip("/"))
         # A third is the height, and a fourth the accuracy, as survey apps write them.
         further = len(pieces) in (3, 4) and all("." in piece for piece in pieces[:2])
         if (len(pieces) == 2 or further) and (pair := _pair(pieces[0], pieces[1], None)):

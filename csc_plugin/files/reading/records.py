@@ -12,6 +12,7 @@ from geopandas import GeoDataFrame
 from ..names import distinct_names
 from .columns import column_from_values
 from .cut_short import check_envelope
+from .headers import degree_pairs, grid_pairs
 from .positions import locate, offers_a_position
 from .request import Request
 
@@ -45,7 +46,7 @@ def read_records(text: str, request: Request) -> GeoDataFrame:
 
 def _parsed(text: str, request: Request) -> Any:
     try:
-        return json.loads(text, strict=False)
+        return _with_names(json.loads(text, strict=False))
     except json.JSONDecodeError as error:
         fault = f"line {error.lineno}, column {error.colno}"
         if error.msg != "Extra data":
@@ -61,31 +62,76 @@ def _parsed(text: str, request: Request) -> Any:
     return records
 
 
+def _with_names(document: Any) -> Any:
+    """A bare list of pairs becomes a column of positions."""
+    rows = document if isinstance(document, list) else []
+    pairs = rows and all(isinstance(row, list) and len(row) in (2, 3) for row in rows)
+    numbers = pairs and all(isinstance(each, (int, float)) for each in rows[0])
+    return [{"position": row} for row in rows] if numbers else document
+
+
 def _collections(value: Any, keys: tuple[str, ...], envelope: Record) -> Iterator[_Collection]:
-    name = ".".join(keys) or "records"
+    if len(keys) > DEEPEST_LIST:
+        return
+    records = _as_records(value)
+    if records is not None:
+        yield _Collection(".".join(keys) or "records", records, envelope)
+        # Each region may have a list of its own, and together they are one.
+        inner: dict[str, list[Any]] = {}
+        for key, each in (item for record in records for item in record.items()):
+            if _has_records(each):
+                inner.setdefault(key, []).extend(each)
+        for key, each in inner.items():
+            yield from _collections(each, (*keys, key), {})
+    elif isinstance(value, dict):
+        envelope = {**envelope, **_remarks(value)}
+        for key, each in value.items():
+            yield from _collections(_named_rows(each, value), (*keys, key), envelope)
+    elif isinstance(value, list):
+        remarks = {
+            key: each for part in value if isinstance(part, dict) for key, each in _remarks(part).items()
+        }
+        pages = [record for each in value if _has_records(each) for record in each]
+        yield from _collections(pages, keys, {**envelope, **remarks}) if pages else ()
+
+
+def _as_records(value: Any) -> list[Record] | None:
     if isinstance(value, list):
-        if any(isinstance(each, dict) for each in value):
-            yield _Collection(name, [each if isinstance(each, dict) else {} for each in value], envelope)
-    elif isinstance(value, dict) and len(keys) < DEEPEST_LIST:
+        if _has_records(value) and not any(map(_has_records, value)):
+            return [each if isinstance(each, dict) else {} for each in value]
+        if value and all(isinstance(row, list) for row in value) and _are_names(value[0]):
+            return [dict(zip(distinct_names(value[0]), row)) for row in value[1:]]
+    elif isinstance(value, dict):
+        if _are_columns(value):
+            return pd.DataFrame(value, dtype=object).to_dict("records")
         if _is_keyed_by_id(value):
             (key,) = distinct_names(["key"], reserved=[name for each in value.values() for name in each])
-            yield _Collection(name, [{key: id_, **each} for id_, each in value.items()], envelope)
-            return
-        envelope = {**envelope, **_remarks(value)}
-        for key, inner in value.items():
-            yield from _collections(_named_rows(inner, value), (*keys, key), envelope)
+            return [{key: id_, **each} for id_, each in value.items()]
+    return None
+
+
+def _has_records(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(each, dict) for each in value)
+
+
+def _are_names(row: list[Any]) -> bool:
+    return all(isinstance(name, str) for name in row) and bool(degree_pairs(row) or grid_pairs(row))
+
+
+def _are_columns(value: Record) -> bool:
+    """As pandas writes a table: each key has the values of one column."""
+    shapes = {(type(each), len(each)) if isinstance(each, (list, dict)) else None for each in value.values()}
+    return len(shapes) == 1 and None not in shapes and _are_names(list(value))
 
 
 def _is_keyed_by_id(value: Record) -> bool:
-    """Its values are records that are alike, and none of them holds a list of records."""
+    """Its values are records that are alike."""
     if len(value) < 2 or not all(isinstance(each, dict) for each in value.values()):
         return False
     first, *others = value.values()
-    holds_records = any(
-        isinstance(each, list) and each and isinstance(each[0], dict) for each in first.values()
+    return 2 * sum(2 * len(first.keys() & each.keys()) > min(len(first), len(each)) for each in others) > len(
+        others
     )
-    alike = sum(bool(first.keys() & each.keys()) for each in others)
-    return 2 * alike > len(others) and not (holds_records and len(value) < 3)
 
 
 def _remarks(value: Record) -> Record:

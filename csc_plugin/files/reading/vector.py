@@ -28,7 +28,7 @@ from .wkt import geometry_from_wkb
 _FIXED_FIELD_DRIVERS = ("GPX", "KML", "LIBKML")
 _KML_DISPLAY_FIELDS = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
 _GPX_VERTEX_LAYERS = ("route_points", "track_points")
-_PAGED_SUFFIXES = (*geojson.SUFFIXES, ".gml", ".xml", ".osm")
+_PAGED_SUFFIXES = (*geojson.SUFFIXES, ".gml", ".xml")
 _LARGEST_EXACT_FLOAT = 2**53
 
 
@@ -84,9 +84,6 @@ def _prepared(path: Path, request: Request) -> Iterator[tuple[Path, str | None]]
     elif suffix in geojson.SUFFIXES:
         with geojson.in_utf8(path, request) as recoded:
             yield recoded, None
-    elif suffix == ".osm":
-        with osm.in_order(path, request) as ordered:
-            yield ordered, None
     else:
         yield path, None
 

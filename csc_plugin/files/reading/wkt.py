@@ -17,6 +17,7 @@ from .request import Request, listing
 _SRID = re.compile(r"SRID=(\d+);\s*", re.IGNORECASE)
 _KINDS = "[A-Z]*(POINT|STRING|RING|POLYGON|COLLECTION|CURVE|SURFACE|TRIANGLE|TIN)"
 _TYPE = re.compile(r"(SRID=\d+;\s*)?" + _KINDS + r"[ ZM]*(\(\s*[-+(\d.A-Z]|EMPTY)", re.IGNORECASE)
+_POINT_WITH_COMMA = re.compile(r"^(POINT\s*\(\s*[-+\d.]+)\s*,", re.IGNORECASE)
 _CURVED = re.compile(r"CIRCULARSTRING|CURVE|SURFACE", re.IGNORECASE)
 
 
@@ -27,7 +28,7 @@ def looks_like_wkt(text: str) -> bool:
 def parse_wkt(texts: Sequence[str], request: Request) -> tuple[np.ndarray, CRS | None]:
     """The geometries, None where a text is not WKT, and the CRS that a `SRID=4326;` prefix gives."""
     codes = {int(match[1]) for match in map(_SRID.match, texts) if match}
-    bare = np.array([_SRID.sub("", text) for text in texts], dtype=object)
+    bare = np.array([_POINT_WITH_COMMA.sub(r"\1 ", _SRID.sub("", text)) for text in texts], dtype=object)
     curved = np.array([_CURVED.search(text) is not None for text in bare], dtype=bool)
     with np.errstate(invalid="ignore"):
         geometry = shapely.from_wkt(np.where(curved, "", bare), on_invalid="ignore")

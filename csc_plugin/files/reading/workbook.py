@@ -17,7 +17,7 @@ from ...errors import CscError
 from ..plain_path import plain_path
 from .columns import column_from_text, column_from_values
 from .delimited import decimal_mark
-from .margins import Row, data_rows
+from .margins import Row, header_and_data
 from .numbers import evident_mark
 from .request import Request
 from .table import HEADER_SEARCH_ROWS, build_table, find_header, find_header_by_values, missing_header_error
@@ -73,7 +73,7 @@ def _header_and_body(rows: Sequence[Row], request: Request) -> tuple[Row, list[R
     number = _header_number(rows, request)
     if number is None:
         raise missing_header_error(rows, request)
-    return rows[number], data_rows(rows[number], rows[number + 1 :], request)
+    return header_and_data(rows[number], rows[number + 1 :], request)
 
 
 def _choose_sheet(book: Any, request: Request) -> Any:

@@ -48,6 +48,12 @@ JSON_FORMS = {
         {"fields": {"geo_point_2d": [y, x]}, "geometry": point} for (x, y), point in zip(POLES, POINTS)
     ],
     "rows and columns": {"meta": {"view": {"columns": [{"name": "lon"}, {"name": "lat"}]}}, "data": POLES},
+    "records called features": {"type": "nodes", "coordinates": "WGS 84", "features": RECORDS},
+    "a list in each region": {"regions": [{"id": 1, "nodes": RECORDS[:2]}, {"id": 2, "nodes": RECORDS[2:]}]},
+    "after a page number": [{"page": 1}, RECORDS],
+    "a first row of names": [["lon", "lat"], *POLES],
+    "columns as lists": pd.DataFrame(RECORDS).to_dict("list"),
+    "columns by index": pd.DataFrame(RECORDS).to_dict(),
     "a list of features": FEATURES,
     "GeoJSON under a key": {"status": "ok", "data": COLLECTION},
     "Overpass": {"elements": [{"type": "node", "lat": y, "lon": x, "tags": {"a": "b"}} for x, y in POLES]},
@@ -232,6 +238,12 @@ def test_a_kml_folder_comes_with_its_subfolders(table, content, layer, suffix):
             archive.writestr("doc.kml", content)
     found = read(path, layer=layer)
     assert (positions(found), values(found.frame["cost"])) == (POLES, list("01234"))
+
+
+def test_kml_and_osm_are_known_under_other_endings(table):
+    assert positions(read(table(kml(NESTED), "export.xml"))) == POLES
+    late = read(table(osm(nodes(range(1, 6)), "<remark> runtime error: timed out</remark>"), "interpreter"))
+    assert positions(late) == POLES and "cut short" in late.warnings[0]
 
 
 def test_kml_folders_side_by_side_need_a_choice_and_links_are_pointed_out(table):

@@ -56,6 +56,17 @@ SPLIT = {
     "bounds that are no minutes": ("lat,lon,lat_min,lon_min", "{lat},{lon},44.1,-72.9"),
     "a minus that comes last": ("Latitude,Longitude", "{lat},72.5-"),
     "units in words": ("lat,lon_deg,lon_min", "44 deg 18 min {sec} sec N,-72 deg,30 min"),
+    "signs for names": ("Lat °,Lat ',Lat '',Lon °,Lon ',Lon ''", "44,18,{sec},-72,30,0"),
+    "headings that span cells": ("Latitude,,,,Longitude,,,", "44,18,{sec},N,72,30,0,W"),
+    "two rows of headings": ("Latitude,,,Longitude,,\nDeg,Min,Sec,Deg,Min,Sec", "44,18,{sec},-72,30,0"),
+    "west in a row of units": ("name,Latitude,Longitude\n,(°N),(°W)", "P{n},{lat},72.5"),
+    "west after a dash": ("Latitude - N,Longitude - W", "{lat},72.5"),
+    "west first": ("NLAT,WLON", "{lat},72.5"),
+    "a quadrant": ("Lat,Lon,Hemisphere", "{lat},72.5,NW"),
+    "columns of signs": ("Lat,Lon,LatSign,LonSign", "{lat},72.5,+,-"),
+    "both hemispheres in a name": ("Lat,Lon,NorthSouth,EastWest", "{lat},72.5,N,W"),
+    "s for start": ("lat_s,lon_s", "{lat},{lon}"),
+    "dots and words": ("lat,lon", "44.18.{sec} North,72_30_00 West"),
     "hyphens": ("Latitude,Longitude", "44-18-{sec}N,072-30-00.0W"),
     "hyphens and a sign": ("Latitude,Longitude", "44-18-{sec},-72-30-00"),
     "hyphens before the letter": ("Latitude,Longitude", "44-18-{sec}-N,W72-30"),
@@ -82,6 +93,10 @@ TOGETHER = {
     "a survey app": ("pole,geopoint", "P{n},{lat} {lon} 212.0 4.5"),
     "the only column": ("Location", '"({lat}, {lon})"'),
     "under a title": ("Poles of 2024\n\npole,spot", 'P{n},"{lat}, {lon}"'),
+    "a portal's point": ("pole,Location", "P{n},POINT ({lon} {lat})"),
+    "the order in brackets": ("pole,Location (lon lat)", 'P{n},"{lon}, {lat}"'),
+    "hemispheres in the name": ("pole,Lat Long (N W)", 'P{n},"{lat}, 72.5"'),
+    "ISO 6709": ("pole,loc", "P{n},+{lat}-072.5000/"),
     "GeoJSON": ("pole;geo_shape", 'P{n};{{"coordinates": [{lon}, {lat}], "type": "Point"}}'),
 }
 SEVERAL = {
@@ -128,6 +143,12 @@ def test_named_columns_keep_their_minutes(table):
 )
 def test_signs_gaps_and_last_rows(table, content, expected):
     assert positions(read(table(content))) == expected
+
+
+def test_minutes_under_unknown_names_are_missed_with_advice_that_works(table):
+    row = "44,18,{sec},-72,30,0"
+    assert "call them lat_min" in read(table(poles_table("lat,b,c,lon,f,g", row))).warnings[0]
+    assert positions(read(table(poles_table("lat,lat_min,lat_sec,lon,lon_min,lon_sec", row)))) == POLES
 
 
 def test_a_hemisphere_that_is_not_understood_is_refused(table):
