@@ -10,6 +10,8 @@ from urllib.parse import quote
 
 from qgis.core import (
     QgsDataProvider,
+    QgsField,
+    QgsFields,
     QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
@@ -48,7 +50,7 @@ def closed(layers: Sequence[QgsVectorLayer]) -> Iterator[None]:
     A layer that is merely reloaded keeps its old fields, and shows the new values under them. These stay
     the same layers, so layouts, joins and map themes keep them. None may have unsaved edits.
     """
-    sources = [(layer, layer.source(), layer.providerType()) for layer in layers]
+    sources = [(layer, layer.source(), layer.providerType(), _virtual_fields(layer)) for layer in layers]
     try:
         # All at once, since layers of one file share their connection to it.
         for layer in layers:
@@ -57,10 +59,22 @@ def closed(layers: Sequence[QgsVectorLayer]) -> Iterator[None]:
             _set_source(layer, _stand_in(layer), "memory")
         yield
     finally:
-        for layer, source, provider in sources:
+        for layer, source, provider, virtual_fields in sources:
             _set_source(layer, source, provider)
+            for expression, field in virtual_fields:
+                if field.name() not in layer.fields().names():
+                    layer.addExpressionField(expression, field)
             layer.reload()
             layer.triggerRepaint()
+
+
+def _virtual_fields(layer: QgsVectorLayer) -> list[tuple[str, QgsField]]:
+    """QGIS drops them when a layer's source is set."""
+    fields = layer.fields()
+    virtual = [
+        i for i in range(len(fields)) if fields.fieldOrigin(i) == QgsFields.FieldOrigin.OriginExpression
+    ]
+    return [(layer.expressionField(i), fields.at(i)) for i in virtual]
 
 
 def _stand_in(layer: QgsVectorLayer) -> str:

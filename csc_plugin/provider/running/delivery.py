@@ -91,16 +91,25 @@ class Delivery:
         for draft in drafts:
             check_open_layers(self.destinations[draft.sink.name], project_of(self.context))
         shown = [(draft.table, self._open_layers(draft.sink.name)) for draft in drafts]
-        with closed([layer for _, layers in shown for layer in layers]):
+        replaced = [layer for _, layers in shown for layer in layers]
+        with closed(replaced):
             for draft in drafts:
                 place = self.destinations[draft.sink.name].place
                 if place is not None and place.table is None:
                     check_not_in_use(place.file)
             staged.close()
         rearrange(shown, group)
+        self._warn_of_broken_filters(replaced)
 
     def _warn_of_leftovers(self, written: Mapping[str, str]) -> None:
         for name in self.destinations.keys() - written.keys():
             label, text, place, _ = self.destinations[name]
             if self._open_layers(name) or (place and place.table is None and place.file.exists()):
                 self.feedback.pushWarning(f"This run has no “{label}”, so {text} is still an earlier run's.")
+
+    def _warn_of_broken_filters(self, layers: Sequence[QgsVectorLayer]) -> None:
+        for layer in layers:
+            if layer.subsetString() and layer.featureCount() <= 0:
+                self.feedback.pushWarning(
+                    f"The filter of {layer.name()} hides all of the new plan. Change it with Layer > Filter."
+                )

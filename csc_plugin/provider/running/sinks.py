@@ -78,10 +78,17 @@ class Draft(NamedTuple):
         if not added:
             raise _unwritten(destination, cause)
         # QGIS does not report what fails as a file is closed, which is when a GeoPackage is written.
-        is_checked = destination.place and destination.place.file.suffix.lower() in _KEEP_EVERY_FEATURE
-        if is_checked and _count(layer_id) != len(self.features):
+        if _can_be_counted(destination) and _count(layer_id) != len(self.features):
             raise _unwritten(destination, "the file was cut short")
         return layer_id
+
+
+def _can_be_counted(destination: Destination) -> bool:
+    place = destination.place
+    # QGIS takes what follows a bar in a path for options, and so cannot open such a file again.
+    return (
+        place is not None and place.file.suffix.lower() in _KEEP_EVERY_FEATURE and "|" not in str(place.file)
+    )
 
 
 def _count(source: str) -> int:

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from qgis.core import QgsProviderConnectionException, QgsProviderRegistry
+from qgis.core import QgsProviderConnectionException, QgsProviderRegistry, QgsSqliteUtils
 
 from ...errors import InputError
 from ...files.atomic import staging
@@ -70,7 +70,8 @@ def _table_aside(path: Path, name: str) -> Iterator[str]:
         for table in package.tables():
             if table.tableName().lower() == name.lower():
                 package.dropVectorTable("", table.tableName())
-        package.renameVectorTable("", stand_in, name)
+        # renameVectorTable would log an error for a file that holds no styles.
+        package.executeSql(f"ALTER TABLE {stand_in} RENAME TO {QgsSqliteUtils.quotedIdentifier(name)}")
     except QgsProviderConnectionException as error:
         raise InputError(
             f"Cannot replace the layer {name} in {path}: {error} The new layer is there as {stand_in}. "

@@ -18,6 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop
 
+from csc_plugin.provider.compat import new_field
 from tests.provider.harness import (
     LAYERS,
     Log,
@@ -115,11 +116,28 @@ def test_a_layer_that_the_user_opened_keeps_its_place_filter_and_style(project, 
     mine.setSubsetString("PoleID <> 'P0'")
     mine.renderer().symbol().setSize(9)
     mine.setFieldAlias(mine.fields().indexOf("PoleID"), "Pole")
+    mine.addExpressionField("lower(PoleID)", new_field("small", str))
     mine.startEditing()
     run("minimumcover", other_plan(tmp_path))
     assert column(mine, "PoleID") == THREE[1:] and mine.renderer().symbol().size() == 9
     assert mine.fields().field("PoleID").alias() == "Pole" and mine.crs().authid() == "EPSG:32635"
+    assert column(mine, "small") == ["p200", "p400"]
     assert tree(project) == [("mine", 0)]
+
+
+def test_a_filter_on_a_field_that_is_gone_is_warned_of(project, tmp_path):
+    load("minimumcover", other_plan(tmp_path))
+    shown(project).setSubsetString("hops > 1")
+    log = Log()
+    run("minimumcover", plan(tmp_path), log)
+    assert any("hides all of the new plan" in warning for warning in log.warnings)
+
+
+def test_a_table_with_no_shapes_and_an_odd_name_is_replaced(tmp_path):
+    table = f"ogr:dbname='{tmp_path / 'plan.gpkg'}' table=\"Ann's plan ä\" (geom)"
+    for reach, sensors in ((110, 5), (210, 3)):
+        source = run("minimumcover", street(COMM_RANGE=reach, OUTPUT_SUMMARY=table))["OUTPUT_SUMMARY"]
+        assert column(QgsVectorLayer(source), "sensors") == [sensors]
 
 
 def test_open_layers_follow_a_run_in_the_background(project, tmp_path):

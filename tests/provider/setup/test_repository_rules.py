@@ -63,7 +63,14 @@ def test_bandit_finds_nothing(archive, tmp_path):
 def test_only_spellings_that_qt6_keeps_are_used(archive):
     # Qt 6 wants an enum's member under the enum's name: QgsWkbTypes.Type.Point, not QgsWkbTypes.Point.
     unscoped = re.compile(r"\b(?:Qgs\w+|Qgis|Qt|Q[A-Z]\w+)\.([A-Z]\w*)\b(?!\.)")
-    not_members = {"ProviderOptions", "QGIS_VERSION_INT", "SourceType", "Type"}
+    not_members = {
+        "LayerDetails",
+        "LayerOptions",
+        "ProviderOptions",
+        "QGIS_VERSION_INT",
+        "SourceType",
+        "Type",
+    }
     for name in (name for name in archive.namelist() if name.endswith(".py")):
         source = archive.read(name).decode()
         assert not re.search(r"\bPyQt5\b|\.exec_\(", source), name
