@@ -6,13 +6,15 @@ import shutil
 import zipfile
 from pathlib import Path
 
-# QGIS would otherwise ask its servers for news and updates. The keys differ between versions.
+# QGIS would otherwise ask its servers for news, updates and fonts. The keys differ between versions.
 OFFLINE_SETTINGS = r"""
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
 news-feed\items\httpsfeedqgisorg\disabled=true
 plugin_installer\checkOnStart=false
+[fonts]
+downloadMissingFonts=false
 [plugin-manager]
 automatically-check-for-updates=false
 """

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QSignalBlocker
 
 
 class Place(NamedTuple):
@@ -56,7 +57,9 @@ def closed(layers: Sequence[QgsVectorLayer]) -> Iterator[None]:
         for layer in layers:
             layer.rollBack()
             layer.reload()
-            _set_source(layer, _stand_in(layer), "memory")
+            # Unseen, or an attribute table in QGIS 3.40 would stay empty.
+            with QSignalBlocker(layer):
+                _set_source(layer, _stand_in(layer), "memory")
         yield
     finally:
         for layer, source, provider, virtual_fields in sources:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFeatureRequest,
     QgsFeatureSink,
     QgsField,
     QgsFieldConstraints,
@@ -94,7 +95,9 @@ def _can_be_counted(destination: Destination) -> bool:
 def _count(source: str) -> int:
     options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     options.skipCrsValidation = True
-    return max(0, QgsVectorLayer(source, "", "ogr", options).featureCount())
+    layer = QgsVectorLayer(source, "", "ogr", options)
+    # The count that a GeoPackage records can include features that were never written.
+    return sum(1 for _ in layer.getFeatures(QgsFeatureRequest().setNoAttributes()))
 
 
 def _unwritten(destination: Destination, cause: str) -> InputError:

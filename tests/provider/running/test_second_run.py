@@ -196,8 +196,8 @@ def room_for(size):
 def test_a_full_disk_at_a_later_output_leaves_all_the_old_layers_whole(project, tmp_path, kind):
     load("minimumcover", plan(tmp_path, kind))
     before = contents(tmp_path)
-    wells = layer("Point", [(point(x, 10), "x" * 600_000) for x in (0, 400)], ["essay:string(0)"])
-    with room_for(500_000), pytest.raises(QgsProcessingException, match="“Targets by status” could not be"):
+    wells = layer("Point", [(point(x, 10), "x" * 4_000_000) for x in (0, 400)], ["essay:string(0)"])
+    with room_for(3_000_000), pytest.raises(QgsProcessingException, match="“Targets by status” could not be"):
         load("minimumcover", other_plan(tmp_path, kind, TARGETS=wells))
     assert column(shown(project), "PoleID") == saved(shown(project), "PoleID") == FIVE
     assert tree(project) == [("Minimum cover: 5 sensors", 3)]
