@@ -4,6 +4,6 @@ Start at `layers.py`, which hands each kind of source to its reader.
 """
 
 from ...options import ReadSettings
-from .layers import read_layer
+from .layers import read_layer, warnings_about
 
-__all__ = ["ReadSettings", "read_layer"]
+__all__ = ["ReadSettings", "read_layer", "warnings_about"]

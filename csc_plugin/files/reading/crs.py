@@ -11,7 +11,7 @@ from pyproj.exceptions import CRSError
 
 from ...geo.space import WGS84
 from ...geo.space.crs import is_placeholder
-from .headers import degree_pairs
+from .positions.headers import degree_pairs
 from .request import Request
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from .request import Request
 
+SUFFIXES = (".geojson", ".json", ".gml", ".xml")
 ENDS_BYTES = 8192
 """A server writes its remarks before or after the features, so only the ends of a file are searched."""
 
@@ -17,20 +18,23 @@ _MORE = re.compile(
     r'|(?:<remark>|"remark"\s*:\s*")\s*(runtime error)|<(?:\w+:)?(truncatedResponse)'
 )
 _TOTAL = re.compile(r'\b(?:numberMatched|totalFeatures)"?\s*[:=]\s*"?(\d+)')
+_FEATURE = re.compile(rb'"geometry"\s*:|<\w+:(?:member|featureMember)>')
 _TOTAL_KEYS = {"total", "totalcount", "count", "nhits", "totalresults", "totalrecords", "totalitems"}
 _TOTAL_KEYS |= {"totalrows", "numbermatched", "totalfeatures"}
 _MORE_KEYS = {"hasmore", "hasnext", "truncated", "exceededtransferlimit", "next", "nextpage", "nexturl"}
 _MORE_KEYS |= {"nextpagetoken", "nextcursor", "odatanextlink"}
 
 
-def check_file(path: Path, features: int, request: Request) -> None:
-    """For GeoJSON, ArcGIS JSON, GML and OpenStreetMap XML."""
+def check_file(path: Path, features: int | None, request: Request) -> None:
+    """For GeoJSON, ArcGIS JSON, GML and OpenStreetMap XML. Without `features`, they are counted here."""
     with path.open("rb") as stream:
         head = stream.read(ENDS_BYTES)
         stream.seek(max(path.stat().st_size - ENDS_BYTES, len(head)))
         ends = (head + stream.read()).decode("utf-8", "ignore").replace("\0", "")
-    more = _MORE.search(ends)
-    _warn(features, map(int, _TOTAL.findall(ends)), more and more[more.lastindex or 0], request)
+    more, totals = _MORE.search(ends), _TOTAL.findall(ends)
+    if more or totals:
+        features = len(_FEATURE.findall(path.read_bytes())) if features is None else features
+        _warn(features, map(int, totals), more and more[more.lastindex or 0], request)
 
 
 def check_envelope(envelope: Mapping[str, Any], records: int, request: Request) -> None:

@@ -22,8 +22,8 @@ from .crs import with_crs
 from .delimited import read_delimited
 from .encodings import decode
 from .joining import joined
-from .misplaced import put_right
-from .positions import locate
+from .positions.locating import locate
+from .positions.misplaced import put_right
 from .records import read_records
 from .request import Request
 from .vector import read_vector
@@ -54,6 +54,14 @@ def read_layer(source: object, role: str, settings: ReadSettings | None = None) 
         for number, (layer, (_, name)) in enumerate(zip(layers, parts), 1)
     ]
     return joined(layers, labels, role)
+
+
+def warnings_about(path: Path, name: str, role: str) -> tuple[str, ...]:
+    """For a file that QGIS has read: what it says of itself that QGIS passes over."""
+    request = Request(name, role, ReadSettings())
+    if path.suffix.lower() in cut_short.SUFFIXES and os.path.isfile(path):
+        cut_short.check_file(path, None, request)
+    return tuple(request.warnings)
 
 
 def _parts(source: object, settings: ReadSettings, role: str) -> list[tuple[object, Any]]:

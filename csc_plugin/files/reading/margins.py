@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from .headers import hemisphere_in, names_an_angle
 from .numbers import evident_mark, parse_angle, parse_number
-from .one_column import is_whole_position
+from .positions.cells import is_whole_position
+from .positions.headers import hemisphere_in, names_an_angle
 from .request import Request, listing
 
 Row = Sequence[Any]

@@ -7,8 +7,8 @@ import unicodedata
 from typing import NamedTuple
 
 from ...options.kinds import METRES_IN
-from .headers import words
 from .numbers import MARKS, is_number
+from .positions.headers import words
 
 LENGTH_UNITS = {
     **METRES_IN,

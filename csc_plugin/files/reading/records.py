@@ -12,8 +12,8 @@ from geopandas import GeoDataFrame
 from ..names import distinct_names
 from .columns import column_from_values
 from .cut_short import check_envelope
-from .headers import degree_pairs, grid_pairs
-from .positions import locate, offers_a_position
+from .positions.headers import degree_pairs, grid_pairs
+from .positions.locating import locate, offers_a_position
 from .request import Request
 
 DEEPEST_LIST = 6

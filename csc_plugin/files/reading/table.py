@@ -8,11 +8,11 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from ..names import distinct_names
-from .headers import names_a_place
 from .margins import Row, has_value
 from .numbers import parse_number
-from .one_column import is_whole_position, parse_pair
-from .positions import locate, names_a_position, no_position_error
+from .positions.cells import is_whole_position, parse_pair
+from .positions.headers import names_a_place
+from .positions.locating import locate, names_a_position, no_position_error
 from .request import Request
 
 HEADER_SEARCH_ROWS = 100

@@ -18,17 +18,16 @@ from ..names import distinct_names
 from ..plain_path import plain_path
 from . import cut_short, geojson, osm
 from .fields import column_from_field
-from .misplaced import put_right
-from .positions import locate, offers_a_position
+from .positions.locating import locate, offers_a_position
+from .positions.misplaced import put_right
+from .positions.wkt import geometry_from_wkb
 from .request import Request
 from .shapefile import attribute_encoding, whole_shapefile
-from .wkt import geometry_from_wkb
 
 # Their drivers add the format's whole vocabulary as fields, used or not.
 _FIXED_FIELD_DRIVERS = ("GPX", "KML", "LIBKML")
 _KML_DISPLAY_FIELDS = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
 _GPX_VERTEX_LAYERS = ("route_points", "track_points")
-_PAGED_SUFFIXES = (*geojson.SUFFIXES, ".gml", ".xml")
 _LARGEST_EXACT_FLOAT = 2**53
 
 
@@ -56,7 +55,7 @@ def read_vector(path: Path, request: Request) -> GeoDataFrame:
                 "Give a GeoPackage, a shapefile, or a GeoJSON, KML, GPX, CSV or xlsx file."
             ) from error
         raise request.broken(error) from error
-    if path.suffix.lower() in _PAGED_SUFFIXES:
+    if path.suffix.lower() in cut_short.SUFFIXES:
         cut_short.check_file(path, len(frame), request)
     return frame
 

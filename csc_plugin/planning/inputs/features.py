@@ -28,6 +28,7 @@ from .stated_crs import crs_to_use, in_range_of_crs
 
 Ids = NDArray[Any]
 FAR_FROM_ORIGIN_M = 100_000.0
+CROWD = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +91,11 @@ def usable_features(layer: Layer, role: Role, options: Options, monitor: Monitor
         layer, role, crs, rows, ids[rows], valid, dimensions, ids[~usable], int(repaired.sum())
     )
     _report(features, ids[no_fix], ids[rows[repaired]], monitor)
-    return _as_points(features, monitor) if role.holds_sites else features
+    if not role.holds_sites:
+        return features
+    features = _as_points(features, monitor)
+    _warn_of_crowding(features, monitor)
+    return features
 
 
 def listing(ids: Sequence[Any] | Ids, most: int = 5) -> str:
@@ -146,6 +151,15 @@ def _report(features: Features, no_fix_ids: Ids, repaired_ids: Ids, monitor: Mon
         monitor.warn(
             f"{name} has Z values, which are ignored: ranges are measured along the ground. "
             "For line of sight, use --dem with --antenna-height."
+        )
+
+
+def _warn_of_crowding(sites: Features, monitor: Monitor) -> None:
+    places = len(pd.unique(sites.xy @ [1, 1j]))
+    if 0 < CROWD * places <= len(sites):
+        monitor.warn(
+            f"{sites.name}: {len(sites):,} features stand on only {count(places, 'place')}. "
+            "Check that these are their own positions, and not those of a district or a postcode."
         )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -106,6 +107,7 @@ class Algorithm(QgsProcessingAlgorithm):
         check_destinations(destinations.values(), request.layers, project_of(context))
 
         tables = {role: read_source(s, request.crs_of(role), feedback) for role, s in request.sources.items()}
+        tables = {role: replace(table, file=request.files.get(role, "")) for role, table in tables.items()}
         wanted = [name.removeprefix("OUTPUT_").lower() for name in destinations]
         job = partial(_solve, self.FUNCTION, tables, request.options, wanted)
         answer = run_in_worker(job, feedback, self._reword)

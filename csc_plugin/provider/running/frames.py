@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -12,6 +12,9 @@ import shapely
 
 from ...errors import InputError
 from ...files.names import distinct_names
+from ...files.reading import ReadSettings, read_layer, warnings_about
+from ...files.reading.positions.locating import offers_a_position
+from ...files.reading.request import Request
 from ...files.styles import style_xml
 from ...layer import Layer
 from .table import MIXED, Column, Table
@@ -33,16 +36,17 @@ def to_layer(table: Table, role: str) -> Layer:
         return _layer_from_coordinates(attributes, table, role)
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkb(np.array(table.shapes, dtype=object), on_invalid="ignore")
-    return Layer(gpd.GeoDataFrame(attributes, geometry=shapes, crs=table.crs), table.name)
+    frame = gpd.GeoDataFrame(attributes, geometry=shapes, crs=table.crs)
+    return Layer(frame, table.name, warnings=warnings_about(Path(table.file), table.name, role))
 
 
 def _layer_from_coordinates(attributes: pd.DataFrame, table: Table, role: str) -> Layer:
     """QGIS opens a CSV file that is given by its path as a table without geometry."""
-    from ...files.reading import ReadSettings, read_layer
-
     try:
-        return replace(read_layer(attributes, role, ReadSettings(crs=table.crs)), name=table.name)
+        return read_layer(Layer(attributes, table.name), role, ReadSettings(crs=table.crs))
     except InputError:
+        if offers_a_position(attributes, Request(table.name, role, ReadSettings())):
+            raise
         raise InputError(
             f"{table.name} has no geometry, and no columns that are plainly coordinates. "
             "Load it with Layer > Add Layer > Add Delimited Text Layer, and name the columns there."

@@ -28,6 +28,8 @@ class Request:
     options: dict[str, Any] = field(default_factory=dict)
     layers: list[QgsMapLayer] = field(default_factory=list)
     """The layers behind the sources and the terrain."""
+    files: dict[str, str] = field(default_factory=dict)
+    """By role, the path of each source, or else its address."""
     given_crs: dict[str, QgsCoordinateReferenceSystem] = field(default_factory=dict)
 
     def crs_of(self, role: str) -> QgsCoordinateReferenceSystem:
@@ -55,7 +57,9 @@ def read_request(
             continue
         if isinstance(parameter, Source):
             request.sources[keyword] = value
-            request.layers += _layers_behind(algorithm, parameter.name, values[parameter.name], context)
+            for layer in _layers_behind(algorithm, parameter.name, values[parameter.name], context):
+                request.layers.append(layer)
+                request.files[keyword] = layer.source().partition("|")[0]
         elif isinstance(parameter, Raster):
             request.options[keyword] = value.source()
             request.layers.append(value)

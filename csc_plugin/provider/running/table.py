@@ -33,3 +33,5 @@ class Table:
     shape_type: str = "Unknown"
     """As WKT names it. Every shape is of this type."""
     style: str | None = None
+    file: str = ""
+    """Where an input came from, if from a file."""

@@ -12,7 +12,7 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from .request import Request, listing
+from ..request import Request, listing
 
 _SRID = re.compile(r"SRID=(\d+);\s*", re.IGNORECASE)
 _KINDS = "[A-Z]*(POINT|STRING|RING|POLYGON|COLLECTION|CURVE|SURFACE|TRIANGLE|TIN)"

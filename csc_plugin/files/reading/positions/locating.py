@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from . import numbers
+from .. import numbers
+from ..crs import given_crs
+from ..request import Request, listing, matching
 from .comparing import FEWER_PLACES, STRAY_SHARE, agree, differing_rows, in_step_with, is_rounded_copy
-from .crs import given_crs
 from .headers import degree_pairs, grid_pairs, wkt_columns, words
-from .offers import Offer, offers_in, readers_for
-from .request import Request, listing, matching
+from .offer import Offer
+from .offers import offers_in, readers_for
 
 
 def names_a_position(names: Sequence[str], request: Request) -> bool:

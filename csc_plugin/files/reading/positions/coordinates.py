@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from . import numbers
+from .. import numbers
+from ..request import Request, listing
 from .headers import HEMISPHERES, hemisphere_in, is_hemisphere_column, parts_of, words
-from .request import Request, listing
 
 LETTERS = ("EW", "NS")
 TEN_MILLIONTHS = 1e7

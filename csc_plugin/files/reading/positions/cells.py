@@ -12,7 +12,7 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from .numbers import MARKS, is_number, parse_angle
+from ..numbers import MARKS, is_number, parse_angle
 from .wkt import looks_like_wkt
 
 _NUMBER = r"""["']?\s*([-+\u2212]?\d+(?:[.,]\d+)?)"""

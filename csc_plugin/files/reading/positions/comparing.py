@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from ...geo.space import WGS84
-from ...geo.space.crs import reproject, unit_size, utm_code
-from .offers import Offer
+from ....geo.space import WGS84
+from ....geo.space.crs import reproject, unit_size, utm_code
+from .offer import Offer
 
 SAME_PLACE_M = 12.0
 """A little more than the last of four decimals of a degree."""

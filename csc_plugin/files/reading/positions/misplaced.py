@@ -9,10 +9,10 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from ...errors import InputError
+from ....errors import InputError
+from ..request import Request, listing
 from .headers import degree_pairs, hemisphere_in, parts_of
 from .offers import from_pair
-from .request import Request, listing
 
 SAME_DEGREES = 1e-9
 

@@ -1,0 +1,117 @@
+"""A column whose cells each hold a whole position."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ....geo.space import WGS84
+from ..crs import could_be_degrees, given_crs, is_at_origin
+from ..numbers import is_missing
+from ..request import Request
+from . import headers
+from .cells import decoded_geometries, is_encoded_geometry, is_plainly_a_pair, parse_pair
+from .coordinates import (
+    LETTERS,
+    on_the_negative_side,
+    report_unread,
+    texts_of,
+)
+from .offer import Offer, points_at
+from .wkt import crs_of_srids, looks_like_wkt, parse_wkt
+
+SAMPLE_CELLS = 100
+
+
+def holds_positions(column: pd.Series) -> bool:
+    """A column called "shape" may well hold "round" and "square", and one called "location" addresses."""
+    name, cells = str(column.name), _sample(column)
+    if headers.wkt_columns([name]) and (column.empty or any(map(looks_like_wkt, cells))):
+        return True
+    if mostly(looks_like_wkt, column) or mostly(is_encoded_geometry, column):
+        return True
+    return headers.names_a_place(name) and mostly(lambda text: _is_a_likely_pair(text, name), column)
+
+
+def _is_a_likely_pair(text: str, name: str) -> bool:
+    pair = parse_pair(text)
+    on_a_grid = pair is not None and min(abs(pair.first), abs(pair.second)) > 1e4
+    return is_plainly_a_pair(text) or on_a_grid or bool(pair and headers.order_in(name))
+
+
+def mostly(test: Callable[[str], bool], column: pd.Series) -> bool:
+    cells = _sample(column)
+    return bool(cells) and 2 * sum(map(test, cells)) >= len(cells)
+
+
+def _sample(column: pd.Series) -> list[str]:
+    if pd.api.types.is_numeric_dtype(column):
+        return []
+    texts = texts_of(column.dropna().head(10 * SAMPLE_CELLS))
+    return [text for text in texts if not is_missing(text)][:SAMPLE_CELLS]
+
+
+def from_one_column(column: pd.Series, request: Request) -> Offer:
+    texts, names = texts_of(column), (str(column.name),)
+    if mostly(is_encoded_geometry, column):
+        geometry = decoded_geometries(texts)
+        crs = crs_of_srids(set(shapely.get_srid(geometry).tolist()) - {-1}, request)
+        if crs is None and any(text.startswith("{") for text in texts) and could_be_degrees(geometry):
+            crs = WGS84
+    elif mostly(lambda text: not looks_like_wkt(text) and parse_pair(text) is not None, column):
+        return _from_pairs_of_numbers(column, request)
+    else:
+        geometry, crs = parse_wkt(texts, request)
+        if crs is None and request.settings.crs is None and _is_a_portals_location(names[0], geometry):
+            crs = WGS84
+            request.warn(
+                f"states no coordinate system, and its column {names[0]} was read as longitude and latitude. "
+                f"If that is wrong, give {request.flag('crs')}."
+            )
+    report_unread(column, shapely.is_missing(geometry), "WKT", request)
+    return Offer(names, geometry, crs, request)
+
+
+def _is_a_portals_location(name: str, geometry: np.ndarray) -> bool:
+    """Portals write `POINT (lon lat)` under names such as Location. A floor plan is not so small."""
+    xy = shapely.get_coordinates(geometry[~is_at_origin(geometry)])
+    if not len(xy) or headers.wkt_columns([name]) or not headers.names_a_place(name):
+        return False
+    middle = np.median(xy, axis=0)
+    return bool(
+        (np.abs(middle) <= [180, 90]).all() and (middle % 1).all() and np.median(np.abs(xy - middle)) < 1
+    )
+
+
+def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
+    name, texts, crs = str(column.name), texts_of(column), given_crs(request)
+    pairs = [parse_pair(text) for text in texts]
+    values = np.array([pair[:2] if pair else (np.nan, np.nan) for pair in pairs], float).reshape(-1, 2)
+    report_unread(column, np.isnan(values[:, 0]), "a position", request)
+    real = np.abs(values[np.nan_to_num(values).any(axis=1)])
+    typical = np.median(real, axis=0) if len(real) else np.zeros(2)
+    degrees = crs.is_geographic if crs else typical.max() <= 360
+    order = request.settings.order or headers.order_in(name)
+    if order is None and (not degrees or typical.max() > 90):
+        order = "lat-lon" if degrees and typical[1] > 90 else "lon-lat"
+    guessed = order is None and any(pair and pair.order is None for pair in pairs)
+    if order is None:
+        # People put latitude first, but GeoJSON's arrays of "coordinates" do not.
+        geojson_like = "coordinates" in headers.words(name) and mostly(lambda text: text[0] == "[", column)
+        order = "lon-lat" if geojson_like else "lat-lon"
+    if guessed:
+        first, other = ("latitude", "lon-lat") if order == "lat-lon" else ("longitude", "lat-lon")
+        request.warn(
+            f"does not say which number in its column {name} is which, so the first was read as the "
+            f"{first}. If that is wrong, give {request.flag('order')} {other}, "
+            f"or call the column {other.replace('-', '_')}."
+        )
+    swapped = np.array([((pair and pair.order) or order) == "lat-lon" for pair in pairs], bool)
+    values[swapped] = values[swapped, ::-1]
+    for axis, letters in enumerate(LETTERS):
+        if headers.order_in(name) and headers.hemisphere_in(name, letters) == letters[1]:
+            values[:, axis] = on_the_negative_side(values[:, axis], name, letters[1], request)
+    return Offer((name,), points_at(*values.T), WGS84 if degrees else None, request, order_is_guessed=guessed)
