@@ -1,6 +1,7 @@
 """The one pipeline, which QGIS, the command and Python all run: layers -> problem -> plan -> result layers.
 
-A layer is a path, a GeoDataFrame, a GeoSeries or a `Layer`. A range is metres, or text such as "1.5km".
+A layer is a path, a GeoDataFrame, a GeoSeries or a `Layer`; a list of them is joined.
+A range is metres, or text such as "1.5km".
 The other keywords are the fields of `Options` and the reading settings, such as `sites_crs`.
 docs/reference.md lists them all. Bad input raises `InputError`; a demand that no plan meets, `NoPlanError`.
 """

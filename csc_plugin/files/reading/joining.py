@@ -73,7 +73,8 @@ def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
             [None if _is_null(each) else each for part in parts for each in part], dtype=object
         )
         kind = pd.api.types.infer_dtype(values)
-        if kind in ("mixed", "mixed-integer"):
+        # pandas takes days and moments together for days, which would lose the times.
+        if kind in ("mixed", "mixed-integer") or (kind == "date" and values.dropna().map(type).nunique() > 1):
             values = pd.Series([None if each is None else str(each) for each in values], dtype=object)
         columns[name] = values.astype(_DTYPES.get(kind, object))
     return pd.DataFrame(columns, index=range(sum(map(len, tables))))

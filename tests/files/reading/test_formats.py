@@ -1,6 +1,7 @@
 """Five poles, in the files that portals, services and mapping programs hand out."""
 
 import bz2
+import datetime as dt
 import gzip
 import json
 import re
@@ -263,6 +264,11 @@ def test_files_are_joined_across_formats_and_coordinate_systems(table, tmp_path)
         "Cost": [7, 7, 7, 2.5, 2.5],
         "lit": [None, None, None, True, True],
     }
+
+
+def test_days_joined_to_moments_lose_no_time():
+    parts = [poles()[:1].assign(seen=each) for each in (dt.date(2020, 1, 1), dt.datetime(2020, 1, 1, 2))]
+    assert values(read(parts).frame["seen"]) == ["2020-01-01", "2020-01-01 02:00:00"]
 
 
 def test_a_point_with_no_fix_is_not_projected_into_a_place(table):
