@@ -2,7 +2,7 @@
 
 A layer is a path, a GeoDataFrame, a GeoSeries or a `Layer`; a list of them is joined.
 A range is metres, or text such as "1.5km".
-The other keywords are the fields of `Options` and the reading settings, such as `sites_crs`.
+The other keywords are `gateway_sites`, the fields of `Options` and the reading settings, such as `sites_crs`.
 docs/reference.md lists them all. Bad input raises `InputError`; a demand that no plan meets, `NoPlanError`.
 """
 
@@ -48,7 +48,7 @@ def budget(
     monitor: Monitor | None = None,
     **options: Any,
 ) -> Result:
-    """The network that covers the most with `budget` sensors or, with `cost_field`, at that cost."""
+    """The network that covers the most with `budget` sensors or, where there are costs, at that cost."""
     options.update(
         sensing_range=sensing_range,
         comm_range=comm_range,
@@ -70,7 +70,7 @@ def check(
     monitor: Monitor | None = None,
     **options: Any,
 ) -> Result:
-    """The result layers of a plan that you already have. `summary["connected"]` says whether it holds."""
+    """The result layers of a plan that you already have. `summary["holds"]` is the verdict."""
     options.update(sensing_range=sensing_range, comm_range=comm_range, existing=existing, gateways=gateways)
     return Job("check", sensors, targets, options, monitor).check()
 

@@ -28,7 +28,7 @@ class Result:
     """Plain Python values, ready for JSON."""
     options: Options
     inputs: dict[str, str]
-    """The name or path of each input, by role: sites, targets, existing, gateways."""
+    """The name or path of each input, by role: sites, targets, existing, gateways, gateway_sites."""
     input_paths: tuple[Path, ...] = ()
     reading_flags: tuple[str, ...] = ()
     """The words of a command that read the inputs in the same way, such as `--sites-layer lamps`."""

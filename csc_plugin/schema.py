@@ -1,10 +1,13 @@
 """The fields that we add to the result layers. Every name fits a shapefile's ten characters.
 
-An input field that clashes with one of these, in any letter case, is kept under another name.
+An input field that clashes with one of these, in any letter case, is kept under another name, unless
+ours is one that gives way.
 """
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -12,10 +15,16 @@ class Field(NamedTuple):
     name: str
     alias: str
     meaning: str
+    gives_way: bool = False
+    """An input field keeps this name, as it did in release 1.0.0, and ours gets a number.
+
+    Such a field is always in its layer, ahead of the input's fields, so that `column_of` can find it.
+    """
 
 
 COVERED, PARTLY_COVERED, NOT_COVERED, UNREACHABLE = "covered", "partly covered", "not covered", "unreachable"
 NO_SITE_IN_RANGE, SITES_CUT_OFF = "no site in range", "only sites cut off from the network"
+BEYOND_HOP_LIMIT = "only sites beyond the hop limit"
 OUT_OF_REACH, LEFT_BY_BUDGET = "out of reach", "left by the budget"
 
 FIELDS: dict[str, tuple[Field, ...]] = {
@@ -29,6 +38,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("n_lost", "Targets lost if it fails", "Counting those of the sensors that it would cut off"),
         Field("network", "Network", "The number of its network, from 1 for the largest"),
         Field("existing", "Already installed", "It comes from the layer of existing sensors"),
+        Field("forced", "Forced weak point", "With survivable: critical, as the sites leave no choice", True),
         Field("gateway", "Gateway", "With gateways: the id of the nearest one, in hops"),
         Field("next_hop", "Next hop", "With gateways: the id of the next sensor or gateway on the way"),
         Field("hops", "Hops to gateway", "With gateways: the number of links to it"),
@@ -38,6 +48,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("to_id", "To", "The id of the other end"),
         Field("length_m", "Length (m)", "Metres on the ground"),
         Field("backbone", "Backbone", "It is in a shortest spanning tree of the network"),
+        Field("route", "Route to a gateway", "With gateways: it leads from a sensor to its next hop"),
         Field("clearance", "Clearance (m)", "With terrain: the least height to spare along the link"),
     ),
     "targets": (
@@ -47,7 +58,13 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("n_sensors", "Sensors in range", "Sensors that have it in range"),
         Field("sensor_id", "Nearest sensor", "The id of the nearest sensor that covers it"),
         Field("distance_m", "Distance (m)", "To that sensor or, if it is unreachable, to the nearest site"),
-        Field("reason", "Why unreachable", "no site in range, or only sites cut off from the network"),
+        Field("reason", "Why unreachable", "No site in range, or only sites cut off or beyond the hop limit"),
+        Field(
+            "min_hops",
+            "Hop limit needed",
+            "If the hop limit keeps sites from it: the least that would not",
+            True,
+        ),
     ),
     "coverage": (
         Field("site_id", "Site id", "The id of the sensor at its centre"),
@@ -62,6 +79,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     "gateways": (
         Field("gateway_id", "Gateway id", "The id of the gateway"),
         Field("n_sensors", "Sensors served", "Sensors whose nearest gateway it is"),
+        Field("chosen", "Chosen", "It comes from the gateway sites, and counts in the cost", True),
     ),
     "curve": (
         Field("budget", "Budget", "The most that the plan may cost"),
@@ -79,7 +97,7 @@ SUMMARY: tuple[Field, ...] = (
     Field("sensors", "Sensors", "Sensors in the plan, existing ones too"),
     Field("relays", "Relays", "Sensors that cover nothing"),
     Field("critical", "Single points of failure", "Sensors whose loss splits the network"),
-    Field("cost", "Cost", "The total cost; the number of new sensors when sites have no cost field"),
+    Field("cost", "Cost", "Of the new sensors, at 1 each without a cost field, and the chosen gateways"),
     Field("links", "Links", "Links between the sensors"),
     Field("networks", "Networks", "Separate networks in the plan"),
     Field("connected", "Connected", "The plan is one network or, with gateways, each sensor reaches one"),
@@ -109,4 +127,26 @@ SUMMARY: tuple[Field, ...] = (
     Field("stopped", "Why it stopped", "optimal, finished, stalled, time, iterations or cancelled"),
     Field("crs", "Working CRS", "Where distances were measured"),
     Field("seconds", "Seconds", "The time that the run took"),
+    Field("holds", "Holds", "The plan is connected, and keeps the hop limit and survivability if asked to"),
+    Field("forced", "Forced weak points", "With survivable: single points of failure that the sites force"),
+    Field("forced_ids", "Ids of forced weak points", "The first thousand, parted by commas"),
+    Field("gateways", "Gateways", "With gateways: how many the plan has, given and chosen"),
+    Field("gateways_chosen", "Gateways chosen", "With gateway sites: how many were chosen"),
+    Field("gateway_loads", "Gateway loads", "With gateways: id=sensors served, for the busiest thousand"),
+    Field("most_hops", "Most hops", "With gateways: the links on the longest route to one"),
+    Field("beyond_hop_limit", "Sensors beyond the hop limit", "With a hop limit: those with a longer route"),
+    Field("hops_needed", "Hop limit needed", "The least that would serve all that the hop limit cuts off"),
 )
+
+
+def column_of(name: str, columns: Iterable[str]) -> str | None:
+    """What a result layer with these columns calls a field of ours that gives way."""
+    return next((each for each in columns if re.fullmatch(rf"{name}(_\d+)?", str(each))), None)
+
+
+def our_columns(layer: str, columns: Iterable[str]) -> dict[str, Field]:
+    """Those of a result layer's columns that are ours, by their names there."""
+    names = list(columns)
+    fields = SUMMARY if layer == "summary" else FIELDS.get(layer.removeprefix("curve_"), ())
+    found = {column_of(field.name, names) if field.gives_way else field.name: field for field in fields}
+    return {name: found[name] for name in names if name in found}

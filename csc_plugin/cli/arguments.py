@@ -19,7 +19,7 @@ example:
   csc cover lights.gpkg parks.gpkg --sensing-range 75 --comm-range 150 -o plan.gpkg
 
 exit status:
-  0 done, 2 bad input or usage, 3 no plan meets the demands or the checked plan falls apart
+  0 done, 2 bad input or usage, 3 no plan meets the demands or the checked plan breaks a rule
 
 Run `csc COMMAND --help` for a command's options."""
 
@@ -28,7 +28,7 @@ _PURPOSES = {
     "budget": "cover the most targets within a budget",
     "check": "check a plan that was edited by hand or is already installed",
     "curve": "show what each budget buys",
-    "demo": "make a plan and a report from the sample data",
+    "demo": "make a survivable plan and a report from the sample data",
 }
 
 
@@ -78,6 +78,8 @@ def _demo(given: dict[str, Any], output: Path, report: Path | None, switches: di
         "targets_layer": bundled.SAMPLE_TARGETS_LAYER,
         "sensing_range": bundled.SAMPLE_SENSING_RANGE,
         "comm_range": bundled.SAMPLE_COMM_RANGE,
+        # The published algorithm cannot make a survivable plan.
+        "survivable": given.get("method") != "approximation",
         **given,
     }
     sample = str(bundled.SAMPLE_PATH)

@@ -31,7 +31,7 @@ def run(command: Command, terminal: Terminal) -> int:
         terminal.answer(json.dumps(result.summary))
     else:
         terminal.answer("\n".join(summary_lines(result) + [f"Wrote {path}" for path in written]))
-    return status.NO_PLAN if command.job == "check" and not result.summary["connected"] else status.DONE
+    return status.NO_PLAN if command.job == "check" and not result.summary["holds"] else status.DONE
 
 
 def _check_outputs(command: Command) -> None:

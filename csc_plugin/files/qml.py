@@ -37,14 +37,28 @@ def area(fill: str, outline: str, width: float = 0.2, pattern: str = "solid") ->
     return Symbol("fill", {"color": _rgba(fill), "style": pattern, **stroke})
 
 
-def document(rules: Sequence[Rule], aliases: Mapping[str, str]) -> str:
-    """A style that draws the first rule on top. Without rules it holds only the field aliases."""
+def document(rules: Sequence[Rule], aliases: Mapping[str, str], caption: str = "") -> str:
+    """A style that draws the first rule on top. Without rules it holds only the field aliases.
+
+    `caption` is a QGIS expression for a label beside each point.
+    """
     names = [_tag("alias", field=field, name=alias) for field, alias in aliases.items()]
     parts = [_tag("aliases", *names)]
     if rules:
         parts.append(_renderer(rules))
     categories = "Symbology|Fields" if rules else "Fields"
-    return _tag("qgis", *parts, version="3.22.0", styleCategories=categories)
+    if not caption:
+        return _tag("qgis", *parts, version="3.22.0", styleCategories=categories)
+    parts.append(_labeling(caption))
+    return _tag("qgis", *parts, version="3.22.0", styleCategories=f"{categories}|Labeling", labelsEnabled=1)
+
+
+def _labeling(caption: str) -> str:
+    halo = _tag("text-buffer", bufferDraw=1, bufferSize=0.8, bufferColor=_rgba("#ffffff"), bufferOpacity=1)
+    font = {"fontSize": 9, "fontWeight": 75, "textColor": _rgba("#000000"), "textOpacity": 1}
+    text = _tag("text-style", halo, fieldName=caption, isExpression=1, **font)
+    around = _tag("placement", placement=0, dist=3, distUnits="MM")
+    return _tag("labeling", _tag("settings", text, around, _tag("rendering", drawLabels=1)), type="simple")
 
 
 def _renderer(rules: Sequence[Rule]) -> str:

@@ -12,7 +12,9 @@ from .. import schema
 from .qml import Rule, Symbol, area, document, line, marker
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
+
+    from ..core.arrays import Mask
 
 NAVY, BLUE, SKY, GREEN = "#0b2f4f", "#0072b2", "#56b4e9", "#009e73"
 YELLOW, ORANGE, VERMILION, PURPLE = "#f0e442", "#e69f00", "#d55e00", "#882255"
@@ -27,17 +29,17 @@ _UNREACHABLE = (
     line(PURPLE, 0.45, "dot"),
     area(PURPLE, PURPLE, pattern="b_diagonal"),
 )
+_LOAD = """to_string("n_sensors") || if("n_sensors" = 1, ' sensor', ' sensors')"""
 
 
 def style_xml(layer_name: str, frame: DataFrame) -> str | None:
     """The QML for one layer or table of a result, or None if the name is not one of ours."""
     name = "sensors" if layer_name == "curve_sensors" else layer_name
-    fields = schema.SUMMARY if name == "summary" else schema.FIELDS.get(name)
-    if fields is None:
+    if name != "summary" and name not in schema.FIELDS:
         return None
-    aliases = {field.name: field.alias for field in fields if field.name in frame.columns}
+    aliases = {column: field.alias for column, field in schema.our_columns(name, frame.columns).items()}
     rules = _RULES[layer_name](frame) if layer_name in _RULES else []
-    return document(rules, aliases)
+    return document(rules, aliases, _LOAD if name == "gateways" else "")
 
 
 def _sensor_rules(sensors: DataFrame) -> list[Rule]:
@@ -49,18 +51,38 @@ def _sensor_rules(sensors: DataFrame) -> list[Rule]:
     ]
     if has_existing:
         rules.append(Rule("Already installed", '"existing"', marker("square", 2.6, GREY, WHITE, 0.35)))
-    rules.append(Rule("Single point of failure", '"critical"', marker("circle", 4.4, CLEAR, VERMILION, 0.45)))
-    return rules + _cut_off_rules(sensors)
+    return rules + _weak_point_rules(sensors) + _cut_off_rules(sensors)
+
+
+def _weak_point_rules(sensors: DataFrame) -> list[Rule]:
+    weak = Rule("Single point of failure", '"critical"', marker("circle", 4.4, CLEAR, VERMILION, 0.45))
+    column = schema.column_of("forced", sensors.columns)
+    if column is None or not sensors[column].any():
+        return [weak]
+    forced = Rule(
+        "Weak point that the sites force", f'"{column}"', marker("square", 4.4, CLEAR, VERMILION, 0.45)
+    )
+    if sensors["critical"].sum() == sensors[column].sum():
+        return [forced]
+    return [weak._replace(condition=f'"critical" AND NOT "{column}"'), forced]
 
 
 def _cut_off_rules(sensors: DataFrame) -> list[Rule]:
     """Only a plan that was checked, not made, can have sensors outside its network."""
     halo = marker("square", 5.5, YELLOW, NAVY, 0.2)
     if "hops" in sensors:
-        return [Rule("Reaches no gateway", '"hops" IS NULL', halo)] if sensors["hops"].isna().any() else []
+        rules = [Rule("Reaches no gateway", '"hops" IS NULL', halo)] if sensors["hops"].isna().any() else []
+        if (far := beyond_hop_limit(sensors)).any():
+            rules.append(Rule("Beyond the hop limit", f'"hops" >= {sensors["hops"][far].min()}', halo))
+        return rules
     if "network" in sensors and (sensors["network"] > 1).any():
         return [Rule("Outside the largest network", '"network" > 1', halo)]
     return []
+
+
+def beyond_hop_limit(sensors: DataFrame) -> Series:
+    """Of the sensors that have a route, only these neither cover nor relay."""
+    return sensors["hops"].notna() & (sensors["n_covered"] == 0) & ~sensors["is_relay"]
 
 
 def _curve_sensor_rules(sensors: DataFrame) -> list[Rule]:
@@ -77,11 +99,24 @@ def _curve_sensor_rules(sensors: DataFrame) -> list[Rule]:
     ]
 
 
-def _link_rules(_links: DataFrame) -> list[Rule]:
-    return [
-        Rule("Backbone", '"backbone"', line(NAVY, 0.6)),
-        Rule("Other link", 'NOT "backbone"', line(NAVY + "55", 0.18)),
-    ]
+def _link_rules(links: DataFrame) -> list[Rule]:
+    label, field = ("Route to a gateway", "route") if "route" in links else ("Backbone", "backbone")
+    other = line(BLUE, 0.4) if has_few_spare_links(links[field]) else line(NAVY + "55", 0.18)
+    return [Rule(label, f'"{field}"', line(NAVY, 0.6)), Rule("Other link", f'NOT "{field}"', other)]
+
+
+def has_few_spare_links(main: Series | Mask) -> bool:
+    """A few are the second paths that a plan survives by, and should show. Many would bury the map."""
+    return bool(len(main) <= 2.5 * main.sum())
+
+
+def _gateway_rules(gateways: DataFrame) -> list[Rule]:
+    given = Rule("Gateway", "", marker("star", 6, YELLOW, NAVY, 0.4))
+    column = schema.column_of("chosen", gateways.columns)
+    if column is None or not gateways[column].any():
+        return [given]
+    chosen = Rule("New gateway", f'"{column}"', marker("star", 6, ORANGE, NAVY, 0.4))
+    return [chosen] if gateways[column].all() else [chosen, given._replace(condition=f'NOT "{column}"')]
 
 
 def _target_rules(targets: DataFrame) -> list[Rule]:
@@ -114,5 +149,5 @@ _RULES = {
     "targets": _target_rules,
     "gaps": _gap_rules,
     "coverage": lambda _: [Rule("Sensing range", "", area(SKY + "26", SKY + "99", 0.15))],
-    "gateways": lambda _: [Rule("Gateway", "", marker("star", 6, YELLOW, NAVY, 0.4))],
+    "gateways": _gateway_rules,
 }

@@ -11,4 +11,4 @@ MAX_TERRAIN_LINKS = 5_000_000
 MAX_LISTED_COVERS = 30_000_000
 """Pairs of a site and a target in its range. Past this, targets are taken a sample at a time."""
 MAX_DRAWN_LINKS = 1_000_000
-"""Past this, the links layer holds the backbone alone."""
+"""Past this, the links layer holds the backbone and the routes alone."""

@@ -17,11 +17,11 @@ def check_job(job: str, options: Options, roles: Collection[str]) -> None:
     for each in given.values():
         if job not in (*each.jobs, *each.python_jobs):
             raise InputError(f"{each.flag} is not an option of {job}.")
+    if options.method == "approximation":
+        _check_approximation(given.values())
     check_needs(DECLARATIONS.values(), given)
     if job == "budget":
         _check_budget(options, installed=EXISTING.name in roles)
-    if options.method == "approximation":
-        _check_approximation(given.values())
     for name in ("sensing_range", "comm_range"):
         if name not in given and f"{name}_field" not in given:
             raise InputError(f"Give {flag(name)}, for example 150, or a field with {flag(name)}-field.")

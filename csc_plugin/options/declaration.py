@@ -20,6 +20,7 @@ class Group(Enum):
     JOB = "the job"
     DEMAND = "what to cover"
     DEPLOYMENT = "deployment"
+    NETWORK = "network rules"
     TERRAIN = "terrain"
     SOLVER = "solver"
     READING = "reading"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from .declaration import PLANNING_JOBS, Declaration, Group
+from .declaration import PLANNING_JOBS, Declaration, Group, Need
 from .kinds import VectorLayer
 
 
@@ -82,8 +82,29 @@ GATEWAYS = Role(
     id_prefix="gateway:",
     senses=False,
 )
+GATEWAY_SITES = Role(
+    "gateway_sites",
+    VectorLayer(),
+    "Gateway sites",
+    "Where a gateway could stand; the candidate sites may serve. Gateways and sensors are then chosen "
+    "together, for the least total cost.",
+    Group.NETWORK,
+    after="max_hops",
+    jobs=PLANNING_JOBS,
+    needs=Need(
+        ("gateway_cost", "gateway_cost_field"),
+        "needs the price of a gateway: give --gateway-cost, for example 10 for that of ten sensors, "
+        "or a field with --gateway-cost-field.",
+    ),
+    beyond_approximation="chooses sensors alone",
+    may_be_empty=False,
+    holds_sites=True,
+    id_prefix="gateway_site:",
+    senses=False,
+    cost_option="gateway_cost_field",
+)
 
-ROLES = {role.name: role for role in (SITES, TARGETS, EXISTING, GATEWAYS)}
+ROLES = {role.name: role for role in (SITES, TARGETS, EXISTING, GATEWAYS, GATEWAY_SITES)}
 """In the order of reading. The layers of sites are numbered in this order too, and sensors come first."""
 
 SENSORS = replace(

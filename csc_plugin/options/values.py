@@ -21,6 +21,8 @@ RULES, METHODS = _RULE.words, _METHOD.words
 
 _ALL_ALIKE = "is for sensors that are all alike, on flat ground"
 _TERRAIN = Need(("dem",), "does nothing without terrain. Give a raster with --dem.")
+_ONLY_CONNECTED = "only makes a plan connected"
+_GATEWAY_SITES = Need(("gateway_sites",), "prices the gateways to choose. Give a layer with --gateway-sites.")
 
 # A check takes these from Python, so that one set of keywords serves a plan and its check.
 _planning_option = partial(option, jobs=PLANNING_JOBS, python_jobs=("check",))
@@ -50,7 +52,7 @@ class Options:
     budget: float | None = option(
         Number(placeholder="B"),
         "Budget (number of sensors, or total cost)",
-        "The most sensors to install, relays included. With a cost field: the most to spend, in its unit.",
+        "The most sensors to install, relays included. With costs for sites or gateways: the most to spend.",
         Group.JOB,
         suggestion=12,
         jobs=("budget",),
@@ -225,6 +227,52 @@ class Options:
         Group.TERRAIN,
         needs=_TERRAIN,
     )
+
+    survivable: bool = option(
+        Switch(),
+        "Survive a sensor's failure",
+        "No sensor's failure may cut off another, wherever the sites allow a second path.",
+        Group.NETWORK,
+        default=False,
+        beyond_approximation=_ONLY_CONNECTED,
+        reported_as="Survives a failure",
+    )
+    max_hops: int | None = option(
+        WholeNumber("a whole number from 1 to 1,000,000", "H", least=1, most=1_000_000),
+        "Hop limit",
+        "The most links from any sensor to a gateway. With 1, no sensor relays, as in LoRaWAN.",
+        Group.NETWORK,
+        needs=Need(
+            ("gateways", "gateway_sites"),
+            "counts the links to a gateway. Give those that you have with --gateways, "
+            "or let a plan choose some with --gateway-sites.",
+        ),
+        beyond_approximation=_ONLY_CONNECTED,
+        reported_as="Hop limit",
+    )
+    gateway_cost: float | None = option(
+        Number(placeholder="C"),
+        "Gateway cost",
+        "What a gateway costs at a gateway site, in the unit of the sites' costs. "
+        "Without a site cost field, a sensor costs 1.",
+        Group.NETWORK,
+        jobs=PLANNING_JOBS,
+        needs=_GATEWAY_SITES,
+        reported_as="Gateway cost",
+    )
+    gateway_cost_field: str | None = option(
+        FieldName(of="gateway_sites"),
+        "Gateway cost field",
+        "What a gateway costs at each gateway site. Where it is empty, the gateway cost above holds.",
+        Group.NETWORK,
+        jobs=PLANNING_JOBS,
+        needs=_GATEWAY_SITES,
+    )
+
+    @property
+    def priced(self) -> bool:
+        """Whether a plan's cost is more than a count of its new sensors."""
+        return (self.cost_field, self.gateway_cost, self.gateway_cost_field) != (None, None, None)
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> Options:

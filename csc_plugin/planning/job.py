@@ -49,7 +49,9 @@ class Job:
         if self.options.dem is not None:
             check_dem(self.options.dem, self.options.dem_crs)
         self.inputs = read_inputs(given, self._settings, self.options, self._monitor.stage(0, READ))
-        self.model = build_model(self.inputs, self.options, self._monitor.stage(READ, MODELLED))
+        self.model = build_model(
+            self.inputs, self.options, self._monitor.stage(READ, MODELLED), checked=kind == "check"
+        )
         self._solving = self._monitor.stage(MODELLED, SOLVED)
 
     def best_plan(self) -> Result:
@@ -83,7 +85,7 @@ class Job:
         """Runs to its end even after a cancel, so that the best plan so far is not lost."""
         inputs, model, monitor = self.inputs, self.model, self._monitor
         monitor.progress(SOLVED, "Drawing the plan")
-        review = review_plan(model, network, assessment, plan, monitor)
+        review = review_plan(inputs, model, network, assessment, plan, monitor)
         summary = summarise(inputs, model, review, plan)
         warn_of_shortfalls(inputs, model, summary, review.diagnosis, self._kind, monitor)
         frames = results.plan_layers(inputs, model, review, monitor)

@@ -24,7 +24,7 @@ def curve_section(result: Result) -> Markup | None:
         return None
     curve, unit = result.curve, result.summary["coverage_unit"]
     limits = np.minimum(np.asarray(curve["bound"], float) / (result.summary["coverage_total"] or 1), 1)
-    budget_title = f"Budget ({result.options.cost_field or 'sensors'})"
+    budget_title = f"Budget ({result.options.cost_field or ('cost' if result.options.priced else 'sensors')})"
     chart = _chart(
         np.asarray(curve["budget"], float), np.asarray(curve["share"], float), limits, budget_title
     )

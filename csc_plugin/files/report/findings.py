@@ -44,6 +44,7 @@ def unreachable_section(result: Result) -> Markup:
         sizes = result.gaps.groupby(["cause", "unit"])["size"].sum()
         pieces = [f"{amount(size, unit)} {cause}" for (cause, unit), size in sizes.items()]
         parts.append(paragraph(f"Not covered, of the lines and areas: {'; '.join(pieces)}."))
+        parts.append(paragraph(wording.hop_shortfall(result)))
         if joining := result.summary["joining_range"]:
             parts.append(
                 paragraph(
@@ -69,10 +70,11 @@ def failure_section(result: Result) -> Markup | None:
     weakest = result.sensors.iloc[weakest_sensors(result)]
     figures = (map(number, weakest[field]) for field in ("n_links", "n_covered", "n_lost"))
     rows = zip(range(1, len(weakest) + 1), _names(weakest, "site_id"), *figures)
+    advice = wording.forced_points(result) or "A second path around it removes the risk."
     which = "this sensor" if critical == 1 else f"any one of these {critical:,} sensors"
     return section(
         title,
-        paragraph(f"The failure of {which} would cut others off. A second path around it removes the risk."),
+        paragraph(f"The failure of {which} would cut others off.", advice, wording.mending(result)),
         table(("On the map", "Site", "Links", "Targets covered", "Targets lost if it fails"), rows, ["Site"]),
         _more(critical, "most harmful", "sensors"),
     )
@@ -80,16 +82,25 @@ def failure_section(result: Result) -> Markup | None:
 
 def networks_section(result: Result) -> Markup | None:
     if result.gateways is not None:
-        busiest = result.gateways.sort_values("n_sensors", ascending=False, kind="stable").head(MOST_ROWS)
-        served = zip(_names(busiest, "gateway_id"), map(number, busiest["n_sensors"]))
-        rest = _more(len(result.gateways), "busiest", "gateways")
-        return section("Gateways", table(("Gateway", "Sensors served"), served), rest)
+        return _gateways_section(result, result.gateways) if len(result.gateways) else None
     if result.summary["networks"] < 2:
         return None
     members = result.sensors.groupby("network")["site_id"]
     rows = [(network, _some(ids.tolist()), number(len(ids))) for network, ids in list(members)[:MOST_ROWS]]
     rest = _more(result.summary["networks"], "largest", "sensors")
     return section("Separate networks", table(("Network", "Sites", "Sensors"), rows, ["Sites"]), rest)
+
+
+def _gateways_section(result: Result, gateways: DataFrame) -> Markup:
+    busiest = gateways.sort_values("n_sensors", ascending=False, kind="stable").head(MOST_ROWS)
+    hops = result.sensors.groupby("gateway")["hops"].max().reindex(busiest["gateway_id"], fill_value=0)
+    rows = zip(_names(busiest, "gateway_id"), map(number, busiest["n_sensors"]), map(number, hops))
+    return section(
+        "Gateways",
+        paragraph(wording.routes(result)),
+        table(("Gateway", "Sensors served", "Most hops"), rows),
+        _more(len(gateways), "busiest", "gateways"),
+    )
 
 
 def warnings_section(result: Result) -> Markup | None:
@@ -99,6 +110,10 @@ def warnings_section(result: Result) -> Markup | None:
 
 def _remedy(result: Result, lost: DataFrame) -> str:
     """For targets that are out of reach for one reason."""
+    if lost["reason"].iloc[0] == schema.BEYOND_HOP_LIMIT:
+        return (
+            f"A hop limit of {lost[schema.column_of('min_hops', lost)].max():,}, or a gateway nearer to them"
+        )
     if lost["reason"].iloc[0] == schema.SITES_CUT_OFF:
         if result.summary["links_blocked"]:
             return "Taller antennas where terrain blocks the links, sites in between, or a gateway"

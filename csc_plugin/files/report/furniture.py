@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import shapely
 
@@ -69,6 +71,16 @@ def numbers(numbered: Floats, sensors: Floats, view: View, enlarged: View | None
             labels.append(tag("text", number, x=round(x), y=round(y) + 50, fill=VERMILION))
             taken = np.vstack([taken, (x, y)])
     return tag("g", *labels, class_="labels")
+
+
+def loads(gateways: Floats, served: Iterable[int], view: View) -> Markup:
+    """Under each gateway that is on the map, the number of sensors that it serves."""
+    labels = (
+        tag("text", load, x=round(x), y=round(y) + 270, fill=NAVY)
+        for (x, y), load in zip(view.place(gateways), served)
+        if 0 < x < WIDTH and 0 < y < view.height
+    )
+    return tag("g", *labels, class_="loads")
 
 
 def frame(close: View, view: View) -> Markup:

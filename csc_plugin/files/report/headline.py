@@ -17,7 +17,7 @@ TITLES = {
 
 def header(result: Result) -> Markup:
     opening = "With the largest budget," if result.kind == "curve" and result.summary["sensors"] else ""
-    failed = result.kind == "check" and not result.summary["connected"]
+    failed = result.kind == "check" and not result.summary["holds"]
     return tag(
         "header",
         tag("p", "Connected Sensor Cover", class_="product"),
@@ -50,10 +50,14 @@ def _figures(result: Result) -> list[tuple[str, str, str]]:
     unit, total = summary["coverage_unit"], summary["coverage_total"]
     relays = f"including {count(summary['relays'], 'relay')}" if summary["relays"] else "with no relays"
     figures = [(number(summary["sensors"]), "Sensors", relays)]
-    if options.cost_field:
-        allowed = (
-            f"of a budget of {number(options.budget)}" if options.budget is not None else options.cost_field
+    if summary["gateways"]:
+        figures.append(
+            (number(summary["gateways"]), "Gateways", f"at most {count(summary['most_hops'], 'hop')} away")
         )
+    if options.priced:
+        allowed = "sensors and gateways" if summary["gateways_chosen"] else options.cost_field or "in all"
+        if options.budget is not None:
+            allowed = f"of a budget of {number(options.budget)}"
         figures.append((number(summary["cost"]), "Cost", allowed))
     share = percent(summary["coverage"] / total) if total else "0%"
     figures.append((share, "Covered", f"of {amount(total, unit)}"))
@@ -63,10 +67,11 @@ def _figures(result: Result) -> list[tuple[str, str, str]]:
         figures.append(("0%", "Gap to the best", "proved the best plan"))
     else:
         figures.append((percent(summary["gap"]), "Gap to the best", "at most, and proved"))
+    all_forced = summary["forced"] and summary["forced"] == summary["critical"]
     weak = (
         number(summary["critical"]),
         "Single points of failure",
-        f"of {count(summary['sensors'], 'sensor')}",
+        "all forced by the sites" if all_forced else f"of {count(summary['sensors'], 'sensor')}",
     )
     return [*figures, weak]
 

@@ -10,10 +10,11 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ... import bundled, schema
-from ...core.arrays import Floats, Indices
+from ...core.arrays import Floats, Indices, Mask
 from ...geo.space import Shapes
 from ...result import Result
-from ...wording import count
+from ...wording import count, is_forced
+from ..styles import beyond_hop_limit, has_few_spare_links
 from . import furniture, pens
 from .drawing import paint, sketch
 from .markup import Markup, join, paragraph, section, tag
@@ -21,6 +22,7 @@ from .pens import Pen
 from .view import WIDTH, View, ground_shapes, overview
 
 MOST_SPARE_LINKS = 15_000
+MOST_LABELLED_GATEWAYS = 60
 # Symbols have their full size when sensors are this many map units apart, and shrink with the distance.
 ROOMY = 330
 SMALLEST, CROWDED, CLOSE_SIZE = 0.2, 0.45, 0.8
@@ -44,16 +46,38 @@ def map_sections(result: Result, numbered: Indices) -> Markup:
     size = float(np.clip(spacing * view.scale / ROOMY, SMALLEST, 1))
     title = tag("h2", "The plan for the largest budget") if result.kind == "curve" else None
     if size > CROWDED:
-        numbers = furniture.numbers(labels, sensors, view)
+        numbers = join([furniture.numbers(labels, sensors, view), _loads(result, shapes, view)])
         return tag("section", title, _figure(layers, view, size, numbers, notes))
 
     centre = labels[0] if len(labels) else sensors[np.abs(sensors - view.centre).sum(axis=1).argmin()]
     close = View(centre, WIDTH * spacing / (CLOSE_SIZE * ROOMY), WIDTH // 2)
-    overlay = join([furniture.frame(close, view), furniture.numbers(labels, sensors, view, close)])
+    overlay = join(
+        [
+            furniture.frame(close, view),
+            furniture.numbers(labels, sensors, view, close),
+            _loads(result, shapes, view),
+        ]
+    )
     whole = tag("section", title, _figure(layers, view, size, overlay, notes))
-    numbers = furniture.numbers(labels, sensors, close)
+    numbers = join([furniture.numbers(labels, sensors, close), _loads(result, shapes, close)])
     detail = _figure(layers, close, CLOSE_SIZE, numbers, ["The frame on the first map, enlarged."])
     return join([whole, section("A closer look", detail)])
+
+
+def _shows_loads(result: Result) -> bool:
+    return 0 < (result.summary["gateways"] or 0) <= MOST_LABELLED_GATEWAYS
+
+
+def _loads(result: Result, shapes: dict[str, Shapes], view: View) -> Markup | None:
+    if result.gateways is None or not _shows_loads(result):
+        return None
+    return furniture.loads(
+        shapely.bounds(shapes["gateways"])[:, :2], result.gateways["n_sensors"].tolist(), view
+    )
+
+
+def _main_links(result: Result) -> Mask:
+    return np.asarray(result.links["backbone" if result.gateways is None else "route"], bool)
 
 
 def _layers(result: Result, shapes: dict[str, Shapes]) -> Iterator[tuple[Pen, Shapes]]:
@@ -62,7 +86,7 @@ def _layers(result: Result, shapes: dict[str, Shapes]) -> Iterator[tuple[Pen, Sh
     def rows(name: str, condition: Any) -> Shapes:
         return shapes[name][np.asarray(condition, bool)]
 
-    sensors, backbone = result.sensors, np.asarray(result.links["backbone"], bool)
+    sensors, main = result.sensors, _main_links(result)
     # The hull makes one disk again of the two halves of one that was cut at 180°.
     yield pens.COVERAGE, shapely.convex_hull(shapes["coverage"])
     for status, pen in _STATUS_PENS.items():
@@ -73,18 +97,23 @@ def _layers(result: Result, shapes: dict[str, Shapes]) -> Iterator[tuple[Pen, Sh
             pen,
             rows("gaps", (result.gaps["cause"] == cause) & result.gaps["target_id"].isin(partly_covered)),
         )
-    if (~backbone).sum() <= MOST_SPARE_LINKS:
-        yield pens.LINK, rows("links", ~backbone)
-    yield pens.BACKBONE, rows("links", backbone)
+    if (~main).sum() <= MOST_SPARE_LINKS:
+        yield pens.SECOND_PATH if has_few_spare_links(main) else pens.LINK, rows("links", ~main)
+    yield pens.BACKBONE if result.gateways is None else pens.ROUTE, rows("links", main)
     cut_off = sensors["network"] > 1 if result.gateways is None else sensors["hops"].isna()
     yield pens.CUT_OFF, rows("sensors", cut_off)
-    yield pens.CRITICAL, rows("sensors", sensors["critical"])
+    if result.gateways is not None:
+        yield pens.TOO_FAR, rows("sensors", beyond_hop_limit(sensors))
+    yield pens.CRITICAL, rows("sensors", sensors["critical"] & ~is_forced(result))
+    yield pens.FORCED, rows("sensors", is_forced(result))
     existing = np.asarray(sensors.get("existing", np.zeros(len(sensors))), bool)
     yield pens.EXISTING, rows("sensors", existing)
     yield pens.RELAY, rows("sensors", sensors["is_relay"] & ~existing)
     yield pens.SENSOR, rows("sensors", ~sensors["is_relay"] & ~existing)
     if result.gateways is not None:
-        yield pens.GATEWAY, shapes["gateways"]
+        chosen = result.gateways[schema.column_of("chosen", result.gateways)]
+        yield pens.GATEWAY, rows("gateways", ~chosen)
+        yield pens.NEW_GATEWAY, rows("gateways", chosen)
 
 
 def _spacing(sensors: Floats) -> float:
@@ -96,8 +125,11 @@ def _notes(result: Result, shapes: dict[str, Shapes], view: View) -> list[str]:
     notes = []
     if outside := (~view.shows(shapes["targets"])).sum():
         notes.append(f"{count(outside, 'target lies', 'targets lie')} far outside this map.")
-    if (spare := (~np.asarray(result.links["backbone"], bool)).sum()) > MOST_SPARE_LINKS:
-        notes.append(f"Only the backbone is drawn, not the other {spare:,} links.")
+    if (spare := (~_main_links(result)).sum()) > MOST_SPARE_LINKS:
+        drawn = "backbone is" if result.gateways is None else "routes are"
+        notes.append(f"Only the {drawn} drawn, not the other {spare:,} links.")
+    if _shows_loads(result):
+        notes.append("Under each gateway is the number of sensors that it serves.")
     if view.metres > 2e6:
         notes.append("The scale holds for distances from the centre of the map.")
     if bundled.SAMPLE_PATH in (path.resolve() for path in result.input_paths):

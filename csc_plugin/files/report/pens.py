@@ -32,10 +32,17 @@ SENSOR = Pen("Sensor", "circle", 60, BLUE, WHITE, 14)
 RELAY = Pen("Relay only", "diamond", 66, WHITE, NAVY, 18)
 EXISTING = Pen("Already installed", "square", 72, GREY, WHITE, 14, smallest=0.4)
 CRITICAL = Pen("Single point of failure", "circle", 92, outline=VERMILION, outline_width=18)
+FORCED = Pen(
+    "Weak point that the sites force", "square", 135, outline=VERMILION, outline_width=18, smallest=0.5
+)
 CUT_OFF = Pen("Cut off from the network", "square", 150, YELLOW, NAVY, 8, smallest=0.4)
+TOO_FAR = CUT_OFF._replace(label="Beyond the hop limit", marker="diamond")
 GATEWAY = Pen("Gateway", "star", 150, YELLOW, NAVY, 15, smallest=1)
+NEW_GATEWAY = GATEWAY._replace(label="New gateway", fill=ORANGE)
 BACKBONE = Pen("Backbone", radius=11, fill=NAVY, line=NAVY, line_width=22)
+ROUTE = BACKBONE._replace(label="Route to a gateway")
 LINK = Pen("Other link", line=NAVY + "55", line_width=8)
+SECOND_PATH = LINK._replace(line=BLUE, line_width=15)
 COVERAGE = Pen("Sensing range", radius=20, fill=SKY + "33", line=SKY + "99", line_width=6, area=SKY + "33")
 
 COVERED = Pen("Covered", "circle", 26, GREEN, line=GREEN, line_width=16, area=GREEN + "66")

@@ -12,7 +12,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from ...monitor import Monitor
-from ...schema import FIELDS
+from ...schema import our_columns
 from ..names import distinct_names
 from ..plain_path import plain_path
 from .fields import FieldData, field_data
@@ -40,7 +40,7 @@ def named_fields(
     """The attributes, under names that the format can hold and tell apart. Ours never change."""
     table = attributes(frame)
     old = [str(name) for name in table.columns]
-    ours = {field.name for field in FIELDS.get(layer, ())}.intersection(old)
+    ours = our_columns(layer, old) if layer != "summary" else {}
     theirs = iter(
         distinct_names([n or "field" for n in old if n not in ours], reserved=ours, max_bytes=max_bytes)
     )

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Floats, Indices, Mask, Matrix, pairs_matrix
 from ...monitor import Monitor
 from ..space import Space
-from .bundles import close_pairs_among
+from .bundles import close_pairs, close_pairs_among
 from .spanning import spanning_pairs
 from .trees import Pairs, estimate_pairs, join_pairs
 
@@ -39,6 +39,19 @@ class Radios:
             linked = self.in_range(first, second)
             chunks.append((first[linked], second[linked]))
         return join_pairs(chunks)
+
+    def pairs_between(self, some: Indices, others: Indices, monitor: Monitor | None = None) -> Pairs:
+        """Every link from one of some sites to one of the others."""
+        flat, radii = self.space.flat(self.xy), self.space.with_tolerance(self.ranges[some])
+        some, others, chunks = some.astype(np.int32), others.astype(np.int32), []
+        for first, second in close_pairs(flat[some], radii, flat[others], monitor):
+            linked = self.in_range(some[first], others[second])
+            chunks.append((some[first[linked]], others[second[linked]]))
+        return join_pairs(chunks)
+
+    def estimate_between(self, some: Indices, others: Indices) -> float:
+        points, radii = self.space.cartesian(self.xy), self.space.with_tolerance(self.ranges[some])
+        return estimate_pairs(points[some], radii, points[others])
 
     def thin_pairs(self, monitor: Monitor | None = None) -> Pairs:
         """A few links a site, which join the same sites as all links. Each distinct range adds work."""

@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...files.reading import read_layer
 from ...monitor import Monitor
 from ...options import Options, ReadSettings
-from ...options.roles import ROLES, SITES, TARGETS, Role
+from ...options.roles import GATEWAY_SITES, ROLES, SITES, TARGETS, Role
 from . import fields
 from .features import Features, Ids, usable_features
 
@@ -22,7 +22,7 @@ _ID_PREFIXES = tuple(role.id_prefix for role in ROLES.values() if role.id_prefix
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """The candidates, then the existing sensors, then the gateways. Each array has an entry for every one."""
+    """The candidates, existing sensors, gateways and gateway sites, in order. Each array has them all."""
 
     groups: tuple[Features, ...]
     sensing: Floats
@@ -35,7 +35,7 @@ class Sites:
         return len(self.costs)
 
     @property
-    def gateways(self) -> Mask:
+    def any_gateway(self) -> Mask:
         return np.concatenate([np.full(len(group), not group.role.senses) for group in self.groups])
 
     def having_role(self, role: Role) -> Mask:
@@ -124,9 +124,7 @@ def _sites(groups: tuple[Features, ...], options: Options, monitor: Monitor) -> 
             if role.senses
             else nothing + np.nan
         )
-        costs.append(
-            fields.amounts(group, options, role.cost_option, monitor) if role.cost_option else nothing
-        )
+        costs.append(_costs(group, options, monitor))
         required.append(
             fields.flags(group, options, role.required_option)
             if role.required_option
@@ -134,3 +132,10 @@ def _sites(groups: tuple[Features, ...], options: Options, monitor: Monitor) -> 
         )
     join = np.concatenate
     return Sites(groups, join(sensing), join(comm), join(heights), join(costs), join(required))
+
+
+def _costs(group: Features, options: Options, monitor: Monitor) -> Floats:
+    if group.role.cost_option is None:
+        return np.zeros(len(group))
+    fallback = options.gateway_cost if group.role is GATEWAY_SITES else None
+    return fields.amounts(group, options, group.role.cost_option, monitor, fallback)

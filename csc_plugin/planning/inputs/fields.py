@@ -14,7 +14,8 @@ from ...files.reading.quantities import LENGTH_UNITS, Quantity, length_unit_in, 
 from ...monitor import Monitor
 from ...options import Options, flag
 from ...options.roles import SITES
-from ...wording import count, distance
+from ...schema import column_of
+from ...wording import count, distance, number
 from .features import Features, listing
 
 YES = frozenset({"1", "true", "t", "yes", "y", "x"})
@@ -22,10 +23,12 @@ NO = frozenset({"0", "false", "f", "no", "n"})
 SHOWN = 5
 
 
-def amounts(features: Features, options: Options, option: str, monitor: Monitor) -> Floats:
-    """Costs or weights, from the field that the option names; all 1 if it names none."""
+def amounts(
+    features: Features, options: Options, option: str, monitor: Monitor, fallback: float | None = None
+) -> Floats:
+    """Costs or weights, from the field that the option names; if it names none, `fallback` or else 1."""
     if getattr(options, option) is None or not len(features):
-        return np.ones(len(features))
+        return np.full(len(features), 1.0 if fallback is None else fallback)
     column = _column(features, options, option)
     values, units = _quantities(features, column, option, monitor)
     if not same_unit(set(units)):
@@ -37,6 +40,8 @@ def amounts(features: Features, options: Options, option: str, monitor: Monitor)
     # 1.2k is not 1.2, and 15% beside 0.2 is not 15.
     unsafe = {unit for unit in set(units) if Quantity("", unit).has_multiple or (unit == "%" and "" in units)}
     values[np.isin(units, list(unsafe))] = np.nan
+    if fallback is not None:
+        values[_warn_of_blanks(features, column, number(fallback), monitor)] = fallback
     _refuse(features, column, option, ~(np.isfinite(values) & (values >= 0)), "a number from 0 up")
     return values
 
@@ -67,15 +72,29 @@ def lengths(
         return np.full(len(features), fallback, dtype=float)
     column = _column(features, options, option)
     values, blank = _metres(features, column, option, monitor), _blank(column)
-    if fallback is not None and blank.any():
-        values[blank] = fallback
-        monitor.warn(
-            f"{features.name}: {column.name} is empty for {count(blank.sum(), 'feature')} "
-            f"({listing(features.ids[blank])}), so {distance(fallback)} is used there."
-        )
+    if fallback is not None:
+        values[_warn_of_blanks(features, column, distance(fallback), monitor)] = fallback
     wanted = "metres, from 0 up" + (f" (or give {flag(name)} for where it is empty)" if blank.any() else "")
     _refuse(features, column, option, ~(np.isfinite(values) & (values >= 0)), wanted)
     return values
+
+
+def forced_marks(features: Features) -> Mask:
+    """The sensors that a layer marks as forced weak points. Only a plain yes is a mark."""
+    name = column_of("forced", _field_names(features))
+    if name is None:
+        return np.zeros(len(features), bool)
+    return _flag_values(features.layer.frame[name].iloc[features.rows]) == 1
+
+
+def _warn_of_blanks(features: Features, column: pd.Series, used: str, monitor: Monitor) -> Mask:
+    blank = _blank(column)
+    if blank.any():
+        monitor.warn(
+            f"{features.name}: {column.name} is empty for {count(blank.sum(), 'feature')} "
+            f"({listing(features.ids[blank])}), so {used} is used there."
+        )
+    return blank
 
 
 def _find(features: Features, field: str) -> str | None:

@@ -25,7 +25,7 @@ class Model:
 
     space: Space
     xy: Floats
-    """Per site of `problem`: the candidates, then the existing sensors, then the gateways."""
+    """Per site of `problem`: the candidates, the existing sensors, the gateways and the gateway sites."""
     sensing: Floats
     """Per site, its sensing range; NaN for a gateway. Compare distances through `space.with_tolerance`."""
     shapes: Shapes
@@ -42,6 +42,8 @@ class Model:
     radios: Radios
     heights: Floats
     """Per site, of its antenna."""
+    star: bool = False
+    """No sensor may relay, and `problem` has only the links to gateways."""
     links_blocked: int | None = None
     links_no_elevation: int | None = None
     severed: Pairs | None = None
@@ -63,6 +65,10 @@ class Model:
         shapes, dimensions, weights = self.shapes[kept], self.dimensions[kept], self.weights[kept]
         return replace(self, shapes=shapes, dimensions=dimensions, weights=weights, problem=problem)
 
+    def sensors_of(self, selected: Indices) -> Indices:
+        """A plan's sites without its chosen gateways."""
+        return selected[~self.problem.any_gateway[selected]]
+
     def joined_but_for_terrain(self, sites: Mask) -> Mask:
         """The sites, and all that would be in a network with any of them if terrain blocked no link."""
         labels = network_labels(self.problem)
@@ -78,10 +84,17 @@ class Model:
         first, second = self.severed
         return len(first) if sites is None else int((sites[first] | sites[second]).sum())
 
-    def terrain_note(self, sites: Mask | None = None) -> str:
-        """To end a message about sites that are not joined. Empty unless terrain keeps them apart."""
+    def _terrain_note(self, sites: Mask | None = None) -> str:
         links = self.blocked_links(None if sites is None else self.joined_but_for_terrain(sites))
         return f" {blocked_by_terrain(links)}" if links else ""
+
+    def obstacle_note(self, sites: Mask | None = None) -> str:
+        """To end a message about sites that are not joined: the hop limit and terrain, if in the way."""
+        limit, labels = self.options.max_hops, network_labels(self.problem)
+        left_out = ~np.isin(labels, labels[self.problem.any_gateway])
+        limited = limit and (left_out if sites is None else left_out & sites).any()
+        note = f" With --max-hops {limit}, more gateways or a higher limit may help." if limited else ""
+        return note + self._terrain_note(sites)
 
     @property
     def wants_whole_shapes(self) -> bool:

@@ -16,13 +16,16 @@ from ...geo.neighbours.trees import Pairs
 from ...geo.terrain import link_clearances
 from ...monitor import Monitor
 from ...options import Options
+from ...options.roles import GATEWAY_SITES, GATEWAYS
 from ...wording import count
 from ..inputs import Inputs
 from ..inputs.positions import Positions, place_layers
 from . import Model
+from .links import LinkListing
 
 
-def build_model(inputs: Inputs, options: Options, monitor: Monitor) -> Model:
+def build_model(inputs: Inputs, options: Options, monitor: Monitor, checked: bool = False) -> Model:
+    """`checked`: the sites are the sensors of a given plan."""
     sites = inputs.sites
     approximation = options.method == "approximation"
     if approximation and len(sites) > scope.MAX_SITES:
@@ -33,18 +36,19 @@ def build_model(inputs: Inputs, options: Options, monitor: Monitor) -> Model:
     monitor.progress(0.01, "Choosing where to measure")
     positions = place_layers(inputs, options.planar, monitor)
     radios = Radios(positions.space, positions.xy, sites.comm)
-    link_count = radios.estimate(np.arange(len(sites)))
-    thin = link_count > limits.MAX_LISTED_LINKS
+    links_wanted = LinkListing.choose(radios, np.count_nonzero(~sites.any_gateway), options, checked)
     listed = (
         estimate_covers(positions.space, positions.xy, sites.sensing, positions.shapes)
         <= limits.MAX_LISTED_COVERS
     )
-    _check_link_count(radios, link_count, options)
+    links_wanted.refuse_too_many(options)
     if approximation:
-        _check_positions_for_approximation(positions, complete=listed and link_count <= 2 * scope.MAX_LINKS)
+        _check_positions_for_approximation(
+            positions, complete=listed and links_wanted.count <= 2 * scope.MAX_LINKS
+        )
     monitor.info(f"{_sizes(inputs)}, in {positions.space.name}.")
 
-    pairs = radios.thin_pairs(monitor) if thin else radios.pairs(monitor.stage(0.1, 0.5))
+    pairs = links_wanted.pairs(monitor.stage(0.1, 0.5))
     blocked = no_elevation = hidden = None
     if options.dem is not None:
         spare = clearances(radios, sites.heights, pairs, options, monitor.stage(0.5, 0.8))
@@ -66,12 +70,15 @@ def build_model(inputs: Inputs, options: Options, monitor: Monitor) -> Model:
         costs=sites.costs,
         weights=inputs.weights[: covers.shape[1]],
         required=sites.required,
-        gateways=sites.gateways,
+        gateways=sites.having_role(GATEWAYS),
         redundancy=options.redundancy,
         coordinates=positions.xy if approximation else None,
         sensing_range=options.sensing_range if approximation else None,
         comm_range=options.comm_range if approximation else None,
-        link_finder=radios if thin else None,
+        link_finder=radios if links_wanted.thin else None,
+        survivable=options.survivable,
+        max_hops=options.max_hops,
+        gateway_sites=sites.having_role(GATEWAY_SITES),
     )
     return Model(
         space=positions.space,
@@ -85,6 +92,7 @@ def build_model(inputs: Inputs, options: Options, monitor: Monitor) -> Model:
         options=options,
         radios=radios,
         heights=sites.heights,
+        star=links_wanted.star,
         links_blocked=blocked,
         links_no_elevation=no_elevation,
         severed=None if hidden is None else _between_networks(problem, hidden),
@@ -92,11 +100,14 @@ def build_model(inputs: Inputs, options: Options, monitor: Monitor) -> Model:
 
 
 def _sizes(inputs: Inputs) -> str:
-    gateways = int(inputs.sites.gateways.sum())
-    sites = count(len(inputs.sites) - gateways, "site") + (
-        f", {count(gateways, 'gateway')}" if gateways else ""
-    )
-    return f"{sites} and {count(len(inputs.targets), 'target')}"
+    sites = inputs.sites
+    kinds = {
+        "site": ~sites.any_gateway,
+        "gateway": sites.having_role(GATEWAYS),
+        "gateway site": sites.having_role(GATEWAY_SITES),
+    }
+    sizes = [count(members.sum(), noun) for noun, members in kinds.items() if members.any()]
+    return f"{', '.join(sizes)} and {count(len(inputs.targets), 'target')}"
 
 
 def _between_networks(problem: Problem, pairs: Pairs) -> Pairs:
@@ -131,18 +142,3 @@ def _check_positions_for_approximation(positions: Positions, complete: bool) -> 
         )
     if not complete:
         raise InputError("These ranges give too many pairs for --method approximation. Use --method auto.")
-
-
-def _check_link_count(radios: Radios, links: float, options: Options) -> None:
-    opening = f"About {links / 1e6:,.0f} million pairs of sites are in communication range"
-    if options.dem is not None and links > limits.MAX_TERRAIN_LINKS:
-        raise InputError(
-            f"{opening}, and --dem can test up to {limits.MAX_TERRAIN_LINKS:,} for line of sight. "
-            "Use fewer sites or a shorter --comm-range."
-        )
-    if links > limits.MAX_LISTED_LINKS and len(np.unique(radios.ranges)) > limits.MAX_RANGE_LEVELS:
-        raise InputError(
-            f"{opening}. With so many, the field {options.comm_range_field} (--comm-range-field) "
-            f"may hold up to {limits.MAX_RANGE_LEVELS} different ranges. "
-            "Round them down to a few classes, or use fewer sites."
-        )

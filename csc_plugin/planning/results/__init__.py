@@ -9,9 +9,7 @@ import pandas as pd
 from ...monitor import Monitor
 from ..inputs import Inputs
 from ..model import Model
-from ..review.audit import audit
-from ..review.failures import failures_of
-from ..review.findings import Review
+from ..review.findings import Review, audited_failures
 from ..review.network import plan_network
 from ..solving.curves import Points
 from .sites import coverage_layer, curve_sensors_layer, gateways_layer, links_layer, sensors_layer
@@ -34,16 +32,15 @@ def curve_layers(inputs: Inputs, model: Model, points: Points) -> dict[str, Any]
     plans = {}
     for budget, point in points.items():
         network = plan_network(model, point.plan.selected)
-        audit(model, network, point.assessment)
-        plans[budget] = network, failures_of(network, point.assessment)
-    return {"curve": _curve_table(points), "curve_sensors": curve_sensors_layer(inputs, model, plans)}
+        plans[budget] = network, audited_failures(model, network, point.assessment)
+    return {"curve": _curve_table(model, points), "curve_sensors": curve_sensors_layer(inputs, model, plans)}
 
 
-def _curve_table(points: Points) -> pd.DataFrame:
+def _curve_table(model: Model, points: Points) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "budget": budget,
-            "sensors": len(point.plan.selected),
+            "sensors": len(model.sensors_of(point.plan.selected)),
             "cost": point.plan.cost,
             "coverage": point.assessment.coverage,
             "share": point.assessment.coverage / (point.assessment.total or 1),

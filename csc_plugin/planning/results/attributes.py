@@ -44,11 +44,15 @@ def stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def layer_frame(
     layer: str, ours: Mapping[str, Any], shapes: Shapes, crs: Any, theirs: pd.DataFrame | None = None
 ) -> GeoDataFrame:
-    """Our fields, then theirs under names that clash with nothing."""
+    """Our fields, then theirs, under names that clash with nothing."""
     table = pd.DataFrame(dict(ours), index=range(len(shapes)))
     if theirs is not None:
-        reserved = [*FORMAT_NAMES, *ours, *(field.name for field in FIELDS[layer])]
+        giving_way = [field.name for field in FIELDS[layer] if field.gives_way]
+        reserved = {*FORMAT_NAMES, *ours, *(field.name for field in FIELDS[layer])}.difference(giving_way)
         theirs = theirs.set_axis(distinct_names(list(theirs.columns), reserved=reserved), axis=1)
+        table = table.rename(
+            columns=dict(zip(giving_way, distinct_names(giving_way, reserved=theirs.columns)))
+        )
         table = pd.concat([table, theirs], axis=1)
     return GeoDataFrame(table, geometry=GeoSeries(shapes, crs=crs))
 
@@ -59,6 +63,11 @@ def ids_at(ids: Ids, places: Indices) -> Any:
     if ids.dtype == object:
         return texts(np.append(ids, np.array([None]))[places])
     return pd.array(ids, dtype="Int64").take(places, allow_fill=True)
+
+
+def counts(values: Indices) -> Any:
+    """Whole numbers, and null for those that are negative."""
+    return pd.arrays.IntegerArray(values.astype(np.int64), values < 0)
 
 
 def texts(values: Any) -> pd.Series:

@@ -49,14 +49,19 @@ def warn_of_shortfalls(
 def _say_what_is_cut_off(model: Model, diagnosis: Diagnosis, kind: str, monitor: Monitor) -> None:
     wholly, partly = np.count_nonzero(diagnosis.reasons == SITES_CUT_OFF), diagnosis.partly_cut_off
     sites = "sensors" if kind == "check" else "sites"
-    opening = f"The {sites} fall into {diagnosis.site_networks:,} separate networks"
+    networks = diagnosis.site_networks or 0
+    opening = (
+        f"The {sites} fall into {networks:,} separate networks"
+        if networks
+        else f"Some {sites} reach no gateway"
+    )
     if not (wholly or partly):
         if kind == "check" and model.blocked_links():
             monitor.warn(blocked_by_terrain(model.blocked_links()))
-        elif kind != "check" and diagnosis.site_networks > 1:
+        elif kind != "check" and networks > 1 and not model.options.max_hops:
             monitor.info(f"{opening}. The others have no target in range that the plan's own lacks.")
         return
-    if diagnosis.site_networks == 1:
+    if networks == 1:
         opening = f"The {sites} reach no gateway"
     losses = [count(wholly, "target")] if wholly else []
     losses += [f"part of {count(partly, 'target')}"] if partly else []

@@ -18,7 +18,7 @@ from ..inputs import Inputs
 from ..model import Model
 from ..review.failures import Failures
 from ..review.network import Network
-from .attributes import ids_at, layer_frame, own_fields, stacked
+from .attributes import counts, ids_at, layer_frame, own_fields, stacked, texts
 from .canvas import Canvas
 
 
@@ -39,24 +39,26 @@ def curve_sensors_layer(
 
 
 def gateways_layer(inputs: Inputs, model: Model, network: Network) -> GeoDataFrame | None:
-    if not len(network.gateways):
+    if not network.needs_gateways:
         return None
-    served_by = network.routes()[0]
-    served = np.bincount(served_by[served_by >= 0], minlength=len(network.sites))[network.gateways]
     sites = network.sites[network.gateways]
-    return _site_frame(
-        inputs, model, "gateways", sites, {"gateway_id": inputs.sites.ids(sites), "n_sensors": served}
-    )
+    ours = {
+        "gateway_id": texts(inputs.sites.ids(sites)),
+        "n_sensors": network.loads,
+        "chosen": model.problem.gateway_sites[sites],
+    }
+    return _site_frame(inputs, model, "gateways", sites, ours)
 
 
 def links_layer(inputs: Inputs, model: Model, network: Network, monitor: Monitor) -> GeoDataFrame:
     canvas, ids = Canvas(inputs, model), inputs.sites.ids(network.sites)
-    backbone = network.backbone()
+    backbone, on_routes = network.backbone(), network.on_routes()
     drawn = np.ones(len(backbone), bool)
     if len(backbone) > limits.MAX_DRAWN_LINKS:
-        drawn = backbone
+        drawn = backbone | on_routes
         monitor.warn(
-            f"The plan has {len(backbone):,} links, too many to draw. The links layer holds the backbone."
+            f"The plan has {len(backbone):,} links, too many to draw. The links layer holds the backbone"
+            + (" and the routes." if network.needs_gateways else ".")
         )
     first, second = network.first[drawn], network.second[drawn]
     ours = {
@@ -65,6 +67,8 @@ def links_layer(inputs: Inputs, model: Model, network: Network, monitor: Monitor
         "length_m": network.lengths[drawn],
         "backbone": backbone[drawn],
     }
+    if network.needs_gateways:
+        ours["route"] = on_routes[drawn]
     if network.clearances is not None:
         ours["clearance"] = network.clearances[drawn]
     xy = canvas.positions(network.sites)
@@ -93,11 +97,12 @@ def _sensor_fields(inputs: Inputs, model: Model, network: Network, failures: Fai
         "n_lost": failures.lost,
         "network": network.numbers[:count],
         "existing": sites.having_role(EXISTING)[sensors],
+        "forced": pd.array([None] * count if failures.forced is None else failures.forced, dtype="boolean"),
     }
-    if len(network.gateways):
-        gateways, next_hops, hops = network.routes()
+    if network.needs_gateways:
+        gateways, next_hops, hops = network.routes
         ours["gateway"], ours["next_hop"] = ids_at(ids, gateways), ids_at(ids, next_hops)
-        ours["hops"] = pd.arrays.IntegerArray(hops, hops < 0)
+        ours["hops"] = counts(hops)
     return ours
 
 

@@ -28,7 +28,7 @@ def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -
         "sensors": network.sensor_count,
         "relays": np.count_nonzero(row_sizes(model.covers(network.working_sensors)) == 0),
         "critical": review.failures.critical.sum(),
-        "cost": math.fsum(inputs.sites.costs[network.sensors]),
+        "cost": math.fsum(inputs.sites.costs[network.sites]),
         "links": len(network.first),
         "networks": network.count,
         "connected": network.connected,
@@ -51,10 +51,36 @@ def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -
         "site_networks": diagnosis.site_networks,
         "joining_range": diagnosis.joining_range,
         "crs": model.space.name,
+        "holds": review.holds,
+        **_forced_figures(inputs, review),
+        **_gateway_figures(inputs, model, review),
         **{key: getattr(plan, key) for key in PLAN_KEYS if plan is not None},
     }
     values = {field.name: figures.get(field.name) for field in SUMMARY}
     return {key: value.item() if isinstance(value, np.generic) else value for key, value in values.items()}
+
+
+def _forced_figures(inputs: Inputs, review: Review) -> dict[str, Any]:
+    forced = review.failures.forced
+    if forced is None:
+        return {}
+    return {"forced": forced.sum(), "forced_ids": _listed(inputs.sites.ids(review.network.sensors[forced]))}
+
+
+def _gateway_figures(inputs: Inputs, model: Model, review: Review) -> dict[str, Any]:
+    network, choices = review.network, model.problem.gateway_sites
+    if not network.needs_gateways:
+        return {}
+    ids, loads = inputs.sites.ids(network.sites[network.gateways]), network.loads
+    needed = review.diagnosis.hops_needed.max(initial=0)
+    return {
+        "gateways": len(ids),
+        "gateways_chosen": choices[network.sites].sum() if choices.any() else None,
+        "gateway_loads": _listed(f"{ids[each]}={loads[each]}" for each in np.argsort(-loads, kind="stable")),
+        "most_hops": network.routes.hops.max(initial=0),
+        "beyond_hop_limit": network.beyond_hop_limit.sum() if network.max_hops else None,
+        "hops_needed": needed or None,
+    }
 
 
 def _listed(ids: Iterable[Any]) -> str:

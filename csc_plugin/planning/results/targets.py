@@ -12,7 +12,7 @@ from ..inputs import Inputs
 from ..model import Model
 from ..review.assessment import Assessment, Gaps
 from ..review.diagnosis import Diagnosis
-from .attributes import ids_at, layer_frame, own_fields, texts
+from .attributes import counts, ids_at, layer_frame, own_fields, texts
 from .canvas import Canvas
 
 
@@ -31,6 +31,7 @@ def targets_layer(
         "sensor_id": ids_at(inputs.sites.ids(sensors), nearest),
         "distance_m": np.where(assessment.status == UNREACHABLE, diagnosis.distances, distances),
         "reason": texts(diagnosis.reasons),
+        "min_hops": counts(diagnosis.hops_needed),
     }
     theirs = own_fields(targets, np.arange(len(targets)))
     return layer_frame("targets", ours, canvas.from_layer(targets), canvas.crs, theirs)

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...core.arrays import Indices, Matrix, entry_rows, pairs_matrix
+from ...core.instance.blocks import avoidable_weak_points, block_numbers
+from ...core.instance.networks import network_labels
 from ...core.verify import InvalidPlanError
 from ...geo.neighbours.coverage import cover_matrix
 from ...schema import COVERED
@@ -18,6 +21,9 @@ def audit(model: Model, network: Network, assessment: Assessment) -> None:
     in_range = model.radios.subset(network.sites).in_range(network.first, network.second)
     faults = {
         "is not one network": not network.connected,
+        "is over the hop limit": network.beyond_hop_limit.any(),
+        "has a weak point that the sites do not force": model.options.survivable
+        and _has_avoidable_weak_point(model, network),
         "has a link out of range": not in_range.all(),
         "has a link through the terrain": network.clearances is not None
         and not (network.clearances >= 0).all(),
@@ -30,3 +36,21 @@ def audit(model: Model, network: Network, assessment: Assessment) -> None:
             raise InvalidPlanError(
                 f"Measured on the ground, the plan {fault}. This is a bug: please report it."
             )
+
+
+def _has_avoidable_weak_point(model: Model, network: Network) -> bool:
+    if not network.sensor_count:
+        return False
+    problem, labels = model.problem, network_labels(model.problem)
+    usable = np.flatnonzero(labels == labels[network.sensors[0]])
+    candidates = len(model.sensors_of(usable))
+    blocks = block_numbers(_gateways_as_one(problem.links_among(usable), candidates))
+    links = _gateways_as_one(network.links, network.sensor_count)
+    members: Indices = np.append(np.searchsorted(usable, network.sensors), candidates)
+    return bool((avoidable_weak_points(links, blocks[members]) < network.sensor_count).any())
+
+
+def _gateways_as_one(links: Matrix, sensor_count: int) -> Matrix:
+    """With one last node in place of all that follow the sensors."""
+    ends = np.minimum(entry_rows(links), sensor_count), np.minimum(links.indices, sensor_count)
+    return pairs_matrix(*ends, (sensor_count + 1, sensor_count + 1))

@@ -13,10 +13,11 @@ from ...errors import CancelledError
 from ...geo.neighbours.coverage import nearest_sites
 from ...geo.neighbours.joining import joining_ranges
 from ...monitor import Monitor
-from ...schema import COVERED, NO_SITE_IN_RANGE, SITES_CUT_OFF, UNREACHABLE
+from ...schema import BEYOND_HOP_LIMIT, COVERED, NO_SITE_IN_RANGE, SITES_CUT_OFF, UNREACHABLE
 from ..model import Model
 from .assessment import Assessment, Texts
 from .cut_off import CutOff, cut_off_test, in_range_of
+from .hop_limit import limits_needed, site_hops
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,10 @@ class Diagnosis:
     """Per target; None unless it is unreachable."""
     distances: Floats
     """Per unreachable target, to the nearest site; NaN for the others."""
-    site_networks: int
-    """A gateway that no site reaches is not one."""
+    hops_needed: Indices
+    """Per target, the least hop limit that would not keep sites from it; -1 if the present one does not."""
+    site_networks: int | None
+    """A gateway that no site reaches is not one. None for a star, whose sites' links are not listed."""
     partly_cut_off: int
     """Targets in reach, of which more could be covered if all the sites were joined."""
     joining_range: float | None
@@ -37,28 +40,37 @@ class Diagnosis:
 
 def diagnose(model: Model, network: Mask, assessment: Assessment, monitor: Monitor) -> Diagnosis:
     """`network` holds the sites that the plan could choose from."""
-    labels, sites = network_labels(model.problem), ~model.problem.gateways
+    labels, sites = network_labels(model.problem.changed(max_hops=None)), ~model.problem.any_gateway
     unreachable = assessment.status == UNREACHABLE
     suspects = np.flatnonzero(assessment.status != COVERED)
+    hops_needed = np.full(len(unreachable), -1)
+    if model.options.max_hops:
+        hops = site_hops(model)
+        hops_needed[suspects] = limits_needed(model, hops, network, suspects)
+        # What is left to explain is what no limit would serve.
+        network = np.isfinite(hops)
+        suspects = suspects[~(unreachable & (hops_needed > 0))[suspects]]
     suspects = suspects[in_range_of(model, ~network, model.shapes[suspects])]
     cut_off, joining, blocked = np.zeros(len(unreachable), bool), None, 0
     if len(suspects):
         test = cut_off_test(model, network, suspects)
         cut_off[suspects] = unreachable[suspects] | test(network)
-        # Over terrain, a longer range is no promise of a link.
+        # A longer range is no promise of a link over terrain, nor of a route within a hop limit.
         if model.options.dem is not None:
             on_flat_ground = model.joined_but_for_terrain(network)
             if in_range_of(model, on_flat_ground & ~network, model.shapes[cut_off]).any():
                 blocked = model.blocked_links(on_flat_ground)
-        elif cut_off.any() and network.any():
+        elif cut_off.any() and network.any() and not model.options.max_hops:
             joining = _joining_range(model, labels, network, test, monitor)
 
     reasons, distances = np.full(len(unreachable), None), np.full(len(unreachable), np.nan)
     reasons[unreachable] = np.where(cut_off[unreachable], SITES_CUT_OFF, NO_SITE_IN_RANGE)
+    reasons[unreachable & (hops_needed > 0)] = BEYOND_HOP_LIMIT
     if unreachable.any():
         distances[unreachable] = nearest_sites(model.space, model.xy[sites], model.shapes[unreachable])[1]
     partly = int((cut_off & ~unreachable).sum())
-    return Diagnosis(reasons, distances, len(np.unique(labels[sites])), partly, joining, blocked)
+    site_networks = None if model.star else len(np.unique(labels[sites]))
+    return Diagnosis(reasons, distances, hops_needed, site_networks, partly, joining, blocked)
 
 
 def _joining_range(

@@ -28,6 +28,8 @@ class Failures:
     """Targets that no other sensor covers."""
     lost: Indices
     """Those, and the targets of the sensors that it would cut off."""
+    forced: Mask | None = None
+    """Where the plan must be survivable: the critical ones that the sites force."""
 
 
 def failures_of(network: Network, assessment: Assessment) -> Failures:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ...core.arrays import Mask, mask_of
 from ...core.plan import Plan
 from ...monitor import Monitor
+from ..inputs import Inputs
+from ..inputs.fields import forced_marks
 from ..model import Model
 from .assessment import Assessment
 from .audit import audit
@@ -22,6 +26,13 @@ class Review:
     failures: Failures
     diagnosis: Diagnosis
 
+    @property
+    def holds(self) -> bool:
+        """Whether the plan is connected, and keeps each rule that it was given."""
+        critical, forced = self.failures.critical, self.failures.forced
+        survives = forced is None or not (critical & ~forced).any()
+        return self.network.connected and survives and not self.network.beyond_hop_limit.any()
+
 
 def working_sites(model: Model, network: Network) -> Mask:
     """All that a checked plan has to cover with: its working sensors, and the gateways."""
@@ -29,11 +40,33 @@ def working_sites(model: Model, network: Network) -> Mask:
 
 
 def review_plan(
-    model: Model, network: Network, assessment: Assessment, plan: Plan | None, monitor: Monitor
+    inputs: Inputs,
+    model: Model,
+    network: Network,
+    assessment: Assessment,
+    plan: Plan | None,
+    monitor: Monitor,
 ) -> Review:
     """`plan` is None for the user's own sensors, which may have any fault."""
-    if plan is not None:
-        audit(model, network, assessment)
+    if plan is None:
+        failures = _taking_marks_on_trust(inputs, model, failures_of(network, assessment))
+    else:
+        failures = audited_failures(model, network, assessment)
     choice = working_sites(model, network) if plan is None else plan.network
     diagnosis = diagnose(model, choice, assessment, monitor)
-    return Review(network, assessment, failures_of(network, assessment), diagnosis)
+    return Review(network, assessment, failures, diagnosis)
+
+
+def audited_failures(model: Model, network: Network, assessment: Assessment) -> Failures:
+    """Of a plan that the solver made. If it is survivable, the audit shows that each weak point is forced."""
+    audit(model, network, assessment)
+    failures = failures_of(network, assessment)
+    return replace(failures, forced=failures.critical) if model.options.survivable else failures
+
+
+def _taking_marks_on_trust(inputs: Inputs, model: Model, failures: Failures) -> Failures:
+    """A check does not see the candidate sites, so only the layers can say what those force."""
+    if not model.options.survivable:
+        return failures
+    marks = np.concatenate([forced_marks(group) for group in inputs.sites.groups if group.role.senses])
+    return replace(failures, forced=failures.critical & marks)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +19,14 @@ from ...geo.neighbours.spanning import shortest_tree
 from ..model import Model
 from ..model.building import clearances
 from ..monitors import Silent
+
+
+class Routes(NamedTuple):
+    """Per sensor, by the shortest of the ways with fewest hops. All are negative if it reaches no gateway."""
+
+    gateways: Indices
+    next_hops: Indices
+    hops: Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +44,9 @@ class Network:
     """Per link, the metres to spare over the terrain, if there is any."""
     numbers: Indices
     """Per member, the number of its network, from 1 for the one with the most sensors."""
+    needs_gateways: bool
+    """True too for an empty plan that chose none of its gateway sites."""
+    max_hops: int | None
 
     @property
     def sensors(self) -> Indices:
@@ -49,10 +62,19 @@ class Network:
 
     @property
     def working(self) -> Mask:
-        """Per sensor, whether what it senses counts: with gateways, only if it reaches one."""
-        if not len(self.gateways):
+        """Per sensor, whether what it senses counts: with gateways, if it reaches one within the limit."""
+        if not self.needs_gateways:
             return np.ones(self.sensor_count, bool)
-        return np.isin(self.numbers[: self.sensor_count], self.numbers[self.gateways])
+        return (self.routes.hops > 0) & ~self.beyond_hop_limit
+
+    @property
+    def beyond_hop_limit(self) -> Mask:
+        return self.routes.hops > (self.max_hops or np.inf)
+
+    @property
+    def loads(self) -> Indices:
+        """Per gateway, the working sensors whose route ends there."""
+        return np.bincount(self.routes.gateways[self.working], minlength=len(self.sites))[self.gateways]
 
     @property
     def working_sensors(self) -> Indices:
@@ -60,7 +82,7 @@ class Network:
 
     @property
     def connected(self) -> bool:
-        return bool(self.working.all()) if len(self.gateways) else self.count <= 1
+        return bool((self.routes.hops > 0).all()) if self.needs_gateways else self.count <= 1
 
     def backbone(self) -> Mask:
         """Per link, whether it is in a shortest spanning tree. The gateways count as one member."""
@@ -69,11 +91,15 @@ class Network:
         backbone[shortest_tree(self.first, second, self.lengths, self.sensor_count + 1)] = True
         return backbone
 
-    def routes(self) -> tuple[Indices, Indices, Indices]:
-        """Per sensor: its gateway, next hop and hop count, by the shortest of the ways with fewest hops.
+    def on_routes(self) -> Mask:
+        """Per link, whether it leads from a sensor to its next hop."""
+        next_hops = np.append(self.routes.next_hops, np.full(len(self.gateways), -1))
+        return (next_hops[self.first] == self.second) | (next_hops[self.second] == self.first)
 
-        All three are negative for a sensor that reaches no gateway.
-        """
+    @cached_property
+    def routes(self) -> Routes:
+        if not len(self.gateways):
+            return Routes(*np.full((3, self.sensor_count), -1))
         size = len(self.sites)
         # Each hop weighs 1, and the lengths of a whole route add up to less than half.
         weights = 1 + self.lengths / (2 * size * (self.lengths.max(initial=0) + 1))
@@ -82,11 +108,13 @@ class Network:
             graph, directed=False, indices=self.gateways, min_only=True, return_predecessors=True
         )
         hops = np.where(np.isfinite(hops), hops, -1).astype(int)
-        return gateways[: self.sensor_count], next_hops[: self.sensor_count], hops[: self.sensor_count]
+        return Routes(*(each[: self.sensor_count] for each in (gateways, next_hops, hops)))
 
 
-def plan_network(model: Model, sensors: Indices) -> Network:
-    sites = np.concatenate([sensors, np.flatnonzero(model.problem.gateways)]).astype(int)
+def plan_network(model: Model, selected: Indices) -> Network:
+    """`selected` holds the sensors and the chosen gateway sites."""
+    sensors = model.sensors_of(selected)
+    sites = np.union1d(selected, np.flatnonzero(model.problem.gateways)).astype(int)
     if model.problem.link_finder and model.radios.estimate(sites) > limits.MAX_LISTED_LINKS:
         raise InputError(
             f"The plan's {len(sensors):,} sensors have more than {limits.MAX_LISTED_LINKS:,} links between "
@@ -102,7 +130,8 @@ def plan_network(model: Model, sensors: Indices) -> Network:
         heights = model.heights[sites]
         spare = clearances(model.radios.subset(sites), heights, (first, second), model.options, Silent())
     numbers = _numbers_by_size(links, len(sensors))
-    return Network(sites, len(sensors), links, first, second, lengths, spare, numbers)
+    rules = bool(model.problem.any_gateway.any()), model.options.max_hops
+    return Network(sites, len(sensors), links, first, second, lengths, spare, numbers, *rules)
 
 
 def _numbers_by_size(links: Matrix, sensor_count: int) -> Indices:

@@ -40,7 +40,7 @@ def _require(inputs: Inputs, model: Model, met: Mask, fault: str, advice: str) -
         raise NoPlanError(
             f"--require-all is not met: {np.count_nonzero(~met):,} of the {len(met):,} targets "
             f"in {targets.mention} {fault} ({listing(targets.ids[~met])}). "
-            f"{advice}, or leave out --require-all to see why for each.{model.terrain_note()}"
+            f"{advice}, or leave out --require-all to see why for each.{model.obstacle_note()}"
         )
 
 
@@ -61,7 +61,7 @@ def naming_required_sites(inputs: Inputs, model: Model) -> Iterator[None]:
         remedy = "raise the budget" if over_budget else "lengthen --comm-range, add sites between them"
         message = f"{error} See {'; and '.join(places)}. To go on, {remedy}, or require fewer."
         if not over_budget:
-            message += model.terrain_note(mask_of(at_fault, len(sites)))
+            message += model.obstacle_note(mask_of(at_fault, len(sites)))
         raise type(error)(message, at_fault) from error
 
 

@@ -33,14 +33,14 @@ def without_strays(inputs: Inputs, model: Model, monitor: Monitor) -> Model:
     monitor.warn(_warning(inputs, model, strays))
     model = replace(model, problem=problem.changed(required=problem.required & ~strays))
     # Required sites and gateways hold the plan to their network. Without them it could still pick a stray.
-    held = model.problem.required.any() or problem.gateways.any()
+    held = model.problem.required.any() or problem.any_gateway.any()
     return model if held else _switched_off(model, strays, monitor)
 
 
 def _home(model: Model, labels: Indices, existing: Mask, monitor: Monitor) -> int:
     """The network of the gateways or required sites; or else of most coverage, then most existing sensors."""
     problem = model.problem
-    for anchors in (problem.gateways, problem.required):
+    for anchors in (problem.any_gateway, problem.required):
         if anchors.any():
             return int(np.bincount(labels[anchors]).argmax())
     if not labels.any():
@@ -54,11 +54,13 @@ def _home(model: Model, labels: Indices, existing: Mask, monitor: Monitor) -> in
 
 def _warning(inputs: Inputs, model: Model, strays: Mask) -> str:
     group, own = next(pair for pair in inputs.sites.by_group(np.flatnonzero(strays)) if len(pair[1]))
-    home = "a gateway" if model.problem.gateways.any() else "the plan's network"
+    home = "a gateway" if model.problem.any_gateway.any() else "the plan's network"
+    if model.options.max_hops:
+        home += f" within {count(model.options.max_hops, 'hop')}"
     return (
         f"{count(len(own), 'existing sensor is', 'existing sensors are')} left out, with no path to {home}: "
         f"{listing(group.ids[own], MOST_NAMED)} in {group.mention}. "
-        f"Lengthen --comm-range or add sites in between.{model.terrain_note(strays)}"
+        f"Lengthen --comm-range or add sites in between.{model.obstacle_note(strays)}"
     )
 
 

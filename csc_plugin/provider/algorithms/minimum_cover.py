@@ -13,6 +13,7 @@ class MinimumCover(Algorithm):
         "<b>communication range</b>.",
         "Some sensors may be relays, which only join the network. Targets that no plan can reach are marked, "
         "with the reason. The log says how far the plan can be from the best possible.",
-        "Costs, existing sensors, gateways and terrain are under Advanced Parameters.",
+        "Costs, existing sensors, gateways, terrain, surviving a failure and a hop limit are under "
+        "Advanced Parameters.",
     )
     FUNCTION = "cover"

@@ -50,7 +50,7 @@ GATEWAYS = Sink(
     "gateways",
     "Gateways in use",
     _TYPES.TypeVectorPoint,
-    "Only with gateways: each of them, with the number of sensors that it serves.",
+    "Only with gateways: each of them, given or chosen, with the number of sensors that it serves.",
 )
 LINKS = Sink(
     "links",
@@ -110,6 +110,10 @@ FIGURES = (
     Figure("LINK_COUNT", "links", "Number of links"),
     Figure("NETWORK_COUNT", "networks", "Number of networks"),
     Figure("CONNECTED", "connected", "Every sensor is connected", QgsProcessingOutputBoolean),
+    Figure("HOLDS", "holds", "The plan is connected and keeps its rules", QgsProcessingOutputBoolean),
+    Figure("FORCED_COUNT", "forced", "Number of forced weak points"),
+    Figure("GATEWAY_COUNT", "gateways", "Number of gateways"),
+    Figure("MOST_HOPS", "most_hops", "Most hops to a gateway"),
     Figure("COST", "cost", "Total cost"),
     Figure("TARGETS_TOTAL", "targets_total", "Number of targets"),
     Figure("TARGETS_COVERED", "targets_covered", "Targets covered"),

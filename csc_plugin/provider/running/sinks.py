@@ -109,7 +109,7 @@ def _unwritten(destination: Destination, cause: str) -> InputError:
 
 def _fields(table: Table, inputs: Sequence[QgsFields]) -> QgsFields:
     """A field that came from one of `inputs` keeps its type, length and alias."""
-    ours = {field.name for field in schema.FIELDS.get(table.name.removeprefix("curve_"), ())}
+    ours = schema.our_columns(table.name, table.columns)
     fields = QgsFields()
     for name, column in table.columns.items():
         original = None if name in ours else _original_field(name, inputs)

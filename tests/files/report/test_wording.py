@@ -20,6 +20,7 @@ def test_a_minimum_cover_is_told_with_its_proof_its_shortfall_and_its_weak_point
         "This plan is proved the best: none does the job with fewer sensors.",
         "2 targets are out of reach: 1 with no site in range and 1 with only sites cut off from the network.",
         "3 sensors only relay; 3 sensors are single points of failure.",
+        "To remove every single point of failure that the sites allow, plan with --survivable.",
     ]
 
 

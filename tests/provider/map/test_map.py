@@ -4,7 +4,7 @@ from qgis.core import QgsExpressionContext, QgsRenderContext, QgsVectorLayer
 
 from csc_plugin.cli import main
 from csc_plugin.provider.map.sample import load_sample
-from tests.provider.harness import at, layer, load, points, street
+from tests.provider.harness import at, column, layer, load, point, points, street
 
 
 def legend_counts(shown):
@@ -79,3 +79,24 @@ def test_the_sample_loads_with_its_credit(project):
     layers = load_sample(project)
     assert all(each.featureCount() > 0 for each in layers.values())
     assert "OpenStreetMap" in project.layerTreeRoot().children()[0].name()
+
+
+def test_routes_chosen_gateways_and_forced_weak_points_are_drawn_beside_a_users_own_field(project):
+    poles = layer("Point", [(point(x), "no") for x in range(0, 700, 100)], ["forced:string"])
+    rules = {"GATEWAY_SITES": points(-100), "GATEWAY_COST": 3, "SURVIVABLE": True, "MAX_HOPS": 5}
+    result = load("minimumcover", street(SITES=poles, **rules))
+    assert [result[name] for name in ("COST", "GATEWAY_COUNT", "MOST_HOPS", "FORCED_COUNT")] == [8, 1, 5, 4]
+    (sensors,), (links,), (gateways,) = map(project.mapLayersByName, ["Sensors", "Links", "Gateways in use"])
+    assert legend_counts(sensors)["Weak point that the sites force"] == 4
+    assert (column(sensors, "forced"), column(sensors, "forced_2")) == (["no"] * 5, [True] * 4 + [False])
+    assert legend_counts(links) == {"Route to a gateway": 5}
+    assert legend_counts(gateways) == {"New gateway": 1}
+    assert gateways.labelsEnabled() and "n_sensors" in gateways.labeling().settings().fieldName
+
+
+def test_a_check_shows_the_sensors_beyond_the_hop_limit(project):
+    given = street(SENSORS=points(0, 100, 200), GATEWAYS=points(-100), MAX_HOPS=2)
+    del given["SITES"], given["TIME_LIMIT"]
+    result = load("checkplan", given)
+    assert (result["CONNECTED"], result["HOLDS"]) == (True, False)
+    assert legend_counts(project.mapLayersByName("Sensors")[0])["Beyond the hop limit"] == 1

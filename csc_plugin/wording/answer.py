@@ -1,14 +1,16 @@
-"""A result in plain words, for the command, the QGIS log and the report."""
+"""The answer: what a plan covers, how good it is, and what it misses."""
 
 from __future__ import annotations
 
 import math
 from typing import TYPE_CHECKING
 
-from .options.roles import EXISTING
+from ..options.roles import EXISTING
+from .figures import amount, count, number, percent, series
+from .network import forced_points, hop_shortfall, mending, routes, verdict, weak_points
 
 if TYPE_CHECKING:
-    from .result import Result
+    from ..result import Result
 
 
 def summary_lines(result: Result) -> list[str]:
@@ -20,8 +22,12 @@ def summary_lines(result: Result) -> list[str]:
         cancellation(result),
         verdict(result),
         shortfall(result),
+        hop_shortfall(result),
         terrain(result),
+        routes(result),
         weak_points(result),
+        forced_points(result),
+        mending(result),
         skipped(result),
     ]
     return [*_curve_lines(result), *filter(None, lines)]
@@ -34,7 +40,7 @@ def headline(result: Result) -> str:
     if not sensors:
         return f"The plan has no sensors and covers none of the {count(total, 'target')}."
     subject = count(sensors, "sensor") + _network_phrase(result)
-    verb = "covers" if sensors == 1 else "cover"
+    verb = "covers" if sensors == 1 and result.gateways is None else "cover"
     text = f"{subject} {verb} {summary['targets_covered']:,} of {count(total, 'target')}"
     if summary.get("targets_partly_covered"):
         text += f" wholly and {summary['targets_partly_covered']:,} in part"
@@ -42,7 +48,7 @@ def headline(result: Result) -> str:
         text += f", in all {amount(summary['coverage'], summary['coverage_unit'])}"
     if summary["coverage_total"]:
         text += f" ({percent(summary['coverage'] / summary['coverage_total'])})"
-    if result.options.cost_field:
+    if result.options.priced:
         text += f", at a cost of {number(summary['cost'])}"
     return text + "."
 
@@ -67,20 +73,6 @@ def cancellation(result: Result) -> str:
     return "The run was cancelled: this is the best plan that it had found." if cancelled else ""
 
 
-def verdict(result: Result) -> str:
-    """For a checked plan: whether it holds together."""
-    if result.kind != "check" or not result.summary["sensors"]:
-        return ""
-    if result.gateways is not None:
-        stranded = int(result.sensors["gateway"].isna().sum())
-        if stranded:
-            return f"The plan fails: {count(stranded, 'sensor has', 'sensors have')} no path to a gateway."
-        return "The plan holds: every sensor has a path to a gateway."
-    if result.summary["networks"] > 1:
-        return "The plan fails: its sensors do not form one network."
-    return "The plan holds: its sensors form one network."
-
-
 def shortfall(result: Result) -> str:
     """How many targets are out of reach, and why."""
     unreachable = result.summary["targets_unreachable"]
@@ -91,7 +83,7 @@ def shortfall(result: Result) -> str:
     opening = f"{count(unreachable, 'target is', 'targets are')} out of reach"
     if len(reasons) == 1:
         return f"{opening}, with {reason(result, reasons.index[0])}."
-    return f"{opening}: {' and '.join(causes)}."
+    return f"{opening}: {series(causes)}."
 
 
 def reason(result: Result, why: str) -> str:
@@ -112,17 +104,6 @@ def blocked_by_terrain(links: int) -> str:
     )
 
 
-def weak_points(result: Result) -> str:
-    summary = result.summary
-    parts = []
-    if summary.get("relays"):
-        parts.append(count(summary["relays"], "sensor only relays", "sensors only relay"))
-    if summary.get("critical"):
-        one, many = "sensor is a single point of failure", "sensors are single points of failure"
-        parts.append(count(summary["critical"], one, many))
-    return "; ".join(parts) + "." if parts else ""
-
-
 def skipped(result: Result) -> str:
     counts = {noun: result.summary.get(f"skipped_{noun}s") for noun in ("site", "target")}
     parts = [count(skips, noun) for noun, skips in counts.items() if skips]
@@ -132,48 +113,13 @@ def skipped(result: Result) -> str:
 def least_cost(result: Result) -> float:
     """The proved limit of a minimum cover, rounded up where it counts sensors."""
     bound = result.summary["bound"]
-    return bound if result.options.cost_field else math.ceil(bound - 1e-6)
+    return bound if result.options.priced else math.ceil(bound - 1e-6)
 
 
 def price(result: Result, cost: float) -> str:
-    if result.options.cost_field:
+    if result.options.priced:
         return number(cost)
     return count(cost, "new sensor" if EXISTING.name in result.inputs else "sensor")
-
-
-def count(how_many: float, singular: str, plural: str = "") -> str:
-    return f"{number(how_many)} {singular if number(how_many) == '1' else plural or singular + 's'}"
-
-
-def number(value: float) -> str:
-    """With thousands separators, and no more decimals than a reader needs."""
-    if 0 < abs(value) < 1:
-        return f"{value:.3g}"
-    return f"{value:,.2f}".rstrip("0").rstrip(".")
-
-
-def percent(share: float) -> str:
-    """Never 0% for a little, nor 100% for nearly all."""
-    if 0 < share < 0.001:
-        return "under 0.1%"
-    if 0.999 < share < 1:
-        return "over 99.9%"
-    return f"{100 * share:.1f}".removesuffix(".0") + "%"
-
-
-def amount(value: float, unit: str) -> str:
-    """A coverage in one of the summary's units: targets, weight, m or m2."""
-    if unit == "m":
-        return distance(value)
-    if unit == "m2":
-        return f"{number(value / 1e6)} km²" if value >= 1e7 else f"{number(round(value))} m²"
-    return count(value, "target") if unit == "targets" else f"a weight of {number(value)}"
-
-
-def distance(metres: float) -> str:
-    if metres >= 10_000 or (metres >= 1000 and metres % 100 == 0):
-        return f"{number(metres / 1000)} km"
-    return f"{number(round(metres, 1 if metres < 100 else 0))} m"
 
 
 def _network_phrase(result: Result) -> str:
@@ -182,14 +128,16 @@ def _network_phrase(result: Result) -> str:
     if installed:
         phrase = f" ({installed:,} already installed)"
     if result.gateways is not None:
-        return f"{phrase} and {count(len(result.gateways), 'gateway')}"
+        gateways, chosen = result.summary["gateways"], result.summary["gateways_chosen"]
+        new = f" ({chosen:,} new)" if chosen is not None and chosen < gateways else ""
+        return f"{phrase} and {count(gateways, 'gateway')}{new}"
     if result.summary["sensors"] == 1:
         return phrase
     return f"{phrase} in one network" if networks == 1 else f"{phrase} in {networks:,} separate networks"
 
 
 def _cost_proof(result: Result) -> str:
-    summary, priced = result.summary, result.options.cost_field
+    summary, priced = result.summary, result.options.priced
     if summary["optimal"]:
         cheaper = "for less" if priced else "with fewer sensors"
         return f"This plan is proved the best: none does the job {cheaper}."

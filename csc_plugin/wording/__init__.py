@@ -1,0 +1,38 @@
+"""A result in plain words, for the command, the QGIS log and the report."""
+
+from .answer import (
+    blocked_by_terrain,
+    cancellation,
+    guarantee,
+    headline,
+    least_cost,
+    price,
+    proof,
+    reason,
+    summary_lines,
+)
+from .figures import amount, count, distance, number, percent
+from .network import forced_points, hop_shortfall, is_forced, mending, routes, verdict
+
+__all__ = [
+    "amount",
+    "blocked_by_terrain",
+    "cancellation",
+    "count",
+    "distance",
+    "forced_points",
+    "guarantee",
+    "headline",
+    "hop_shortfall",
+    "is_forced",
+    "least_cost",
+    "mending",
+    "number",
+    "percent",
+    "price",
+    "proof",
+    "reason",
+    "routes",
+    "summary_lines",
+    "verdict",
+]

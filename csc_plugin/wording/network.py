@@ -1,0 +1,114 @@
+"""A plan's network in words: its rules, its routes and its weak points."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..schema import column_of
+from .figures import count, number, series
+
+if TYPE_CHECKING:
+    from pandas import Series
+
+    from ..result import Result
+
+MOST_NAMED = 10
+
+
+def verdict(result: Result) -> str:
+    """For a checked plan: whether it holds together, and keeps its rules."""
+    if result.kind != "check" or not result.summary["sensors"]:
+        return ""
+    if not result.summary["holds"]:
+        return f"The plan fails: {'; '.join(_faults(result))}."
+    text = (
+        "its sensors form one network" if result.gateways is None else "every sensor has a path to a gateway"
+    )
+    if result.options.max_hops:
+        text += f" within {count(result.options.max_hops, 'hop')}"
+    if result.options.survivable:
+        text += ", and it is survivable" + (
+            " but for its forced weak points" if result.summary["forced"] else ""
+        )
+    return f"The plan holds: {text}."
+
+
+def hop_shortfall(result: Result) -> str:
+    """What limit would serve the targets that the hop limit cuts off, wholly or in part."""
+    needed = result.summary.get("hops_needed")
+    if not needed:
+        return ""
+    targets = count(result.targets[column_of("min_hops", result.targets)].count(), "target")
+    return f"A hop limit of {needed:,} would serve the {targets} that the present limit cuts off."
+
+
+def routes(result: Result) -> str:
+    """The longest route, and the load on the gateways."""
+    if result.gateways is None or not result.summary["most_hops"]:
+        return ""
+    text = f"The longest route to a gateway is {count(result.summary['most_hops'], 'hop')}."
+    loads = sorted(result.gateways["n_sensors"], reverse=True)
+    if len(loads) > MOST_NAMED:
+        return f"{text} The gateways serve from {loads[-1]:,} to {count(loads[0], 'sensor')} each."
+    return f"{text} The gateways serve {series([*map(number, loads)])} sensors." if len(loads) > 1 else text
+
+
+def weak_points(result: Result) -> str:
+    summary = result.summary
+    parts = []
+    if summary.get("relays"):
+        parts.append(count(summary["relays"], "sensor only relays", "sensors only relay"))
+    if summary.get("critical"):
+        one, many = "sensor is a single point of failure", "sensors are single points of failure"
+        parts.append(count(summary["critical"], one, many))
+    return "; ".join(parts) + "." if parts else ""
+
+
+def forced_points(result: Result) -> str:
+    """The weak points that are left in a survivable plan."""
+    forced = result.summary.get("forced")
+    if forced is None or not result.summary["sensors"]:
+        return ""
+    if not forced:
+        return "" if result.summary["critical"] else "No sensor's failure would cut off another."
+    names = _named(result.sensors["site_id"][is_forced(result)])
+    if result.kind == "check":
+        return f"Marked in the layer as forced by the sites, which is taken on trust: {names}."
+    if forced == 1:
+        return f"The sites force this weak point, and a new site nearby would cure it: {names}."
+    return f"The sites force these weak points, and a new site nearby would cure each: {names}."
+
+
+def is_forced(result: Result) -> Series:
+    return result.sensors[column_of("forced", result.sensors)].fillna(False).astype(bool)
+
+
+def mending(result: Result) -> str:
+    """For a fragile plan that was not asked to be anything else."""
+    if result.kind == "check" or result.options.survivable or not result.summary["critical"]:
+        return ""
+    method = " and --method auto" if result.options.method == "approximation" else ""
+    return f"To remove every single point of failure that the sites allow, plan with --survivable{method}."
+
+
+def _faults(result: Result) -> list[str]:
+    """Each rule that a checked plan breaks."""
+    summary, sensors, faults = result.summary, result.sensors, []
+    if not summary["connected"] and result.gateways is None:
+        faults.append("its sensors do not form one network")
+    elif not summary["connected"]:
+        stranded = count(sensors["hops"].isna().sum(), "sensor has", "sensors have")
+        faults.append(f"{stranded} no path to a gateway")
+    if limit := summary["beyond_hop_limit"] and result.options.max_hops:
+        far = sensors["site_id"][sensors["hops"].fillna(0) > limit]
+        subject = count(len(far), "sensor is", "sensors are")
+        faults.append(f"{subject} more than {count(limit, 'hop')} from a gateway ({_named(far)})")
+    if result.options.survivable and summary["critical"] > summary["forced"]:
+        weak = sensors["site_id"][sensors["critical"] & ~is_forced(result)]
+        faults.append(f"it would not survive the failure of {count(len(weak), 'sensor')} ({_named(weak)})")
+    return faults
+
+
+def _named(ids: Series) -> str:
+    more = [f"{len(ids) - MOST_NAMED:,} more"] if len(ids) > MOST_NAMED else []
+    return f"{'site' if len(ids) == 1 else 'sites'} {series([*map(str, ids.head(MOST_NAMED)), *more])}"
