@@ -28,16 +28,20 @@ _RANKS = (
     {".csv", ".tsv", ".xlsx", ".xlsm", ".ods"},
     {".json", ".jsonl", ".ndjson", ".geojsonl", ".geojsons", ".zip", *_OPENERS},
 )
+_MAPS = _RANKS[0] | _RANKS[1] | {".geojsonl", ".geojsons", ".zip"}
 _SIDE_FILES = {".dbf", ".shx", ".prj", ".cpg", ".dat", ".id", ".map", ".mid", ".xsd", ".pdf", ".html", ""}
 
 
 @contextmanager
-def unpacked(path: Path, request: Request) -> Iterator[tuple[Path, Request]]:
-    """Yield the chosen file, unpacked with its side files, and the request to read it with."""
+def unpacked(path: Path, packing: str, request: Request) -> Iterator[tuple[Path, Request]]:
+    """Yield the chosen file, unpacked with its side files, and the request to read it with.
+
+    `packing` is one of SUFFIXES. A download may be packed and not say so in its name.
+    """
     with tempfile.TemporaryDirectory() as folder:
         try:
-            if path.suffix.lower() in _OPENERS:
-                file = _decompress(path, Path(folder), request)
+            if packing in _OPENERS:
+                file = _decompress(path, packing, Path(folder), request)
             else:
                 with zipfile.ZipFile(path) as archive:
                     member, request = _choose_member(archive, request)
@@ -54,9 +58,9 @@ def check_unpacked_size(size: int, request: Request) -> None:
         raise request.error(f"unpacks to over {MAX_UNPACKED_BYTES >> 30} GB. Cut it to the area to plan.")
 
 
-def _decompress(path: Path, folder: Path, request: Request) -> Path:
-    file = folder / path.stem
-    with _OPENERS[path.suffix.lower()](path) as source, file.open("wb") as copy:
+def _decompress(path: Path, packing: str, folder: Path, request: Request) -> Path:
+    file = folder / (path.stem if path.suffix.lower() == packing else path.name)
+    with _OPENERS[packing](path) as source, file.open("wb") as copy:
         while block := source.read(1 << 20):
             copy.write(block)
             check_unpacked_size(copy.tell(), request)
@@ -82,7 +86,10 @@ def _choose_member(archive: zipfile.ZipFile, request: Request) -> tuple[PurePosi
         chosen = by_name[request.choose_layer(list(by_name), [n for n in by_name if by_name[n] in likely])]
         request = replace(request, settings=replace(request.settings, layer=None))
     if len(data) > 1 and not names_a_member:
-        request.note(f"gives {chosen.name}, and not {listing([file for file in data if file != chosen], 5)}.")
+        left = [file for file in data if file != chosen]
+        # A file of the same name is the same data in another format, and tables beside a map describe it.
+        maps = [file for file in left if file.stem != chosen.stem and file.suffix.lower() in _MAPS]
+        (request.warn if maps else request.note)(f"gives {chosen.name}, and not {listing(left, 5)}.")
     return chosen, request
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
@@ -11,6 +10,7 @@ from pyproj.exceptions import CRSError
 
 from ...geo.space import WGS84
 from ...geo.space.crs import is_placeholder
+from .positions.coordinates import plain_numbers
 from .positions.headers import degree_pairs
 from .request import Request
 
@@ -56,11 +56,10 @@ def _columns_name_its_degrees(frame: GeoDataFrame) -> bool:
     """Whether the points stand where a pair of longitude and latitude columns says."""
     geometry = np.asarray(frame.geometry.values)
     for names in degree_pairs(list(frame.columns)):
-        lon, lat = (
-            pd.to_numeric(frame[name].astype(object), errors="coerce").astype(float) for name in names
-        )
+        lon, lat = plain_numbers(frame, names).T
         with np.errstate(all="ignore"):
-            apart = np.hypot(shapely.get_x(geometry) - lon, shapely.get_y(geometry) - lat).dropna()
-        if len(apart) and apart.median() < 1e-4 and could_be_degrees(geometry):
+            apart = np.hypot(shapely.get_x(geometry) - lon, shapely.get_y(geometry) - lat)
+        apart = apart[~np.isnan(apart)]
+        if len(apart) and np.median(apart) < 1e-4 and could_be_degrees(geometry):
             return True
     return False

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import codecs
 import re
+from contextlib import suppress
+from dataclasses import replace
 
 from .request import Request
 
@@ -18,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 
+_EAST_ASIAN = {"cp932": "Shift-JIS", "cp950": "Big5", "gb18030": "GB 18030"}
+_JSON_STRING = re.compile(r'"(?:[^"\\]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"')
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # Five bytes have no meaning in Windows-1252. They keep their number, so that nothing is lost.
@@ -45,6 +49,24 @@ def decode(data: bytes, request: Request) -> str:
     return text
 
 
+def decode_json(data: bytes, request: Request) -> str:
+    """In East Asian code pages a letter may end in the byte of a backslash, which as Western text escapes."""
+    if request.settings.encoding is None and re.search(rb"[\x81-\xfe]\\", data):
+        western = decode(data, guess := replace(request, warnings=[]))
+        if guess.warnings and not _has_whole_strings(western):
+            for encoding, name in _EAST_ASIAN.items():
+                with suppress(UnicodeError):
+                    if _has_whole_strings(text := data.decode(encoding)):
+                        note_guess(text, request, name)
+                        return text
+    return decode(data, request)
+
+
+def _has_whole_strings(json_text: str) -> bool:
+    rest = _JSON_STRING.sub("", json_text)
+    return rest.isascii() and '"' not in rest
+
+
 def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -57,12 +79,12 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def note_guess(text: str, request: Request) -> None:
+def note_guess(text: str, request: Request, read_as: str = "Western European") -> None:
     """Code pages cannot be told apart with certainty, so show the user a word to judge by."""
     accent = re.search(r"[^\x00-\x7f][^\x00-@]{0,20}", text)
     if accent is not None:
         start = re.split(r"[^A-Za-z]", text[max(accent.start() - 20, 0) : accent.start()])[-1]
         request.warn(
-            f"is not UTF-8 and was read as Western European text. If {(start + accent[0])[:40]!r} "
+            f"is not UTF-8 and was read as {read_as} text. If {(start + accent[0])[:40]!r} "
             f"looks wrong, give its encoding with {request.flag('encoding')}."
         )

@@ -13,13 +13,13 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from .crs import could_be_degrees, relabelled
-from .encodings import decode
+from .encodings import decode_json
 from .request import Request
 
 SUFFIXES = (".geojson", ".json", ".jsonl", ".ndjson", ".topojson")
 
 _MAP_MARK = re.compile(
-    r'"type"\s*:\s*"(Feature|\w+Collection|Topology|(Multi)?(Point|LineString|Polygon))"'
+    r'"type"\s*:\s*"(Feature|(Feature|Geometry)Collection|Topology|(Multi)?(Point|LineString|Polygon))"'
     r'|"(geometryType|spatialReference)"\s*:',
     re.IGNORECASE,
 )
@@ -44,7 +44,7 @@ def in_utf8(path: Path, request: Request) -> Iterator[Path]:
     """GDAL takes JSON only as UTF-8, and PowerShell and Notepad save it otherwise."""
     data = path.read_bytes()
     request.check_size(data.count(b'"Feature"'))
-    recoded = decode(data, request).encode()
+    recoded = decode_json(data, request).encode()
     if recoded == data:
         yield path
         return
@@ -70,7 +70,7 @@ def checked(frame: GeoDataFrame, path: Path, request: Request) -> GeoDataFrame:
 def check_syntax(path: Path, request: Request) -> None:
     """For a file that GDAL has refused: unlike GDAL, say where the fault is."""
     try:
-        json.loads(decode(path.read_bytes(), request), strict=False)
+        json.loads(decode_json(path.read_bytes(), request), strict=False)
     except json.JSONDecodeError as error:
         raise request.broken(f"it is not valid JSON at line {error.lineno}, column {error.colno}") from None
 

@@ -22,7 +22,7 @@ SUFFIXES = (".kml", ".kmz")
 
 _TAG = re.compile(
     r"<!\[CDATA\[.*?\]\]>|<!--.*?-->"
-    r"|<(/?)(?:kml:)?(kml|Document|Folder|Placemark|Schema|NetworkLink|\w+Overlay|gx:Tour|name)(?=[\s/>])[^>]*>",
+    r"|<(/?)(kml|Document|Folder|Placemark|Schema|NetworkLink|\w+Overlay|gx:Tour|name)(?=[\s/>])[^>]*>",
     re.S,
 )
 _WRAPPER = (
@@ -35,7 +35,7 @@ _WRAPPER = (
 class _Folder:
     name: str = ""
     placemarks: list[str] = field(default_factory=list)
-    links: int = 0
+    links: list[str] = field(default_factory=list)
     folders: list[_Folder] = field(default_factory=list)
 
     def family(self) -> list[_Folder]:
@@ -56,14 +56,15 @@ def flattened(path: Path, request: Request) -> Iterator[tuple[Path, Request]]:
     if len(filled) > 1:
         sizes = [f"{len(folder.placemarks):,} from {folder.name}" for folder in filled]
         request.note(f"gives the placemarks of several folders: {listing(sizes)}.")
-    if path.suffix.lower() == ".kml" and any(folder.links for folder in folders):
+    # The files within a KMZ are all read.
+    if any(path.suffix.lower() == ".kml" or "://" in link for folder in folders for link in folder.links):
         request.warn("has links to other files, which are not followed. Only its own placemarks are read.")
     if not filled:
         raise request.error("has no placemarks" + (" in that folder." if root.size() else "."))
     body = "".join([*schemas, *(placemark for folder in filled for placemark in folder.placemarks)])
     with tempfile.TemporaryDirectory() as temporary:
         copy = Path(temporary, "layer.kml")
-        copy.write_text(_WRAPPER.format(re.sub(r"(</?)kml:", r"\1", body)), encoding="utf-8")
+        copy.write_text(_WRAPPER.format(body), encoding="utf-8")
         yield copy, replace(request, settings=replace(request.settings, layer=None))
 
 
@@ -90,10 +91,16 @@ def _decoded(data: bytes, request: Request) -> str:
     return decode(data, request)
 
 
+def _without_prefix(text: str) -> str:
+    """XML libraries write `<ns0:Placemark>` or `<kml:Placemark>`."""
+    root = re.search(r"<(\w+):kml[\s>]", text)
+    return re.sub(rf"(</?)(?:kml|{root[1] if root else 'kml'}):", r"\1", text)
+
+
 def _outline(texts: list[str], request: Request) -> tuple[_Folder, list[str]]:
     """The tree of folders, and the schemas that give the placemarks' fields their types."""
     root, schemas = _Folder(), []
-    for text in texts:
+    for text in map(_without_prefix, texts):
         folders = [root]
         opened: list[re.Match[str]] = []
         tags = [tag for tag in _TAG.finditer(text) if tag[2] and not tag[0].endswith("/>")]
@@ -115,7 +122,7 @@ def _outline(texts: list[str], request: Request) -> tuple[_Folder, list[str]]:
             elif kind == "Schema":
                 schemas.append(text[start.start() : tag.end()])
             elif kind == "NetworkLink":
-                folders[-1].links += 1
+                folders[-1].links.append(text[start.end() : tag.start()])
             elif kind == "name" and opened and opened[-1][2] in ("Document", "Folder"):
                 name = re.sub(r"<!\[CDATA\[|\]\]>", "", text[start.end() : tag.start()])
                 folders[-1].name = html.unescape(name).strip()

@@ -20,7 +20,7 @@ from ..names import distinct_names
 from . import archive, cut_short, geojson, kml, osm, parquet
 from .crs import with_crs
 from .delimited import read_delimited
-from .encodings import decode
+from .encodings import decode_json
 from .joining import joined
 from .positions.locating import locate
 from .positions.misplaced import put_right
@@ -29,7 +29,7 @@ from .request import Request
 from .vector import read_vector
 from .workbook import read_open_document, read_workbook
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+TEXT_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".dat")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 OTHER_SPREADSHEET_SUFFIXES = (".xls", ".xlsb", ".numbers")
 MOST_PACKINGS = 2
@@ -132,7 +132,7 @@ def _read_file(path: Path, request: Request, packings: int = 0) -> GeoDataFrame:
     if suffix in archive.SUFFIXES:
         if packings == MOST_PACKINGS:
             raise request.error("holds archives within archives. Unpack it yourself.")
-        with archive.unpacked(path, request) as (member, inner_request):
+        with archive.unpacked(path, suffix, request) as (member, inner_request):
             return _read_file(member, inner_request, packings + 1)
     if suffix in kml.SUFFIXES:
         with kml.flattened(path, request) as (flat, inner_request):
@@ -142,8 +142,10 @@ def _read_file(path: Path, request: Request, packings: int = 0) -> GeoDataFrame:
             frame = read_vector(ordered, request)
         cut_short.check_file(path, len(frame), request)
         return frame
-    if suffix in geojson.SUFFIXES and not geojson.is_for_gdal(_text_to_judge(path, request)):
-        return read_records(decode(path.read_bytes(), request), request)
+    if suffix in geojson.SUFFIXES:
+        text = decode_json(path.read_bytes(), request)
+        if not geojson.is_for_gdal(text):
+            return read_records(text, request)
     if suffix in parquet.SUFFIXES:
         return _from_memory(parquet.read_parquet(path, request), request)
     if suffix in TEXT_SUFFIXES:
@@ -160,24 +162,24 @@ def _read_file(path: Path, request: Request, packings: int = 0) -> GeoDataFrame:
 
 
 def _kind_of(path: Path) -> str:
-    """Its ending, unless that is shared by several formats and the first bytes say which this is."""
+    """Its ending, unless the first bytes show that it is packed, or which of several formats it is."""
     suffix = path.suffix.lower()
     if path.is_dir():
         return ""
-    if suffix not in (".tab", ".txt", ".dat", ".xml", ""):
-        return suffix
     with path.open("rb") as stream:
         start = stream.read(1000).lstrip(b"\xef\xbb\xbf \t\r\n")
-    if start.lower().startswith(b"!table"):
+    if start.startswith(b"\x1f\x8b\x08"):
+        return ".gz"
+    if start.startswith(b"PK\x03\x04") and suffix in (*geojson.SUFFIXES, ".shp", ""):
+        return ".zip"
+    if suffix not in (".tab", ".txt", ".dat", ".xml", ""):
+        return suffix
+    # MapInfo keeps attributes in a binary .dat file, and regulators' .dat files are text.
+    if start.lower().startswith(b"!table") or (suffix == ".dat" and b"\0" in start[:32]):
         return "MapInfo"
     if root := re.search(rb"<(kml|osm)[\s>]", start):
         return f".{root[1].decode()}"
     return ".json" if re.match(rb'(\[\s*)?\{\s*"', start) else suffix
-
-
-def _text_to_judge(path: Path, request: Request) -> str:
-    """Whichever reader then takes the file gives the warnings about its encoding."""
-    return decode(path.read_bytes(), replace(request, warnings=[]))
 
 
 def _from_memory(source: object, request: Request) -> GeoDataFrame:

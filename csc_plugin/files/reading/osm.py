@@ -40,6 +40,7 @@ def in_order(path: Path, request: Request) -> Iterator[Path]:
         if {"ref", "lon"} <= node.keys():
             keep("node", node["ref"], f'<node id="{node["ref"]}" lat="{node["lat"]}" lon="{node["lon"]}"/>')
     _warn_of_missing_nodes(elements, request)
+    _warn_of_bare_nodes(elements, text, request)
     body = "\n".join(elements[key] for key in sorted(elements))
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "layer.osm")
@@ -58,4 +59,14 @@ def _warn_of_missing_nodes(elements: dict[tuple[int, int], str], request: Reques
         request.warn(
             f"lacks nodes of {count(lacking, 'way')}, so they are left out or cut short. "
             "Export the ways with their nodes."
+        )
+
+
+def _warn_of_bare_nodes(elements: dict[tuple[int, int], str], text: str, request: Request) -> None:
+    """GDAL takes a node with no tags for a corner of a way, even if no way has it."""
+    used = set(map(int, re.findall(r"\bref=.(-?\d+)", text)))
+    bare = sum(kind == 0 and id_ not in used and "<tag" not in xml for (kind, id_), xml in elements.items())
+    if bare:
+        request.warn(
+            f"has {count(bare, 'node')} with no tags and in no way, left out. Export them with tags."
         )

@@ -28,31 +28,18 @@ _CURRENCY_CODES = {
     "¥": "jpy cny 円",
 }
 _SIGN_OF = {code: sign for sign, codes in _CURRENCY_CODES.items() for code in codes.split()}
-_OTHER_MONEY = {
-    "chf",
-    "fr",
-    "kr",
-    "sek",
-    "nok",
-    "dkk",
-    "pln",
-    "zł",
-    "czk",
-    "kč",
-    "brl",
-    "zar",
-    "inr",
-    "rs",
-    "r",
-}
+_OTHER_MONEY = {"chf", "fr", "kr", "sek", "nok", "dkk", "pln", "zł", "czk", "kč"}
+_OTHER_MONEY |= {"brl", "zar", "inr", "rs", "r"}
 _MULTIPLE = re.compile(
-    r"(k|m|b|bn|mn|mio|mil|mill|million|millions|billion|thousand|tsd|lakh|crore)(?![a-z])|[km](?=eur|usd)"
+    r"(k|m|b|bn|mn|mio|mln|mld|mrd|mil|mill|tsd|tys|(hundred|thousand|lakh|crore)s?)(?![a-z])"
+    r"|[mb]ill[ij]o|[km](?=eur|usd)|[百千万萬億亿만]|тыс|млн"
 )
 _QUANTITY = re.compile(
     r"(-?)([^\d.,+\-\u2212(<>~]*(?:(?<=[A-Za-z])\.)?)\s*"  # A currency.
     r"([-+\u2212]?[.,]?\d(?:[\d.,'\u2019 ]*\d)?(?:[eE][-+]?\d+)?)"
     r"(?:[.,]-{1,2}|\.)?\s*([^\d+<>?]*)"  # A dash for no cents, and a unit.
 )
+_GLUED_UNIT = re.compile(r"(?i)(height|hg?t|agl|range|radius)(ft|feet|km)(?![a-z])")
 _FEET_AND_INCHES = re.compile(
     r"""(\d+)\s*(?:'|\u2032|ft\.?)[\s-]*(\d+(?:\.\d+)?)\s*(?:"|''|\u2032\u2032|in\.?)?"""
 )
@@ -71,7 +58,7 @@ class Quantity(NamedTuple):
     @property
     def has_multiple(self) -> bool:
         """As in `1.2k` or `$3M`, where dropping the unit would change the amount."""
-        return any(map(_MULTIPLE.match, re.findall(r"[a-z]+", self.unit)))
+        return any(map(_MULTIPLE.match, re.findall(r"[^\W\d_]+", self.unit)))
 
 
 def split_unit(text: str) -> Quantity | None:
@@ -99,6 +86,10 @@ def _signs(unit: str) -> str:
 
 
 def length_unit_in(name: str) -> str:
-    """The unit that a field's name ends with, as in `height_ft` and `Range (km)`; or nothing."""
-    own = [word for word in words(name) if word not in ("agl", "above", "ground")]
-    return own[-1] if len(own) > 1 and own[-1] in LENGTH_UNITS and own[-1] != "in" else ""
+    """The unit in a field's name, as in `height_ft`, `Range (km)` and `HEIGHTFT`; or nothing."""
+    own = [word for word in words(_GLUED_UNIT.sub(r"\1 \2", name)) if word not in ("agl", "above", "ground")]
+    if len(own) > 1 and own[-1] in LENGTH_UNITS and own[-1] != "in":
+        return own[-1]
+    # Elsewhere in a name, `m` or `mi` may be short for anything, and of two units neither is sure.
+    units = [word for word in own if word and word in LENGTH_UNITS and word != "in"]
+    return units[0] if units in (["ft"], ["feet"], ["km"]) else ""

@@ -78,7 +78,7 @@ def _collections(value: Any, keys: tuple[str, ...], envelope: Record) -> Iterato
         yield _Collection(".".join(keys) or "records", records, envelope)
         # Each region may have a list of its own, and together they are one.
         inner: dict[str, list[Any]] = {}
-        for key, each in (item for record in records for item in record.items()):
+        for key, each in (item for record in records for item in _leaves(record, "")):
             if _has_records(each):
                 inner.setdefault(key, []).extend(each)
         for key, each in inner.items():
@@ -164,7 +164,7 @@ def _sample(collection: _Collection) -> list[Record]:
 
 
 def _table(records: list[Record]) -> pd.DataFrame:
-    rows = [dict(_cells(_without_wrapper(record), "")) for record in records]
+    rows = [_cells(_without_wrapper(record)) for record in records]
     names = list(dict.fromkeys(name for row in rows for name in row))
     columns = (column_from_values([row.get(name) for row in rows]) for name in names)
     table = pd.DataFrame(dict(zip(distinct_names(names, reserved=["geometry"]), columns)), range(len(rows)))
@@ -179,13 +179,18 @@ def _without_wrapper(record: Record) -> Record:
     return record
 
 
-def _cells(record: Record, prefix: str) -> Iterator[tuple[str, Any]]:
-    """`{"position": {"lat": 1}}` gives the column `position.lat`. Lists and geometries stay JSON."""
+def _cells(record: Record) -> Record:
+    """Lists and geometries stay JSON."""
+    return {
+        name: json.dumps(value, ensure_ascii=False) if isinstance(value, (dict, list)) else value
+        for name, value in _leaves(record, "")
+    }
+
+
+def _leaves(record: Record, prefix: str) -> Iterator[tuple[str, Any]]:
+    """`{"position": {"lat": 1}}` gives `position.lat`. A geometry stays whole."""
     for key, value in record.items():
         if isinstance(value, dict) and not {"type", "coordinates"} <= value.keys():
-            yield from _cells(value, f"{prefix}{key}.")
+            yield from _leaves(value, f"{prefix}{key}.")
         else:
-            yield (
-                prefix + key,
-                json.dumps(value, ensure_ascii=False) if isinstance(value, (dict, list)) else value,
-            )
+            yield prefix + key, value

@@ -28,6 +28,7 @@ from .stated_crs import crs_to_use, in_range_of_crs
 
 Ids = NDArray[Any]
 FAR_FROM_ORIGIN_M = 100_000.0
+FAR_FROM_ORIGIN_DEGREES = 1.0
 CROWD = 5
 
 
@@ -123,11 +124,13 @@ def _check_size(layer: Layer, shapes: Shapes) -> None:
 
 
 def _without_a_fix(shapes: Shapes, usable: Mask, crs: CRS | None) -> Mask:
-    """Points at 0, 0. On a grid that can be a real place, but not when all the rest is far from it."""
+    """Points at 0, 0. That is a real place only where the rest lies around it, as in a made-up lattice."""
     at_origin = is_at_origin(shapes) & (crs is not None)
-    if crs is None or crs.is_geographic or not at_origin.any():
+    if crs is None or not at_origin.any():
         return at_origin
     others = shapely.distance(shapes[usable & ~at_origin], shapely.Point(0, 0)) * unit_size(crs)
+    if crs.is_geographic:
+        return at_origin & (not len(others) or np.median(others) > FAR_FROM_ORIGIN_DEGREES)
     return at_origin & bool(len(others) and others.min() > max(FAR_FROM_ORIGIN_M, np.ptp(others)))
 
 

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Floats, Mask
 from ...errors import InputError
-from ...files.reading import numbers
-from ...files.reading.quantities import LENGTH_UNITS, Quantity, length_unit_in, same_unit, split_unit
+from ...files.reading.quantities import LENGTH_UNITS, Quantity, length_unit_in, same_unit
 from ...monitor import Monitor
 from ...options import Options, flag
 from ...options.roles import SITES
 from ...schema import column_of
 from ...wording import count, distance, number
 from .features import Features, listing
+from .written_numbers import floats, plain_number, quantities
 
 YES = frozenset({"1", "true", "t", "yes", "y", "x"})
 NO = frozenset({"0", "false", "f", "no", "n"})
@@ -30,7 +28,7 @@ def amounts(
     if getattr(options, option) is None or not len(features):
         return np.full(len(features), 1.0 if fallback is None else fallback)
     column = _column(features, options, option)
-    values, units = _quantities(features, column, option, monitor)
+    values, units = quantities(features, column, option, monitor)
     if not same_unit(set(units)):
         shown = ", ".join(sorted(set(units) - {""})[:SHOWN])
         raise InputError(
@@ -119,74 +117,18 @@ def _column(features: Features, options: Options, option: str) -> pd.Series:
 
 
 def _metres(features: Features, column: pd.Series, option: str, monitor: Monitor) -> Floats:
-    values, units = _quantities(features, column, option, monitor)
+    values, units = quantities(features, column, option, monitor)
     named = length_unit_in(str(column.name))
     if LENGTH_UNITS[named] != 1 and "" in units:
         monitor.warn(f"{features.name}: the field {column.name} is read in {named}, as its name says.")
     return values * np.array([LENGTH_UNITS.get(unit or named, np.nan) for unit in units])
 
 
-def _quantities(
-    features: Features, column: pd.Series, option: str, monitor: Monitor
-) -> tuple[Floats, np.ndarray]:
-    """The numbers, NaN where a value is empty or not one, and the unit that is written with each."""
-    if pd.api.types.is_numeric_dtype(column.dtype):
-        return _floats(column), np.full(len(column), "")
-    cells = column.tolist()
-    written = {cell: split_unit(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
-    found = {text: each for text, each in sorted(written.items()) if each is not None}
-    mark = _decimal_mark(features, column, option, found, monitor)
-    parsed = {text: numbers.parse_number(each.digits, mark) for text, each in found.items()}
-    values = [parsed.get(cell) if isinstance(cell, str) else _plain_number(cell) for cell in cells]
-    units = [found[cell].unit if isinstance(cell, str) and cell in found else "" for cell in cells]
-    return np.array(values, dtype=float), np.array(units)
-
-
-def _decimal_mark(
-    features: Features, column: pd.Series, option: str, found: Mapping[str, Quantity], monitor: Monitor
-) -> str:
-    """What the field's own values show, else what money allows, else the mark of the layer."""
-    doubtful = {text: each for text, each in found.items() if numbers.depends_on_mark(each.digits)}
-    evident = numbers.evident_mark(each.digits for each in found.values())
-    if evident or not doubtful:
-        return evident or "point"
-    example, quantity = next(iter(doubtful.items()))
-    field = f"{features.name}: the field {column.name} ({flag(option)})"
-    marks = {"comma" if "." in each.digits else "point" for each in doubtful.values()}
-    stated = features.layer.decimal if features.layer.decimal_is_given else None
-    if not stated and len(marks) == 1 and any(each.is_money for each in doubtful.values()):
-        # Prices do not have three decimals.
-        mark = marks.pop()
-    elif features.layer.decimal is not None:
-        mark = features.layer.decimal
-    else:
-        raise InputError(
-            f'{field} has "{example}", where the mark could set off decimals or thousands. '
-            f"Give {features.role.flag}-decimal point or comma, or copy the values to a field of numbers."
-        )
-    monitor.info(
-        f'{field} has "{example}", which is read as {numbers.parse_number(quantity.digits, mark):g}.'
-    )
-    return mark
-
-
-def _floats(column: pd.Series) -> Floats:
-    return np.array(column.astype("Float64").to_numpy(float, na_value=np.nan))
-
-
-def _plain_number(value: object) -> float:
-    try:
-        # Python would read 1_000 as a thousand.
-        return np.nan if "_" in str(value) else float(str(value))
-    except ValueError:
-        return np.nan
-
-
 def _flag_values(column: pd.Series) -> Floats:
     if pd.api.types.is_numeric_dtype(column.dtype):
-        return _floats(column)
+        return floats(column)
     words = (str(value).strip().lower() for value in column)
-    return np.array([1.0 if word in YES else 0.0 if word in NO else _plain_number(word) for word in words])
+    return np.array([1.0 if word in YES else 0.0 if word in NO else plain_number(word) for word in words])
 
 
 def _blank(column: pd.Series) -> Mask:

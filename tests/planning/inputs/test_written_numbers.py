@@ -60,6 +60,10 @@ def test_an_amount_may_have_a_currency_or_a_unit(texts):
         (["5 USD", "5 CAD"], "mixes the units"),
         (["$1.2k", "$980"], "mixes the units"),
         (["1.2M", "980"], '"1.2M"'),
+        (["2 mln", "300"], '"2 mln"'),
+        (["5万", "6"], '"5万"'),
+        (["1,250", "2,125"], "--sites-decimal"),
+        (["1,250", "2,5", "3.5", "4.5"], "--sites-decimal"),
         (["15%", "0.2"], '"15%"'),
         (["-$5", "$5"], '"-\\$5"'),
         (["Type 3", "4"], '"Type 3"'),
@@ -93,6 +97,8 @@ def test_the_text_coordinates_of_a_workbook_show_its_mark(tmp_path, other, cost)
         ("range", ["1,200.0 feet", "30'", "30' 6\"", "2 Miles"], [365.76, 9.144, 9.2964, 3218.688]),
         ("Range (ft)", [100, 50], [30.48, 15.24]),
         ("range_km", ["2", "300 m"], [2000, 300]),
+        ("RANGEFT", [100], [30.48]),
+        ("range_ft_max", [100], [30.48]),
         ("range_m", [2], [2]),
     ],
 )
@@ -118,3 +124,22 @@ def test_points_with_no_fix_are_skipped_and_listed(crs):
 def test_the_origin_of_a_floor_plan_is_a_place():
     floor = gpd.GeoSeries(shapely.points([(0, 0), (10, 0)]), crs=4326)
     assert check(floor, floor, 5, 15, planar=True).summary["sensors"] == 2
+
+
+@pytest.mark.parametrize(("crs", "step"), [(4326, 0.001), (3857, 100)])
+def test_so_is_the_corner_of_a_lattice(crs, step):
+    lattice = gpd.GeoSeries(
+        shapely.points([(x * step, y * step) for x in range(3) for y in range(3)]), crs=crs
+    )
+    result = check(lattice, lattice, 5, 200)
+    assert (result.summary["sensors"], result.warnings) == (9, ())
+
+
+@pytest.mark.parametrize(
+    ("texts", "total", "warnings"),
+    [(["1.250", "2.5"], 3.75, 0), (["0.125", "1.250"], 1.375, 0), (["1.250", "2.125"], 3.375, 1)],
+)
+def test_text_with_three_decimals_is_read_as_programs_write_it(texts, total, warnings):
+    layer = having("cost", texts)
+    result = check(layer, layer, 30, 120, cost_field="cost")
+    assert (result.summary["cost"], len(result.warnings)) == (total, warnings)

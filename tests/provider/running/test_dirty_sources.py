@@ -35,6 +35,21 @@ def test_a_delimited_text_layer_gives_the_five_poles(tmp_path, content, words):
     assert words in log.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [
+        (poles_table("n,location", '{n},"{lat}, {lon}"'), "If that is wrong, call the column lon_lat."),
+        (poles_table("lon,lat,ward_lon,ward_lat", "{lon},{lat},-72,44.5"), "ward_lon and ward_lat as the X"),
+        (poles_table("lon,lat,ward", "{lon},{lat},POINT (-72.1 44.5)"), "ward as the only position"),
+    ],
+)
+def test_advice_names_no_flag(tmp_path, content, advice):
+    path, log = tmp_path / "poles.csv", Log()
+    path.write_text(content)
+    assert sorted(plan_on(str(path), log)) == POLES
+    assert advice in log.warnings[0] and "--" not in log.warnings[0]
+
+
 def test_a_csv_file_with_two_positions_is_asked_about(tmp_path):
     path = tmp_path / "poles.csv"
     path.write_text(poles_table("X,Y,lat,lon", "{lon},{lat},44.302,-72.5"))

@@ -34,6 +34,9 @@ _SEPARATORS = tuple(
         (r"\s*[;|/]\s*", r"\s*,\s+|\s+,|,(?=[-+\u2212])", r",", r"\s+", r"[:_]", r"(?<=\d)(?=[-+])"),
     )
 )
+# Socrata lists an address, the latitude, the longitude and two values of its own.
+_SOCRATA_LOCATION = re.compile(r'\[(?:null|".*"), "(-?[\d.]+)", "(-?[\d.]+)", null, (?:false|true)\]')
+_PYTHON_TO_JSON = str.maketrans("'()", '"[]')
 _HEX = re.compile(r"(?:\\x)?(0[01](?:[0-9a-f]{2}){20,})", re.I)
 
 
@@ -47,6 +50,8 @@ class Pair(NamedTuple):
 def parse_pair(text: str) -> Pair | None:
     if len(text) > 500 or any(is_number(text, mark) for mark in MARKS):
         return None
+    if location := _SOCRATA_LOCATION.fullmatch(text):
+        return _pair(location[1], location[2], "lat-lon")
     lats, lons = _LATITUDE.findall(text), _LONGITUDE.findall(text)
     if lats and lons:
         return (
@@ -92,7 +97,7 @@ def decoded_geometries(texts: Sequence[str]) -> np.ndarray:
             if hexadecimal := _HEX.fullmatch(text):
                 geometry[row] = shapely.from_wkb(hexadecimal[1])
             elif is_encoded_geometry(text):
-                geometry[row] = shape(json.loads(text.replace("'", '"')))
+                geometry[row] = shape(json.loads(text.translate(_PYTHON_TO_JSON).replace(",]", "]")))
         except (ShapelyError, ValueError, TypeError, LookupError, AttributeError, NotImplementedError):
             geometry[row] = None
     return geometry

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 LONGITUDE = {"lon", "long", "lng", "longitude", "longitud", "longitudine", "laengengrad", "langengrad"}
 LATITUDE = {"lat", "latitude", "latitud", "latitudine", "breitengrad"}
+LONGITUDE |= {"lengtegraad", "долгота", "経度", "经度", "經度"}
+LATITUDE |= {"breedtegraad", "широта", "緯度", "纬度"}
 EASTING = {"x", "easting", "eastings", "east", "rechtswert", "ostwert"}
 NORTHING = {"y", "northing", "northings", "north", "hochwert", "nordwert"}
 WKT = {"wkt", "geometry", "geom", "thegeom", "shape", "wktgeom", "geomwkt"}
@@ -20,6 +22,7 @@ HEMISPHERES = {
     **dict.fromkeys(("w", "west", "ouest", "oeste", "ovest"), "W"),
 }
 
+_OR_O = {**HEMISPHERES, "o": "O"}
 _PLACE = {"coord", "coords", "coordinate", "coordinates", "point", "pos", "position", "location", "loc"}
 _PLACE |= {"gps", "geo", "geolocation", "georeference", "geocoded", "geopoint", "geojson", "xy"}
 _PLACE |= {"coordonnees", "coordenadas", "koordinaten", "coordinaten"}
@@ -28,27 +31,19 @@ _FILLERS = _PLACE | {"utm", "wgs", "84", "nad", "83", "dd", "dec", "decimal", "d
 _DEGREES = {"deg", "degree", "degrees", "grad", "grados", "graus", "degres"}
 _FILLERS |= _DEGREES | {"d", "dg"}
 _MINUTES = {"m", "mm", "mn", "min", "mins", "minute", "minutes", "minuten", "minuto", "minutos"}
-_SECONDS = {
-    "s",
-    "ss",
-    "sc",
-    "sec",
-    "secs",
-    "second",
-    "seconds",
-    "secondes",
-    "sek",
-    "sekunden",
-    "seg",
-    "segundos",
-}
+_SECONDS = {"s", "ss", "sc", "sec", "secs", "second", "seconds"}
+_SECONDS |= {"secondes", "sek", "sekunden", "seg", "segundos"}
 _SIDE = {"ns", "ew", "we", "h", "hem", "hemi", "hemis", "hemisphere", "hemisferio", "northsouth", "eastwest"}
 _VAGUE_SIDE = {"dir", "direction", "ref", "ind", "indicator", "suffix", "cardinal", "quadrant"}
+_WEST_IS_POSITIVE = re.compile(
+    r"(?i)(?<!negative )\bwest (is )?pos|positive west\b(?! (is )?neg)|[(\[/ ]\+W\b"
+)
 _SIGN_WORDS = {"'": " min ", '"': " sec ", "''": " sec "}
 _AXES = LONGITUDE | LATITUDE
 _ENDINGS = _AXES | _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | {"d", "dd", "deg", "dec", "dms", "n", "w"}
-# Old formats allow no gaps in a name: LATDEG, DMSLON, latlng.
-_GLUED = re.compile(f"(gps|dms|dec|geo|n|w)?({'|'.join(sorted(_AXES))})({'|'.join(sorted(_ENDINGS))})?")
+# Old formats allow no gaps in a name: LATDEG, DMSLON, latlng, Sitelat.
+_STARTS = "gps|dms|dec|geo|site|[tr]x|n|w|[a-z]+(?=l(?:at|ong)itude)"
+_GLUED = re.compile(f"({_STARTS})?({'|'.join(sorted(_AXES))})({'|'.join(sorted(_ENDINGS))})?")
 
 
 class Parts(NamedTuple):
@@ -102,10 +97,27 @@ def order_in(name: str) -> str | None:
 
 def hemisphere_in(name: str, letters: str, partner: str = "") -> str | None:
     """The one of `letters` in a name such as "Longitude (W)". "West is negative" only explains a sign."""
+    if _WEST_IS_POSITIVE.search(name) and "W" in letters:
+        return "W"
     # A letter that the other axis has too means something else, as in lat_s and lon_s for a start.
-    found = {HEMISPHERES.get(word, "?") for word in set(words(name)) - set(words(partner))} & set(letters)
+    own = set(words(name)) - set(words(partner))
+    found = {HEMISPHERES.get(word) for word in own}
+    # Longitud_O is as likely an origin.
+    if re.search(r"[(°º]\s*O\b", name):
+        found.add(letter_for_o(name))
+    found &= set(letters)
     explains_signs = re.search(r"neg|minus|[(\[,/\s]-(ve|[ws]\b|west|south)|-\s*=|[=:]\s*-", name, re.I)
     return found.pop() if len(found) == 1 and not explains_signs else None
+
+
+def letter_for_o(*names: str) -> str | None:
+    """O is west in Spanish and French, and east in German and Dutch. The first name that shows it counts."""
+    for name in names:
+        if re.search(r"(?i)l(ä|ae?|e)ng[et]|\bO\W+W\b|\bW\W+O\b", name):
+            return "E"
+        if re.search(r"(?i)longitud|\bE\W+O\b|\bO\W+E\b", name):
+            return "W"
+    return None
 
 
 def parts_of(name: str, names: Sequence[str]) -> Parts:
@@ -131,6 +143,11 @@ def parts_of(name: str, names: Sequence[str]) -> Parts:
 
 def is_hemisphere_column(name: str) -> bool:
     return bool(_AXES & set(words(name))) and _names_a_side(name, _SIDE | {"dir", "direction"})
+
+
+def is_just_a_direction(name: str) -> bool:
+    """Whether it is called Direction, Quadrant or the like, with no word of an axis or a hemisphere."""
+    return bool(_VAGUE_SIDE & set(words(name))) and not (_axis_of(name) or _names_a_side(name, _SIDE))
 
 
 def words(name: str) -> list[str]:
@@ -171,14 +188,12 @@ def _axis_of(name: str) -> str | None:
 
 def _names_a_side(name: str, side_words: set[str]) -> bool:
     own = set(words(name))
-    return bool(own & side_words) or {HEMISPHERES.get(word) for word in own} - {None} in (
-        {"N", "S"},
-        {"E", "W"},
-    )
+    letters = {_OR_O[word] for word in own if word in _OR_O}
+    return bool(own & side_words) or letters in ({"N", "S"}, {"E", "W"}, {"E", "O"}, {"O", "W"})
 
 
 def _is_only_a_part(name: str) -> bool:
-    known = _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | HEMISPHERES.keys() | {"field"}
+    known = _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | _OR_O.keys() | {"field"}
     return all(word in known or word.isdigit() for word in words(name))
 
 

@@ -52,19 +52,20 @@ def locate(table: pd.DataFrame, request: Request, mark: str | None = None) -> Ge
 
 def no_position_error(names: Sequence[str], request: Request) -> Exception:
     settings = request.settings
+    garbled = any("is not UTF-8" in each for each in request.warnings) and not "".join(names).isascii()
+    hint = f" If they look wrong, give its encoding with {request.flag('encoding')}." if garbled else ""
+    columns = f"Its columns are: {listing(names)}.{hint}"
     for setting in ("x", "y", "wkt"):
         wanted = getattr(settings, setting)
         if wanted is not None and matching(wanted, names) is None:
-            return request.error(
-                f"has no column {wanted!r} for {request.flag(setting)}. Its columns are: {listing(names)}."
-            )
+            return request.error(f"has no column {wanted!r} for {request.flag(setting)}. {columns}")
     if sum(numbers.parse_number(name, "point") is not None for name in names) >= 2:
         return request.error(
             f"has no header row: it starts with {listing(names)}. "
             "Add a first row that names the columns, with lon and lat, or x and y, for the position."
         )
     return request.error(
-        f"has no columns named like lon and lat, x and y, or WKT. Its columns are: {listing(names)}. "
+        f"has no columns named like lon and lat, x and y, or WKT. {columns} "
         f"Name the right ones with {request.flag('x')} and {request.flag('y')}, or {request.flag('wkt')}."
     )
 

@@ -14,14 +14,9 @@ from ....geo.space import WGS84
 from ..crs import could_be_degrees, is_at_origin
 from ..request import Request, matching
 from . import headers
+from .angles import TEN_MILLIONTHS, angles, are_ten_millionths
 from .cells import is_plainly_a_pair
-from .coordinates import (
-    LETTERS,
-    TEN_MILLIONTHS,
-    angles,
-    are_ten_millionths,
-    coordinates,
-)
+from .coordinates import LETTERS, coordinates
 from .offer import Offer, points_at
 from .one_column import from_one_column, holds_positions, mostly
 

@@ -14,12 +14,8 @@ from ..numbers import is_missing
 from ..request import Request
 from . import headers
 from .cells import decoded_geometries, is_encoded_geometry, is_plainly_a_pair, parse_pair
-from .coordinates import (
-    LETTERS,
-    on_the_negative_side,
-    report_unread,
-    texts_of,
-)
+from .coordinates import LETTERS, report_unread, texts_of
+from .hemispheres import on_the_negative_side
 from .offer import Offer, points_at
 from .wkt import crs_of_srids, looks_like_wkt, parse_wkt
 
@@ -76,9 +72,10 @@ def from_one_column(column: pd.Series, request: Request) -> Offer:
 
 
 def _is_a_portals_location(name: str, geometry: np.ndarray) -> bool:
-    """Portals write `POINT (lon lat)` under names such as Location. A floor plan is not so small."""
+    """Portals write `POINT (lon lat)` under Location or the_geom. A floor plan is not so small."""
     xy = shapely.get_coordinates(geometry[~is_at_origin(geometry)])
-    if not len(xy) or headers.wkt_columns([name]) or not headers.names_a_place(name):
+    is_any_geometry = headers.wkt_columns([name]) and name.lower() != "the_geom"
+    if not len(xy) or is_any_geometry or not headers.names_a_place(name):
         return False
     middle = np.median(xy, axis=0)
     return bool(
@@ -97,6 +94,8 @@ def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
     order = request.settings.order or headers.order_in(name)
     if order is None and (not degrees or typical.max() > 90):
         order = "lat-lon" if degrees and typical[1] > 90 else "lon-lat"
+    if order is None and headers.words(name) == ["geo", "point", "2", "d"]:
+        order = "lat-lon"  # OpenDataSoft's column
     guessed = order is None and any(pair and pair.order is None for pair in pairs)
     if order is None:
         # People put latitude first, but GeoJSON's arrays of "coordinates" do not.
