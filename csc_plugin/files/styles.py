@@ -57,7 +57,7 @@ def _sensor_rules(sensors: DataFrame) -> list[Rule]:
 def _weak_point_rules(sensors: DataFrame) -> list[Rule]:
     weak = Rule("Single point of failure", '"critical"', marker("circle", 4.4, CLEAR, VERMILION, 0.45))
     column = schema.column_of("forced", sensors.columns)
-    if column is None or not sensors[column].any():
+    if column is None or "critical" not in sensors or not sensors[column].any():
         return [weak]
     forced = Rule(
         "Weak point that the sites force", f'"{column}"', marker("square", 4.4, CLEAR, VERMILION, 0.45)
@@ -72,7 +72,7 @@ def _cut_off_rules(sensors: DataFrame) -> list[Rule]:
     halo = marker("square", 5.5, YELLOW, NAVY, 0.2)
     if "hops" in sensors:
         rules = [Rule("Reaches no gateway", '"hops" IS NULL', halo)] if sensors["hops"].isna().any() else []
-        if (far := beyond_hop_limit(sensors)).any():
+        if {"n_covered", "is_relay"} <= set(sensors) and (far := beyond_hop_limit(sensors)).any():
             rules.append(Rule("Beyond the hop limit", f'"hops" >= {sensors["hops"][far].min()}', halo))
         return rules
     if "network" in sensors and (sensors["network"] > 1).any():
@@ -101,7 +101,8 @@ def _curve_sensor_rules(sensors: DataFrame) -> list[Rule]:
 
 def _link_rules(links: DataFrame) -> list[Rule]:
     label, field = ("Route to a gateway", "route") if "route" in links else ("Backbone", "backbone")
-    other = line(BLUE, 0.4) if has_few_spare_links(links[field]) else line(NAVY + "55", 0.18)
+    few = field in links and has_few_spare_links(links[field])
+    other = line(BLUE, 0.4) if few else line(NAVY + "55", 0.18)
     return [Rule(label, f'"{field}"', line(NAVY, 0.6)), Rule("Other link", f'NOT "{field}"', other)]
 
 

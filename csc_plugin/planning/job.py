@@ -15,7 +15,7 @@ from ..geo.terrain import check_dem
 from ..monitor import Monitor
 from ..options import OPTIONS, Options, ReadSettings, check_job
 from ..options.kinds import each_of
-from ..options.roles import ROLES, SITES, TARGETS
+from ..options.roles import GATEWAY_SITES, ROLES, SITES, TARGETS
 from ..result import Result
 from . import results, solving
 from .inputs import read_inputs
@@ -44,6 +44,8 @@ class Job:
         others = {name: keywords.pop(name, None) for name, role in ROLES.items() if not role.mandatory}
         given = {SITES.name: sites, TARGETS.name: targets}
         given |= {name: source for name, source in others.items() if source is not None}
+        if _is_same_source(sites, given.get(GATEWAY_SITES.name)):
+            self._settings = _reading_gateway_sites_as_sites(self._settings)
         self.options = Options.from_keywords(keywords)
         check_job(kind, self.options, given)
         if self.options.dem is not None:
@@ -117,3 +119,17 @@ class Job:
             "input_paths": tuple(Path(path) for path in paths if path),
             "reading_flags": tuple(flags),
         }
+
+
+def _is_same_source(first: Any, second: Any) -> bool:
+    def names(source: Any) -> list[Any]:
+        return [Path(each) if isinstance(each, (str, Path)) else id(each) for each in each_of(source)]
+
+    return names(first) == names(second)
+
+
+def _reading_gateway_sites_as_sites(settings: dict[str, ReadSettings]) -> dict[str, ReadSettings]:
+    """Unless they have settings of their own."""
+    if settings[GATEWAY_SITES.name] != ReadSettings():
+        return settings
+    return {**settings, GATEWAY_SITES.name: settings[SITES.name]}

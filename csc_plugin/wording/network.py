@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..schema import column_of
+from ..schema import UNREACHABLE, column_of
 from .figures import count, number, series
 
 if TYPE_CHECKING:
@@ -38,8 +38,10 @@ def hop_shortfall(result: Result) -> str:
     needed = result.summary.get("hops_needed")
     if not needed:
         return ""
-    targets = count(result.targets[column_of("min_hops", result.targets)].count(), "target")
-    return f"A hop limit of {needed:,} would serve the {targets} that the present limit cuts off."
+    statuses = result.targets["status"][result.targets[column_of("min_hops", result.targets)].notna()]
+    targets = count(len(statuses), "target")
+    extent = "" if (statuses == UNREACHABLE).all() else ", wholly or in part"
+    return f"A hop limit of {needed:,} would serve the {targets} that the present limit cuts off{extent}."
 
 
 def routes(result: Result) -> str:

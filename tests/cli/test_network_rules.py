@@ -53,3 +53,9 @@ def test_a_budget_too_small_for_a_gateway_still_writes_its_empty_plan(csc):
 def test_the_demo_is_survivable_with_every_method_that_can_be():
     assert parse(["demo"]).keywords["survivable"]
     assert not parse(["demo", "--method", "approximation"]).keywords["survivable"]
+
+
+def test_the_sites_own_file_is_read_alike_as_gateway_sites(csc):
+    gpd.read_file("lamps.gpkg").get_coordinates().to_csv("lamps.csv", index=False)
+    choice = "--sites-crs EPSG:3067 --gateway-sites lamps.csv --gateway-cost 1"
+    assert json.loads(csc(f"cover lamps.csv trees.gpkg {RANGES} {choice} --json").out)["cost"] == 4

@@ -142,7 +142,14 @@ def _names(features: DataFrame, id_field: str) -> list[Markup]:
     field = next((column for column in features.columns if str(column).lower() == "name"), None)
     names = [None] * len(features) if field is None else features[field]
     return [
-        join([id_, None if pd.isna(name) or not str(name).strip() else tag("small", f" ({str(name)[:MOST_LETTERS]})")])
+        join(
+            [
+                id_,
+                None
+                if pd.isna(name) or not str(name).strip()
+                else tag("small", f" ({str(name)[:MOST_LETTERS]})"),
+            ]
+        )
         for id_, name in zip(map(str, features[id_field]), names)
     ]
 

@@ -47,3 +47,11 @@ def test_too_many_lines_of_sight_are_refused(dem, monkeypatch):
     monkeypatch.setattr(limits, "MAX_TERRAIN_LINKS", 2)
     with pytest.raises(InputError, match="shorter --comm-range"):
         cover(SITES, TARGETS, 20, 1000, dem=dem, antenna_height=5)
+
+
+def test_a_star_behind_a_ridge_needs_a_second_hop_or_a_gateway_on_top(dem):
+    star = {"dem": dem, "antenna_height": 5, "max_hops": 1, **QUICK}
+    given = cover(SITES, TARGETS, 20, 1000, gateways=SITES[:1], **star)
+    assert given.targets["min_hops"].fillna(0).tolist() == [0, 2]
+    chosen = cover(SITES, TARGETS, 20, 1000, gateway_sites=SITES, gateway_cost=5, **star)
+    assert chosen.summary["gateway_loads"] == "gateway_site:2=2"
