@@ -47,6 +47,7 @@ PLAIN = {
     "python_geometry.csv": poles_table(
         "id,geometry", """{n},"{{'type': 'Point', 'coordinates': ({lon}, {lat},)}}" """.strip()
     ),
+    "millionths.json": json.dumps([{"latE6": round(y * 1e6), "lngE6": round(x * 1e6)} for x, y in POLES]),
     "register.dat": poles_table("id|latitude|longitude", "{n}|{lat}|{lon}"),
     "own_type.json": json.dumps({"type": "GatewayCollection", "data": records()}),
     "nested_list.json": json.dumps({"layers": [{"featureSet": {"features": records()}}]}),
@@ -83,6 +84,13 @@ def test_it_is_read_and_the_doubt_is_named(table, name):
     layer = read(table(content, name))
     assert positions(layer) == POLES
     assert words in layer.warnings[0]
+
+
+def test_whole_numbers_that_fit_two_scales_are_pointed_out(table):
+    content = "lon,lat\n-72500000,44300000\n"
+    guessed = read(table(content))
+    assert positions(guessed) == POLES[:1] and "call the columns lonE7 and latE7" in guessed.warnings[0]
+    assert positions(read(table(content.replace("lon,lat", "lonE7,latE7")))) == [(-7.25, 4.43)]
 
 
 def test_o_is_east_in_german(table):

@@ -52,6 +52,35 @@ def test_the_advised_edit_works(table, content, advice, old, new):
     assert positions(read(table(content.replace(old, new, 1)))) == POLES
 
 
+@pytest.mark.parametrize(
+    ("content", "advice", "old", "new"),
+    [
+        (
+            poles_table("lon,lat,a,b,c,d", "-72,44,18,{sec},30,0"),
+            "call them lat_min",
+            "a,b,c,d",
+            "lat_min,lat_sec,lon_min,lon_sec",
+        ),
+        (poles_table("lat,Longitude", "{lat},72.5 O"), "write E or W", "O", "W"),
+    ],
+)
+def test_the_edit_that_a_warning_advises_works(table, content, advice, old, new):
+    assert advice in read(table(content)).warnings[0]
+    mended = read(table(content.replace(old, new)))
+    assert (positions(mended), mended.warnings) == (POLES, ())
+
+
+def test_a_column_of_unknown_hemispheres_may_be_removed(table):
+    assert "remove it" in refusal(table(poles_table("lat,lon,lon_dir", "{lat},{lon},?")))
+    assert positions(read(table(poles_table("lat,lon", "{lat},{lon}")))) == POLES
+
+
+def test_each_layer_that_is_offered_can_be_named(workbook):
+    path = workbook(wood=[["lon", "lat"], *POLES[:2]], steel=[["lon", "lat"], *POLES[2:]])
+    offered = refusal(path, layer="iron").rpartition("one of: ")[2].rstrip(".").split(", ")
+    assert positions(read(path, layer=offered)) == POLES
+
+
 def test_a_wrong_encoding_can_be_corrected(table):
     path = table(CLEAN.replace("P", "é").encode("cp1252"))
     assert "give its encoding with --sites-encoding" in refusal(path, encoding="utf-8")

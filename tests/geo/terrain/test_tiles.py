@@ -145,3 +145,19 @@ def test_the_advice_on_feet_works(tmp_path):
     ends, place = ((2.7e6, 2.4e5), (2.701e6, 2.4e5)), {"crs": CRS(2272), "dem_crs": "EPSG:2272"}
     in_feet = follow_advice(with_warnings(dem, *ends, **place)[1], dem)
     assert with_warnings(in_feet, *ends, **place) == (pytest.approx(-20, abs=0.02), "")
+
+
+def test_one_of_several_rasters_in_a_file_is_read_once_saved_alone(tmp_path):
+    dem, both = write_dem(tmp_path / "dem.tif", ridge().astype("float32")), tmp_path / "both.gpkg"
+    for name in ("ground", "roofs"):
+        gdal("gdal_translate", dem, both, "-co", f"RASTER_TABLE={name}", "-co", "APPEND_SUBDATASET=YES")
+    with pytest.raises(InputError, match="as a GeoTIFF"):
+        clearance(both, WEST, EAST)
+    gdal("gdal_translate", f"GPKG:{both}:ground", tmp_path / "ground.tif")
+    assert clearance(tmp_path / "ground.tif", WEST, EAST) == BLOCKED
+
+
+def test_a_missing_tile_is_used_once_it_is_given(tiles):
+    clear, warnings = with_warnings([tiles[0], tiles[2]])
+    assert np.isnan(clear) and "fill its holes" in warnings
+    assert with_warnings(tiles) == (BLOCKED, "")

@@ -13,8 +13,9 @@ from . import hemispheres
 from .coordinates import LETTERS, coordinates, holds_for_most, report_unread, texts_of
 from .headers import hemisphere_in, letter_for_o, parts_of, words
 
-TEN_MILLIONTHS = 1e7
+_FRACTIONS = {1e6: "millionths", 1e7: "ten-millionths"}
 """Radios and GPS receivers count degrees in these."""
+LARGEST_ON_A_GRID = 7e7
 
 
 class Angles(NamedTuple):
@@ -56,13 +57,24 @@ def angles(
     return Angles(values, finer)
 
 
-def are_ten_millionths(x: np.ndarray, y: np.ndarray, name: str) -> bool:
-    """As in Meshtastic's `latitudeI`. Unless the name says so, no grid may reach such numbers."""
-    both = np.concatenate([x, y])
+def steps_in_a_degree(x: np.ndarray, y: np.ndarray, names: tuple[str, ...], request: Request) -> float:
+    """1, but for whole numbers like Meshtastic's `latitudeI` whose name or size rules out a grid."""
+    both = np.abs(np.concatenate([x, y]))
     both = both[np.isfinite(both) & (both != 0)]
-    if not len(both) or (both % 1).any() or np.median(np.abs(both)) <= 360 or np.abs(both).max() > 1.8e9:
-        return False
-    return words(name)[-1:] == ["i"] or words(name)[-2:] == ["e", "7"] or np.abs(both).max() > 7e7
+    if not len(both) or (both % 1).any() or np.median(both) <= 360 or both.max() > 1.8e9:
+        return 1
+    ending = " ".join(["", *words(names[0])])
+    named = 1e7 if ending.endswith((" i", " e 7")) else 1e6 if ending.endswith(" e 6") else None
+    if named is None and both.max() <= LARGEST_ON_A_GRID:
+        return 1
+    could_be_either = named is None and not ((np.abs(x) > 180e6).any() or (np.abs(y) > 90e6).any())
+    steps = named or (1e6 if could_be_either else 1e7)
+    reading = f"has whole numbers in {' / '.join(names)}, read as {_FRACTIONS[steps]} of a degree."
+    if could_be_either:
+        request.warn(f"{reading} If they are ten-millionths, call the columns lonE7 and latE7.")
+    else:
+        request.note(reading)
+    return steps
 
 
 def _with_minutes(degrees: np.ndarray, parts: list[pd.Series], letters: str, request: Request) -> np.ndarray:

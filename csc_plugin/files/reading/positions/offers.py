@@ -14,7 +14,7 @@ from ....geo.space import WGS84
 from ..crs import could_be_degrees, is_at_origin
 from ..request import Request, matching
 from . import headers
-from .angles import TEN_MILLIONTHS, angles, are_ten_millionths
+from .angles import angles, steps_in_a_degree
 from .cells import is_plainly_a_pair
 from .coordinates import LETTERS, coordinates
 from .offer import Offer, points_at
@@ -60,9 +60,8 @@ def from_pair(table: pd.DataFrame, names: tuple[str, ...], mark: str | None, req
     if degrees:
         lon, lat = (angles(table, names, axis, mark, request) for axis in (0, 1))
         x, y, further = lon.values, lat.values, lon.further_columns + lat.further_columns
-        if are_ten_millionths(x, y, names[0]):
-            x, y = x / TEN_MILLIONTHS, y / TEN_MILLIONTHS
-            request.note(f"has whole numbers in {' / '.join(names)}, read as ten-millionths of a degree.")
+        steps = steps_in_a_degree(x, y, names, request)
+        x, y = x / steps, y / steps
     else:
         x, y = (coordinates(table[name], each, False, mark, request) for name, each in zip(names, LETTERS))
     geometry = points_at(x, y)
