@@ -18,7 +18,7 @@ class Precision(NamedTuple):
     grain: float
     """The largest step, down to a thousandth, that all the amounts are multiples of; or 0."""
     finest: float
-    """The least difference that matters: the grain, or else the least amount or the usual gap between two."""
+    """The least difference that matters: the grain, or else the least amount or a small gap between two."""
 
     def tolerance(self, total: float) -> float:
         """Two sums of about this size that differ by no more are equal."""
@@ -30,7 +30,14 @@ def precision_of(amounts: Floats) -> Precision:
     if len(distinct) == 1:
         return Precision(0.0, 1.0)
     grain = _grain(distinct)
-    return Precision(grain, grain or float(min(distinct[1], np.median(np.diff(distinct)))))
+    return Precision(grain, grain or float(min(distinct[1], _small_gap(distinct))))
+
+
+def _small_gap(distinct: Floats) -> float:
+    """The least of a few. Among very many amounts, some are bound to be closer than anyone meant."""
+    gaps = np.diff(distinct)
+    gaps = np.sort(gaps[gaps > SUMMING * distinct[1:]])
+    return float(gaps[len(gaps) // 20])
 
 
 def _grain(amounts: Floats) -> float:

@@ -68,6 +68,11 @@ class Instance:
         return self.gateways & (self.origin == MERGED)
 
     @property
+    def gateway_sites(self) -> Mask:
+        """The gateways that a plan is free to leave out."""
+        return self.gateways & ~self.fixed
+
+    @property
     def site_count(self) -> int:
         return self.covers.shape[0]
 

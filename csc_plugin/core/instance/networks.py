@@ -18,14 +18,16 @@ def component_labels(links: Matrix) -> Indices:
     return connected_components(links, directed=True, connection="strong")[1]
 
 
-def least_hops(links: Matrix, sources: Mask, most: int) -> Indices:
+def least_hops(links: Matrix, sources: Mask, most: int, barred: Mask | bool = False) -> Indices:
     """Per site, the links to the nearest of the sources; `most` + 1 if that is more, or there is no way."""
     hops, ring = np.full(len(sources), most + 1), np.flatnonzero(sources)
     for count in range(most + 1):
         if not len(ring):
             break
         hops[ring] = count
-        ring = np.flatnonzero(mask_of(links[ring].indices, len(sources)) & (hops > most))
+        ring = np.flatnonzero(
+            mask_of(links[ring].indices, len(sources)) & (hops > most) & np.logical_not(barred)
+        )
     return hops
 
 

@@ -39,7 +39,7 @@ LAYERS_SHARE = 0.9
 """Of the time, for the relaxation in layers by hop."""
 LAYER_ARC_WEIGHT = 2
 """The layers are held beside the instance, so each of their arcs counts for this many."""
-RINGS, MOST_RING_ENTRIES = 4, 5_000_000
+RINGS, MOST_RING_ENTRIES = 12, 2_000_000
 
 
 class Prover:

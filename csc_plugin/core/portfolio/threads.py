@@ -23,6 +23,7 @@ from ..runtime.fallback import is_compiled
 from ..runtime.highs import PATIENT, REPEATABLE, RESPONSIVE
 from ..search.effort import Effort
 from ..search.multistart import MultiStartSearch
+from ..search.regrowth import RegrowthSearch
 from ..search.rules import annealer_for
 from ..search.windowed import WindowedSearch
 from ..settings import Settings
@@ -71,12 +72,16 @@ def _pruned(instance: Instance, goal: Goal, sites: Indices) -> Indices:
     return sites[annealer.prune(np.arange(len(sites)))]
 
 
+def _strategy(incumbent: Incumbent) -> MultiStartSearch | RegrowthSearch | WindowedSearch:
+    if not incumbent.goal.covers_all:
+        return MultiStartSearch(incumbent)
+    return RegrowthSearch(incumbent) if incumbent.instance.has_rules else WindowedSearch(incumbent)
+
+
 class _Runner:
     def __init__(self, incumbent: Incumbent, settings: Settings) -> None:
         self.incumbent, self.settings, self.clock = incumbent, settings, incumbent.clock
-        self.strategy = (
-            WindowedSearch(incumbent) if incumbent.goal.covers_all else MultiStartSearch(incumbent)
-        )
+        self.strategy = _strategy(incumbent)
 
     def tasks(self) -> list[Callable[[], None]]:
         if self.settings.max_iterations is not None:

@@ -99,8 +99,10 @@ def _run_rule_kernels() -> None:
 
 
 def _run_kernels(survivable: bool) -> None:
-    chain = sparse.eye(6, k=1) + sparse.eye(6, k=-1)
-    instance = instance_of(Problem(chain, chain, survivable=survivable), np.zeros(6, int), np.zeros(1, int))
+    ring = sparse.eye(9, k=1) + sparse.eye(9, k=8)
+    instance = instance_of(
+        Problem(ring, sparse.eye(9, 3), survivable=survivable), np.zeros(9, int), np.zeros(1, int)
+    )
     clock = Clock()
     reduce(instance, Goal(), clock, keep=np.zeros(1, int))
     annealer = annealer_for(instance, Goal(), np.random.default_rng(0))

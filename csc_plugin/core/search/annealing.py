@@ -33,6 +33,8 @@ class Schedule(NamedTuple):
     strict: float = 0.0
     excess: float = 1.0
     """The run starts at this many times the budget, so that it can keep the best branches of many."""
+    penalty: float = 1.0
+    """For a full cover, what a target is worth at first, in typical costs. At 1, long branches melt."""
 
 
 WEIGHTING = Schedule(hot=0.0, cold=0.0)
@@ -47,6 +49,11 @@ class Annealer:
     @property
     def sensors(self) -> Indices:
         return _sorted(self.state.sensors[: self.state.now.sensors])
+
+    def sound_piece(self, sites: Indices) -> Indices:
+        """As many of the sites as a plan can grow from."""
+        pieces = self.instance.pieces(sites)
+        return sites[pieces == np.bincount(pieces).argmax()]
 
     def build(self, piece: Indices, sites: Indices, targets: Indices, clock: Clock, excess: float) -> Indices:
         """Grow a connected piece by cheapest paths to the sites, then the targets. Only a cancel stops it."""
@@ -80,7 +87,7 @@ class Annealer:
         """Search from the connected sites, and return the best valid plan on the way, if there is one."""
         now, clock = self.state.now, effort.clock.part()
         self._load(sites)
-        self._set_prices(sites)
+        self._set_prices(sites, schedule)
         now.best_size, now.best_score = ABSENT, math.inf
         moves, done, progress = max(1, int(min(moves, effort.left))), 0, 0.0
         while progress < 1 and not clock.expired:
@@ -116,11 +123,11 @@ class Annealer:
             clock.monitor.raise_if_cancelled()
             kernel(buffer(items[start : start + batch], np.int64))
 
-    def _set_prices(self, sites: Indices) -> None:
+    def _set_prices(self, sites: Indices, schedule: Schedule) -> None:
         instance, now = self.instance, self.state.now
         now.unit = instance.typical_cost(sites)
         if self.goal.covers_all:
-            penalties, worth = np.full(instance.target_count, now.unit), 1.0
+            penalties, worth = np.full(instance.target_count, schedule.penalty * now.unit), 1.0
         else:
             # To begin with, a sensor pays for itself if it adds half of what the average one does.
             typical = instance.coverage(sites) / len(sites) or float(instance.weights.max(initial=0)) or 1.0

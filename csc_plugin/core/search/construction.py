@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from ..arrays import Indices, row_sizes
+from ..arrays import Indices, mask_of, row_sizes
 from ..instance import Instance
+from ..instance.networks import least_hops
 from ..runtime.clock import Clock
 from .annealing import Annealer
 
@@ -18,17 +19,12 @@ def construct(annealer: Annealer, start: Indices, clock: Clock, excess: float = 
     """
     instance = annealer.instance
     wanted = np.union1d(start, np.flatnonzero(instance.fixed))
-    pieces = instance.pieces(wanted)
-    largest = wanted[pieces == np.bincount(pieces).argmax()]
-    if instance.has_rules:
-        # Under the rules a plan can grow only from a sound piece, which holds the root if there is one.
-        root = np.flatnonzero(instance.root)
-        largest = wanted[pieces == pieces[wanted == root[0]]] if len(root) else largest
-        if not instance.is_network(largest):
-            largest = root if len(root) else largest[:1]
-    rank = _ranks_outward(instance, int(largest[0]))
+    piece = annealer.sound_piece(wanted)
+    rank = _ranks_outward(instance, int(piece[0]))
+    if instance.gateway_sites.any():
+        rank = _ranks_from_gateways(instance, wanted, rank)
     return annealer.build(
-        largest, wanted[np.argsort(rank[wanted])], _targets_outward(instance, rank), clock, excess
+        piece, wanted[np.argsort(rank[wanted])], _targets_outward(instance, rank), clock, excess
     )
 
 
@@ -38,6 +34,13 @@ def _ranks_outward(instance: Instance, origin: int) -> Indices:
     rank = np.full(instance.site_count, instance.site_count)
     rank[order] = np.arange(len(order))
     return rank
+
+
+def _ranks_from_gateways(instance: Instance, wanted: Indices, rank: Indices) -> Indices:
+    """The root is beside every gateway site, so going outward from it would open gateways everywhere."""
+    sources = mask_of(wanted, instance.site_count)
+    hops = least_hops(instance.links, sources, instance.site_count, barred=instance.gateway_sites)
+    return np.argsort(np.lexsort((rank, hops)))
 
 
 def _targets_outward(instance: Instance, rank: Indices) -> Indices:

@@ -6,6 +6,8 @@ the better ones are annealed for longer.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Floats, Indices, mask_of, row_sizes
@@ -13,6 +15,7 @@ from ..instance.incumbent import Incumbent
 from .annealing import Schedule
 from .construction import construct
 from .effort import Effort
+from .gateways import gateways_for_some
 from .rules import annealer_for
 from .windowed import POLISH_SIZES, WindowedSearch
 
@@ -58,10 +61,10 @@ class MultiStartSearch:
         self, count: int, moves: float, rng: np.random.Generator, effort: Effort
     ) -> list[Indices]:
         annealer, plans = annealer_for(self.instance, self.goal, rng), []
-        for seed, excess in zip(self._seeds(count, rng), EXCESSES):
+        for begin, excess in zip(self._beginnings(count, rng), EXCESSES):
             if effort.left <= 0:
                 break
-            start = construct(annealer, np.array([seed]), effort.clock, excess)
+            start = construct(annealer, begin, effort.clock, excess)
             found = annealer.run(start, moves, SCHEDULE._replace(excess=excess), effort)
             if found is not None:
                 self.incumbent.offer(found)
@@ -81,6 +84,18 @@ class MultiStartSearch:
             return plan
         self.incumbent.offer(sites[found])
         return sites[found]
+
+    def _beginnings(self, count: int, rng: np.random.Generator) -> Iterator[Indices]:
+        """What each plan grows from: one site, or about as many gateways as the best plan has."""
+        instance = self.instance
+        for seed in self._seeds(count, rng):
+            if not instance.gateway_sites.any():
+                yield np.array([seed])
+                continue
+            present = int(instance.gateway_sites[self.incumbent.latest].sum())
+            yield gateways_for_some(
+                instance, max(1, round(present * rng.uniform(0.6, 1.2)) + rng.integers(-1, 2)), rng
+            )
 
     def _seeds(self, count: int, rng: np.random.Generator) -> Indices:
         """Sites in networks that could hold a better plan: some in the richest parts, some anywhere."""

@@ -17,6 +17,12 @@ from .windows import Window, sites_around, window_on
 
 MILD = Schedule(hot=0.12, cold=0.05, forgetful=0.0007, strict=0.0002)
 HOT = MILD._replace(hot=0.3, cold=0.08)
+UNDER_RULES = (
+    MILD._replace(hot=0.2, cold=0.08),
+    HOT._replace(cold=0.12),
+    HOT._replace(cold=0.1, penalty=3.0),
+)
+"""Fewer moves keep the rules, so it takes more heat. Target weighting does worse there."""
 POLISH = Schedule(hot=0.15, cold=0.02)
 
 LARGE, SMALL = 400, 60
@@ -37,6 +43,10 @@ class WindowedSearch:
         self._busy = np.zeros(incumbent.instance.site_count, bool)
         self._visits = np.zeros(incumbent.instance.site_count, int)
 
+    @property
+    def has_seen_all(self) -> bool:
+        return bool(self._visits[self.incumbent.latest].all())
+
     def improve(self, rng: np.random.Generator, effort: Effort) -> None:
         """Search a window around a sensor that has had the fewest turns."""
         incumbent, goal = self.incumbent, self.incumbent.goal
@@ -47,11 +57,13 @@ class WindowedSearch:
             small = SMALL if goal.covers_all else int(rng.choice(POLISH_SIZES))
             sites = self._claim(plan, centre, LARGE if large else small)
         window = window_on(incumbent.instance, goal, plan, sites)
-        size = len(window.plan)
+        size = window.size
         affordable = PASS_SHARE * (effort.left + effort.moves) / len(plan)
-        sweeps = max(20, min(affordable, LARGE_SWEEPS if large else SMALL_SWEEPS, 30 * size))
+        plenty = (150 if incumbent.instance.has_rules else 30) * size
+        sweeps = max(20, min(affordable, LARGE_SWEEPS if large else SMALL_SWEEPS, plenty))
         annealer = annealer_for(window.instance, window.goal, rng)
-        if goal.covers_all and size <= 2 * SMALL and len(sites) == incumbent.instance.site_count:
+        fits_one_window = size <= 2 * SMALL and len(sites) == incumbent.instance.site_count
+        if goal.covers_all and fits_one_window and not window.instance.has_rules:
             found = self._reheat_and_weigh(annealer, window.plan, sweeps * size, rng, effort)
         else:
             found = annealer.run(window.plan, sweeps * size, _schedule(window, rng), effort)
@@ -85,6 +97,8 @@ class WindowedSearch:
 def _schedule(window: Window, rng: np.random.Generator) -> Schedule:
     if not window.goal.covers_all:
         return POLISH
-    if len(window.plan) > 2 * SMALL:
+    if window.instance.has_rules:
+        return UNDER_RULES[rng.integers(len(UNDER_RULES))]
+    if window.size > 2 * SMALL:
         return MILD
     return (WEIGHTING, WEIGHTING, WEIGHTING, MILD, HOT)[rng.integers(5)]

@@ -20,6 +20,11 @@ class Window:
     plan: Indices
     """The present plan, within `instance`."""
 
+    @property
+    def size(self) -> int:
+        """The sensors that the search moves. Under the rules it passes over those that are held."""
+        return max(1, int((self.plan < len(self.sites)).sum())) if self.instance.has_rules else len(self.plan)
+
     def applied(self, plan: Indices, new_part: Indices) -> Indices:
         """The whole plan, with the window's part of it replaced."""
         return np.union1d(np.setdiff1d(plan, self.sites), self.sites[new_part[new_part < len(self.sites)]])

@@ -10,11 +10,18 @@ import numpy as np
 
 from ...arrays import Indices
 from ...instance import Goal, Instance
+from ...runtime.clock import Clock
 from ...runtime.compiling import Buffer, buffer, zeros
 from ..annealing import Annealer, Schedule
+from ..kernels import UNLIMITED
 from . import kernels
+from .hardening import far_pairs, near_pairs
 from .state import JOURNAL_ROOM, new_rules
 
+SPAN = 30
+"""The links of a branch that are given a second route at once."""
+SIGHT = 2000
+"""The sensors that a search for such a route passes, at first."""
 FORBIDDING = 1e200
 """A worth of coverage at which no cost makes up for a target."""
 
@@ -27,7 +34,37 @@ class RuleAnnealer(Annealer):
     def __init__(self, instance: Instance, goal: Goal, rng: np.random.Generator) -> None:
         super().__init__(instance, goal, rng)
         self.state = self.state._replace(journal=zeros(JOURNAL_ROOM * instance.site_count, np.uint32))
-        self.rules = new_rules(instance)
+        self.rules, self._rng = new_rules(instance), rng
+
+    def sound_piece(self, sites: Indices) -> Indices:
+        """It holds the root, if there is one. Weak points are mended later, unless a budget has to pay."""
+        instance, root = self.instance, np.flatnonzero(self.instance.root)
+        piece = np.setdiff1d(sites, instance.too_far(sites))
+        pieces = instance.pieces(piece)
+        piece = piece[pieces == pieces[piece == root[0]]] if len(root) else super().sound_piece(piece)
+        if self.goal.budget is not None and len(instance.weak_points(piece)):
+            return root if len(root) else piece[:1]
+        return piece
+
+    def build(self, piece: Indices, sites: Indices, targets: Indices, clock: Clock, excess: float) -> Indices:
+        if self.instance.blocks is None or self.goal.budget is not None:
+            return super().build(piece, sites, targets, clock, excess)
+        self.rules.now.survivable = 0
+        plan = super().build(piece, sites, targets, clock, excess)
+        self.rules.now.survivable = 1
+        roots = plan[self.instance.root[plan]]
+        hub = int(self._rng.choice(roots if len(roots) else plan))
+        self._add_second_routes(*far_pairs(self.instance, plan, hub, SPAN), SIGHT, clock)
+        for effort in (SIGHT, UNLIMITED):
+            self._add_second_routes(*near_pairs(self.instance, self.sensors), effort, clock)
+        return self.sensors
+
+    def _add_second_routes(self, starts: Indices, ends: Indices, effort: int, clock: Clock) -> None:
+        def add(pairs: Buffer) -> None:
+            first, second = (buffer(each[pairs], np.int64) for each in (starts, ends))
+            kernels.add_second_routes(self.state, self.rules, first, second, effort)
+
+        self._in_batches(add, np.arange(len(starts)), clock)
 
     def _load(self, sites: Indices) -> None:
         instance = self.instance

@@ -9,11 +9,15 @@ from ..kernels import UNLIMITED, remember_if_best
 from ..paths import start_at_site, start_at_target
 from ..prices import adapt_penalties, adapt_worth
 from ..state import ABSENT, State, below, uniform
-from .hops import undo_to
-from .mending import attach, trim
+from .hops import next_stranded, undo_to
+from .mending import attach, rehang, trim
 from .moves import connect, extend, graft, rebuild
 from .relocation import relocate
+from .routes import join_twice
 from .state import Rules
+
+REBUILDING, GRAFTING = 0.02, 0.02
+"""Shares of the moves."""
 
 
 @kernel
@@ -39,7 +43,21 @@ def build(state: State, rules: Rules, sites: Buffer, targets: Buffer) -> None:
 
 
 @kernel
+def add_second_routes(state: State, rules: Rules, starts: Buffer, ends: Buffer, effort: int) -> None:
+    """Give each start two routes to its end, whatever they cost."""
+    s, r = lean(state), lean(rules)
+    r.now.barred = ABSENT
+    for pair in range(len(starts)):
+        s.now.journal = 0
+        if join_twice(s, r, starts[pair], ends[pair], math.inf, effort) < math.inf:
+            rehang(s, r, math.inf, UNLIMITED, False)
+        if next_stranded(s, r) != ABSENT:
+            undo_to(s, r, 0)
+
+
+@kernel
 def prune(state: State, rules: Rules, sensors: Buffer, effort: int) -> None:
+    """Drop those of the sensors that cost more than they are worth, where the rules allow."""
     s, r = lean(state), lean(rules)
     r.now.barred = ABSENT
     for sensor in sensors:
@@ -49,9 +67,10 @@ def prune(state: State, rules: Rules, sensors: Buffer, effort: int) -> None:
 
 @kernel
 def anneal(state: State, rules: Rules, moves: int) -> None:
+    """Try so many moves at the present temperature, and remember the best valid plan on the way."""
     s, r = lean(state), lean(rules)
     now = s.now
-    connecting, extending = (0.03, 0.08) if now.covers_all else (0.02, 0.3)
+    connecting, extending = (0.03, 0.15) if now.covers_all else (0.02, 0.3)
     remember_if_best(s)
     for _ in range(moves):
         free = now.sensors - r.now.held
@@ -66,9 +85,9 @@ def anneal(state: State, rules: Rules, moves: int) -> None:
                 connect(s, r, s.uncovered[below(now, now.uncovered)])
         elif choice < connecting + extending or s.fixed[sensor]:
             extend(s, r, sensor)
-        elif choice > 1 - r.now.rebuilding:
+        elif choice > 1 - REBUILDING:
             rebuild(s, r, sensor)
-        elif choice > 1 - r.now.rebuilding - r.now.grafting:
+        elif choice > 1 - REBUILDING - GRAFTING:
             graft(s, r, sensor)
         else:
             relocate(s, r, sensor)

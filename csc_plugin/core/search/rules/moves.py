@@ -16,6 +16,9 @@ from .state import Rules
 HOPE = 1.5
 """In typical costs: how far a move may overspend, for what it then finds to trim."""
 BOLDNESS = 0.5
+"""The chance that a cut goes on through a sensor that pays for itself."""
+SECOND_CUT = 0.3
+"""The chance of another cut nearby, after which the ends may join crosswise."""
 
 
 @step
@@ -36,7 +39,7 @@ def _conclude(s: State, r: Rules, slack: float) -> None:
         place += 1
         turn = 0
         while turn < s.near_count[site] and journal_has_room(s):
-            slack += trim(s, r, s.near[s.link_start[site] + turn], some_effort(s, WIDE // 2))
+            slack += trim(s, r, s.near[s.link_start[site] + turn], some_effort(s, WIDE))
             turn += 1
     if slack < 0 or now.sensors == 0:
         undo_to(s, r, 0)
@@ -85,6 +88,11 @@ def rebuild(s: State, r: Rules, sensor: int) -> None:
     second = neighbour_of(s, neighbour_of(s, neighbour_of(s, sensor)))
     clear_anchors(s, r)
     slack -= cut_ear(s, r, sensor, BOLDNESS)
-    if uniform(now) < 0.3 and s.slot[second] != ABSENT and not s.fixed[second] and not r.gateway[second]:
+    if (
+        uniform(now) < SECOND_CUT
+        and s.slot[second] != ABSENT
+        and not s.fixed[second]
+        and not r.gateway[second]
+    ):
         slack -= cut_ear(s, r, second, BOLDNESS)
-    _conclude(s, r, mend(s, r, slack + hope, some_effort(s, WIDE // 2)) - hope)
+    _conclude(s, r, mend(s, r, slack + hope, some_effort(s, WIDE)) - hope)

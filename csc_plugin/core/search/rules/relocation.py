@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 
 from ...runtime.compiling import step, subroutine
-from ..moves import GLANCES, LOCAL, STRIDE, TRIES, lift, some_effort
+from ..moves import GLANCES, STRIDE, TRIES, lift, some_effort
 from ..state import ABSENT, State, allowance, below, gain, loss, uniform
 from .hops import flip, hops_beside, next_stranded, undo_to
 from .mending import anchor_neighbours, clear_anchors, join_anchors
 from .routes import CHECK_ONLY, join_twice, link_block, may_hang
 from .state import NO_LIMIT, Rules
+
+SIGHT = 15
+"""The least sensors that a check for second routes passes before it gives up."""
 
 
 @step
@@ -106,7 +109,7 @@ def _survives_without(s: State, r: Rules, sensor: int, effort: int) -> bool:
 def _replace(s: State, r: Rules, sensor: int, heir: int) -> bool:
     """Remove the sensor and add the heir, if there is one, unless that breaks a rule."""
     s.now.journal, r.now.barred = 0, sensor
-    effort, shift = some_effort(s, 2 * LOCAL), heir != ABSENT and not r.gateway[sensor]
+    effort, shift = some_effort(s, SIGHT), heir != ABSENT and not r.gateway[sensor]
     if r.now.survivable and shift and not _survives_shift(s, r, sensor, heir, effort):
         return False
     if heir != ABSENT:

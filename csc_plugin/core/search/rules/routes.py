@@ -33,22 +33,22 @@ def may_hang(s: State, r: Rules, site: int, without: int) -> bool:
     start = s.link_start[site]
     for parent in s.near[start : start + s.near_count[site]]:
         if parent != without:
-            return r.gateway[parent] or sibling(s, r, site, parent, without) == ABSENT
+            return r.gateway[parent] or _is_alone_in_block(s, r, site, parent, without)
     return False
 
 
 @step
-def sibling(s: State, r: Rules, site: int, parent: int, without: int) -> int:
-    """Another neighbour of the parent that the sites could keep joined to this one without it; or ABSENT."""
+def _is_alone_in_block(s: State, r: Rules, site: int, parent: int, without: int) -> bool:
     start, block = s.link_start[parent], link_block(r, site, parent)
     for other in s.near[start : start + s.near_count[parent]]:
         if other != site and other != without and link_block(r, parent, other) == block:
-            return other
-    return ABSENT
+            return False
+    return True
 
 
 @step
 def _is_forced(r: Rules, place: int) -> bool:
+    """Whether the route passes from one block of the candidates to another here."""
     site = r.route[place]
     return link_block(r, r.route[place - 1], site) != link_block(r, site, r.route[place + 1])
 

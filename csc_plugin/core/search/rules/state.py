@@ -45,19 +45,15 @@ def new_rules(instance: Instance) -> Rules:
     now = record(
         survivable=int(instance.blocks is not None),
         most_hops=most_hops or NO_LIMIT,
-        has_gateway_sites=int((instance.gateways & ~instance.fixed).any()),
         least_cost=float(prices.min()) if len(prices) else 0.0,
         held=0,  # the fixed sensors, which come first in `State.sensors` and so never move there
         stranded=0,
         barred=ABSENT,  # a site that paths may not use
         route_mark=0,
-        route_length=0,
         released=0,
         crossed_forced=0,
         sight=0,  # how many more sensors a search may pass
         mark=0,
-        rebuilding=0.02,
-        grafting=0.02,
     )
     return Rules(
         block=buffer(np.zeros(sites) if instance.blocks is None else instance.blocks, np.int32),

@@ -1,0 +1,129 @@
+"""The search for a full cover under the rules: windows, and now and then a part of the plan grown anew.
+
+Annealing settles where the sensors stand, but keeps the plan's large shape: which loops it has, and where its
+gateways are. Those change only if a whole part is given up and built again, and is then annealed before it is
+judged (large neighbourhood search).
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Indices, mask_of
+from ..instance import Instance
+from ..instance.incumbent import Incumbent
+from ..instance.networks import least_hops
+from .annealing import Schedule
+from .construction import construct
+from .effort import Effort
+from .gateways import gateways_for_all
+from .rules import annealer_for
+from .windowed import MILD, WindowedSearch
+from .windows import Window, sites_around, window_on
+
+SIZES = (20, 20, 40, 40, 80, 160)
+"""Sensors in a part whose loops are made anew."""
+TREES = (1, 2, 2, 3, 3, 3, 4, 6)
+"""Gateways that are placed anew together."""
+OPENING_SHARE, OPENING_TREES, OPENING_TRIES = 0.2, 20, 12
+"""The first plan's gateways are poor, so the search opens by placing many anew, until that often fails."""
+
+SETTLE = Schedule(hot=0.24, cold=0.08, forgetful=0.0007, strict=0.0002, penalty=3.0)
+TREE_SWEEPS = 200
+TRIALS = ((60, 0.7), (250, 0.25), (1200, 0.0))
+"""The sweeps of each run on a new part, and the excess over the old part's cost at which it is given up,
+in typical costs times the root of its size."""
+LEAST_SWEEPS = 5000
+"""Where the effort allows fewer sweeps than this in all, each run is cut short to match."""
+
+
+class RegrowthSearch:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent, self.instance, self.goal = incumbent, incumbent.instance, incumbent.goal
+        self._windows = WindowedSearch(incumbent)
+        self._movable = self.instance.gateway_sites & bool(self.instance.max_hops)
+        self._moves_ahead = 0
+        """By how many moves the growing of parts is ahead of the windows. They share the effort evenly."""
+        self._failed_openings = 0
+
+    def improve(self, rng: np.random.Generator, effort: Effort) -> None:
+        before, plan, score = effort.moves, self.incumbent.latest, self.incumbent.score
+        has_gateways, has_loops = self._movable[plan].any(), self.instance.blocks is not None
+        early = effort.moves < OPENING_SHARE * (effort.left + effort.moves)
+        if has_gateways and early and self._failed_openings < OPENING_TRIES:
+            self._move_gateways(plan, OPENING_TREES, rng, effort)
+            self._failed_openings = 0 if self.incumbent.score < score else self._failed_openings + 1
+        elif not (has_gateways or (has_loops and self._windows.has_seen_all)):
+            self._windows.improve(rng, effort)
+        elif self._moves_ahead > 0:
+            self._windows.improve(rng, effort)
+            self._moves_ahead -= effort.moves - before
+        else:
+            if has_gateways and not (has_loops and rng.random() < 0.5):
+                self._move_gateways(plan, int(rng.choice(TREES)), rng, effort)
+            else:
+                self._remake_loops(plan, rng, effort)
+            self._moves_ahead += effort.moves - before
+
+    def _remake_loops(self, plan: Indices, rng: np.random.Generator, effort: Effort) -> None:
+        """Anneal a part as if it had only to be connected, and give that tree its second routes."""
+        instance, nothing_busy = self.instance, np.zeros(self.instance.site_count, bool)
+        sites = sites_around(instance, plan, rng.choice(plan), int(rng.choice(SIZES)), nothing_busy)
+        loose = window_on(replace(instance, blocks=None), self.goal, plan, sites)
+        annealer = annealer_for(loose.instance, self.goal, rng)
+        tree = annealer.run(loose.plan, _moves(TREE_SWEEPS, loose, effort), MILD, effort)
+        if tree is not None:
+            window = window_on(instance, self.goal, plan, sites)
+            held = window.plan[window.plan >= len(sites)]
+            self._settle(window, np.r_[tree[tree < len(sites)], held], rng, effort)
+
+    def _move_gateways(self, plan: Indices, count: int, rng: np.random.Generator, effort: Effort) -> None:
+        """Close some neighbouring gateways, open about as many, and grow their trees."""
+        instance, most = self.instance, self.instance.max_hops or 0
+        closed = _nearest(instance, plan[self._movable[plan]], count, rng)
+        around = np.flatnonzero(_hops_from(instance, closed, most + 1) <= most + 1)
+        window = window_on(instance, self.goal, plan, around)
+        inner, kept = window.instance, np.setdiff1d(window.plan, np.searchsorted(around, closed))
+        kept = np.setdiff1d(kept, inner.too_far(kept))
+        opened = gateways_for_all(inner, kept, len(closed) + int(rng.choice((-1, -1, 0, 0, 0, 1))), rng)
+        # With the other gateway sites out of sight, every path knows how many hops it can spare.
+        start = mask_of(np.r_[kept, opened], inner.site_count)
+        served = least_hops(inner.links, inner.gateways & start, most, barred=inner.gateways) <= most
+        annealer = annealer_for(
+            inner.with_sites(np.flatnonzero(served)).with_coverable_targets(), self.goal, rng
+        )
+        grown = annealer.prune(construct(annealer, np.flatnonzero(start[served]), effort.clock))
+        self._settle(window, np.flatnonzero(served)[grown], rng, effort)
+
+    def _settle(self, window: Window, start: Indices, rng: np.random.Generator, effort: Effort) -> None:
+        instance = window.instance
+        annealer = annealer_for(instance, self.goal, rng)
+        plan = annealer.prune(construct(annealer, start, effort.clock))
+        if not instance.is_network(plan):  # the window's own sites had no second route to offer
+            effort.spend(1, 0.0)
+            return
+        old, spread = instance.cost(window.plan), instance.typical_cost(window.plan) * math.sqrt(window.size)
+        for sweeps, excess in TRIALS:
+            found = annealer.run(plan, _moves(sweeps, window, effort), SETTLE, effort)
+            if found is None or instance.cost(found) > old + excess * spread:
+                return
+            plan = found
+            with self.incumbent.lock:
+                self.incumbent.offer(window.applied(self.incumbent.latest, plan))
+
+
+def _moves(sweeps: int, window: Window, effort: Effort) -> float:
+    return sweeps * min(window.size, (effort.left + effort.moves) / LEAST_SWEEPS)
+
+
+def _hops_from(instance: Instance, sites: Indices, most: int) -> Indices:
+    return least_hops(instance.links, mask_of(sites, instance.site_count), most, barred=instance.root)
+
+
+def _nearest(instance: Instance, gateways: Indices, count: int, rng: np.random.Generator) -> Indices:
+    """One of the gateways, and those nearest to it."""
+    hops = _hops_from(instance, rng.choice(gateways, 1), 8 * (instance.max_hops or 0))[gateways]
+    return np.sort(gateways[np.argsort(hops + rng.random(len(hops)))[:count]])

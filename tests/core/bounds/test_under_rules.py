@@ -1,0 +1,52 @@
+"""The bounds alone under the network rules: true, and stronger than the plain ones."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from csc_plugin.core import Problem, coverage_bound, minimum_cover
+from csc_plugin.core.instance import Goal, instance_of
+from csc_plugin.core.instance.incumbent import Incumbent
+from csc_plugin.core.instance.networks import best_networks, network_labels
+from csc_plugin.core.portfolio.proving import Prover
+from csc_plugin.core.runtime.clock import Clock
+from tests.core.small import BruteForce, chain, scattered
+
+RULES = [
+    ("survivable",),
+    ("survivable", "gateways"),
+    ("max_hops", "gateway_sites"),
+    ("survivable", "max_hops", "gateways", "gateway_sites"),
+]
+
+
+def relaxed_bound(problem):
+    labels = network_labels(problem)
+    instance = instance_of(problem, labels, best_networks(problem, labels)[:1])
+    incumbent = Incumbent(instance, Goal(), np.arange(instance.site_count), Clock())
+    Prover(incumbent).relax(Clock())
+    return incumbent.bound
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_bound_passes_the_optimum(seed):
+    problem = scattered(seed, sites=12, comm=0.42, options=("costs", *RULES[seed % len(RULES)]))
+    truth = BruteForce(problem)
+    assert relaxed_bound(problem) <= truth.least_cost() + 1e-9
+    assert coverage_bound(problem, 6, time_limit=5) >= truth.most_coverage(6) - 1e-9
+
+
+def test_cuts_are_crossed_twice():
+    # Two rails with rungs: a connected plan takes one rail, and a survivable plan nearly both.
+    rails = sparse.kron(sparse.eye(12) + chain(12), np.ones((2, 2)))
+    ends = Problem(rails, sparse.kron(sparse.eye(12).tocsr()[:, [0, 11]], np.ones((2, 1))))
+    assert relaxed_bound(ends) == 12
+    assert 1.5 * 12 <= relaxed_bound(ends.changed(survivable=True)) <= 22
+    assert minimum_cover(ends.changed(survivable=True)).cost == 22
+
+
+def test_layers_see_that_a_hop_limit_needs_a_second_gateway():
+    costs = np.r_[20, np.ones(10), 20]
+    row = Problem(chain(12), sparse.eye(12).tocsr()[:, [1, 10]], costs, gateway_sites=[0, 11])
+    assert relaxed_bound(row) <= 30
+    assert relaxed_bound(row.changed(max_hops=9)) == 42
