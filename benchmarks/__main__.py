@@ -31,7 +31,9 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
     add(
-        "data", type=Path, help="the folder that holds helsinki/, cambridge/, boston/, intel_lab/ and graphs/"
+        "data",
+        type=Path,
+        help="the folder that holds helsinki/, cambridge/, boston/, intel_lab/, graphs/ and lucena/",
     )
     add("--suite", nargs="+", choices=SUITES, default=list(SUITES), help="default: all")
     add("--case", nargs="+", default=[""], metavar="TEXT", help="only cases with one of these in their name")

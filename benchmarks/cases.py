@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,20 @@ class Case:
     reading: dict[str, object] = field(default_factory=dict)
     """Keywords that the files need."""
 
+    survivable: bool = False
+    max_hops: int | None = None
+    gateways: str = ""
+    """A file of the data folder: the gateways or, with `gateway_cost`, where they could stand."""
+    gateway_cost: float = 0
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.survivable or self.gateways)
+
 
 PRODUCT = "csc"
 SPOPT, CP_SAT, NETWORKX = "spopt + Steiner", "CP-SAT flow", "networkx"
+CP_SAT_RULES = "CP-SAT, layers and cuts"
 BEYOND_BECAUSE = {
     SPOPT: "its dense matrix of sites by targets is too large",
     CP_SAT: "a flow variable on each link is too many",
@@ -55,6 +66,22 @@ _FLOOR_PLAN = {"planar": True} | {
 def _layers(name: str, sensing: float, comm: float, seconds: float, **others) -> Case:
     title = f"{name} {sensing}/{comm}" + (f" budget {others['budget']}" if "budget" in others else "")
     return Case(title, seconds, files=_LAYERS[name], sensing=sensing, comm=comm, **others)
+
+
+def _survivable(name: str, sensing: float, comm: float, seconds: float = 30, **others) -> Case:
+    case = _layers(name, sensing, comm, seconds, survivable=True, **others)
+    return replace(case, name=f"{case.name} survivable")
+
+
+def _within_hops(
+    name: str, sensing: float, comm: float, hops: int, gateways: str, cost: float = 0, **others
+) -> Case:
+    case = _layers(name, sensing, comm, 30, max_hops=hops, gateways=gateways, gateway_cost=cost, **others)
+    return replace(case, name=f"{case.name} {hops} hops" + (f", gateways at {cost}" if cost else ""))
+
+
+def _grid(name: str) -> Case:
+    return Case(name, 10, (CP_SAT_RULES,), graphs=f"graphs/{name}.txt", method="exact", survivable=True)
 
 
 def _generated(sites: int) -> Case:
@@ -92,6 +119,22 @@ SUITES: dict[str, tuple[Case, ...]] = {
         _layers("intel_lab motes", 5, 8, 5, reading=_FLOOR_PLAN, **_EXACT),
         _layers("intel_lab motes", 10, 6, 5, reading=_FLOOR_PLAN, **_EXACT),
         _layers("helsinki trees", 75, 150, 60, **_EXACT),
+    ),
+    "rules": (
+        _survivable("helsinki trees", 75, 150, peers=(CP_SAT_RULES,)),
+        _survivable("cambridge parks", 75, 150),
+        _survivable("cambridge parks", 150, 100),
+        _survivable("cambridge streets", 200, 200),
+        _survivable("boston crosswalks", 50, 150, 60),
+        _within_hops("cambridge parks", 75, 250, 7, "cambridge/gateways.geojson"),
+        _within_hops("cambridge streets", 200, 300, 4, "cambridge/gateways.geojson"),
+        _within_hops("cambridge parks", 75, 250, 3, "cambridge/poles.geojson", 10),
+        _within_hops("cambridge streets", 200, 300, 4, "cambridge/poles.geojson", 5),
+        _within_hops("helsinki trees", 75, 150, 3, "helsinki/lamps.gpkg", 5, peers=(CP_SAT_RULES,)),
+    ),
+    "two-connected": (
+        *map(_grid, ("ieee_14_bus", "ieee_30_bus", "ieee_57_bus", "rts96")),
+        Case("lucena, summed", 2, graphs="lucena", survivable=True),
     ),
     "scale": (
         _layers("boston crosswalks", 50, 2000, 30, **_LARGE),

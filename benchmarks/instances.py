@@ -48,7 +48,7 @@ def instances(case: Case, data: Path) -> list[Instance]:
 def layers(case: Case, data: Path) -> list[gpd.GeoSeries]:
     """The sites and the targets."""
     if not case.generated_sites:
-        return [_read(data / name) for name in case.files]
+        return [read(data / name) for name in case.files]
     side = np.sqrt(case.generated_sites * np.pi * case.comm**2 / LINKS_PER_SITE)
     rng = np.random.default_rng(0)
     counts = case.generated_sites, case.generated_sites // SITES_PER_TARGET
@@ -67,7 +67,7 @@ def measure(sites: gpd.GeoSeries, targets: gpd.GeoSeries, sensing: float, comm: 
     return Instance(_links_within(xy, comm), covers)
 
 
-def _read(path: Path) -> gpd.GeoSeries:
+def read(path: Path) -> gpd.GeoSeries:
     if path.suffix != ".csv":
         return gpd.read_file(path).geometry
     table = pd.read_csv(path, low_memory=False)
@@ -78,13 +78,22 @@ def _read(path: Path) -> gpd.GeoSeries:
 
 def _graphs(name: str, data: Path) -> list[sparse.csr_matrix]:
     if name == "folder":
-        files = (np.loadtxt(path, int) for path in sorted((data / "graphs").glob("*.txt")))
-        return [_both_ways(rows[1:] - 1, rows[0, 0]) for rows in files]
+        return [_graph(path) for path in sorted((data / "graphs").glob("*.txt"))]
+    if name == "lucena":
+        known = pd.to_numeric(pd.read_csv(data / name / "values.csv", index_col=0)["two_connected"], "coerce")
+        return [_graph(data / name / f"{graph}.txt") for graph in known.dropna().index]
+    if name.endswith(".txt"):
+        return [_graph(data / name)]
     if name == "cambridge":
-        lights = _read(data / "cambridge" / "lights.geojson")
+        lights = read(data / "cambridge" / "lights.geojson")
         return [measure(lights, lights[:0], 0, 100).links]
     side = int(name.removeprefix("lattice "))
     return [_links_within(np.indices((side, side)).reshape(2, -1).T, 1.5)]
+
+
+def _graph(path: Path) -> sparse.csr_matrix:
+    rows = np.loadtxt(path, int)
+    return _both_ways(rows[1:] - 1, rows[0, 0])
 
 
 def _dominating(links: sparse.csr_matrix) -> Instance:

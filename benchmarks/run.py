@@ -30,7 +30,8 @@ def product_on_layers(case: Case, data: Path, seed: int, output: Path) -> Figure
     import csc_plugin
     from csc_plugin.planning.job import MODELLED
 
-    from .instances import layers, measure
+    from .instances import layers
+    from .rules import layers_keep_rules
 
     class Stopwatch(csc_plugin.Monitor):
         setup: float | None = None
@@ -41,6 +42,11 @@ def product_on_layers(case: Case, data: Path, seed: int, output: Path) -> Figure
 
     sources, stopwatch = [data / name for name in case.files] or layers(case, data), Stopwatch()
     options = {"rule": case.rule, "method": case.method, "time_limit": case.seconds, "seed": seed}
+    if case.has_rules:
+        role = "gateway_sites" if case.gateway_cost else "gateways"
+        rules = {"survivable": case.survivable, "max_hops": case.max_hops, "gateway_cost": case.gateway_cost}
+        options |= {name: value for name, value in rules.items() if value}
+        options |= {role: data / case.gateways} if case.gateways else {}
     job = csc_plugin.cover if case.budget is None else csc_plugin.budget
     result = job(
         *sources, case.sensing, case.comm, budget=case.budget, monitor=stopwatch, **options, **case.reading
@@ -48,12 +54,9 @@ def product_on_layers(case: Case, data: Path, seed: int, output: Path) -> Figure
     csc_plugin.write(result, output, overwrite=True)
     figures, summary = cost_since(started), result.summary
 
-    loose = 1 + SCALE_ERROR
-    plan = measure(result.sensors.geometry, layers(case, data)[1], case.sensing * loose, case.comm * loose)
-    everything = slice(None)
-    claims_hold = plan.is_connected(everything) and plan.covered(everything) >= summary["targets_covered"]
+    claims_hold = layers_keep_rules(case, data, result, SCALE_ERROR)
     return figures | {
-        "sensors": summary["sensors"],
+        "sensors": round(summary["cost"]),
         "covered": summary["targets_covered"],
         "bound": summary["bound"],
         "setup": stopwatch.setup,
@@ -64,7 +67,7 @@ def product_on_layers(case: Case, data: Path, seed: int, output: Path) -> Figure
 def product_on_graph(instance: Any, case: Case, seed: int) -> tuple[Any, float]:
     from csc_plugin.core import Problem, minimum_cover
 
-    problem = Problem(links=instance.links, covers=instance.covers)
+    problem = Problem(links=instance.links, covers=instance.covers, survivable=case.survivable)
     plan = minimum_cover(problem, time_limit=case.seconds, seed=seed, method=case.method)
     return plan.selected, plan.bound
 
@@ -96,6 +99,28 @@ def on_matrices(solver: str, case: Case, data: Path, seed: int) -> Figures:
     }
 
 
+def under_rules(solver: str, case: Case, data: Path, seed: int) -> Figures:
+    started = time.perf_counter()
+    from .rules import cp_sat_rules, networks
+
+    problems = networks(case, data)
+    setup = time.perf_counter() - started
+    solve = product_on_graph if solver == PRODUCT else cp_sat_rules
+    plans, bounds = zip(*(solve(problem, case, seed) for problem in problems))
+    figures = cost_since(started) | {"setup": setup}
+    if any(plan is None for plan in plans):
+        return figures | {"failure": f"no plan in the time limit; bound {sum(bounds):g}"}
+    pairs = list(zip(problems, plans))
+    covered = [problem.covers[plan].getnnz(axis=0) > 0 for problem, plan in pairs]
+    gateways = sum(int(problem.is_gateway[plan].sum()) for problem, plan in pairs)
+    return figures | {
+        "sensors": round(sum(map(len, plans)) + (case.gateway_cost - 1) * gateways),
+        "covered": sum(int(each.sum()) for each in covered),
+        "bound": sum(bounds),
+        "valid": all(map(all, covered)) and all(problem.keeps_rules(case, plan) for problem, plan in pairs),
+    }
+
+
 def main() -> None:
     request = json.loads(sys.argv[1])
     if request["without_numba"]:
@@ -105,7 +130,7 @@ def main() -> None:
     if request["solver"] == PRODUCT and not case.graphs:
         figures = product_on_layers(case, data, seed, Path(request["output"]))
     else:
-        figures = on_matrices(request["solver"], case, data, seed)
+        figures = (under_rules if case.has_rules else on_matrices)(request["solver"], case, data, seed)
     print(json.dumps(figures))
 
 

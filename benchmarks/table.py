@@ -7,7 +7,7 @@ from statistics import median, median_low
 from .cases import Case
 from .run import Figures
 
-_COLUMNS = ("Case", "Limit", "Solver", "Sensors", "Covered", "Seeds", "Bound", "Gap", "Valid")
+_COLUMNS = ("Case", "Limit", "Solver", "Cost", "Covered", "Seeds", "Bound", "Gap", "Valid")
 _COSTS = ("Set-up", "Time", "Memory", "csc's time, as a ratio", "csc's memory, as a ratio")
 
 

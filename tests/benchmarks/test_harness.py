@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from benchmarks import run, table
 from benchmarks.cases import NETWORKX, PRODUCT, Case
 from benchmarks.peers import PEERS, Answer
+from benchmarks.rules import Network
 
 PATH_OF_FIVE = Case("path", 0.1, graphs="folder")
 
@@ -36,3 +38,14 @@ def test_a_row_holds_medians_and_ratios():
     product = [figures(6, 1), figures(3, 9), figures(4, 2)]
     assert "| 4 | 5 | 6 3 4 | 3 | 25.0% | yes | 1.0 s | 2.0 s |" in table.row(PATH_OF_FIVE, PRODUCT, product)
     assert table.row(PATH_OF_FIVE, NETWORKX, [figures(5, 8)], product).endswith("| 0.25 | 1.00 |")
+
+
+def test_the_judge_of_the_rules_catches_a_weak_point_and_a_hop_too_many():
+    one_way = sparse.eye(5, k=1) + sparse.eye(5, k=4)
+    ring = Network((one_way + one_way.T).tocsr(), sparse.eye(5).tocsr(), np.zeros(5, bool))
+    survivable, two_hops = Case("", 1, survivable=True), Case("", 1, max_hops=2)
+    assert ring.keeps_rules(survivable, np.arange(5))
+    assert not ring.keeps_rules(survivable, np.arange(4))
+    served = ring._replace(is_gateway=np.arange(5) == 0)
+    assert served.keeps_rules(two_hops, np.arange(5))
+    assert not served.keeps_rules(two_hops, np.arange(4))
