@@ -16,6 +16,7 @@ PACKAGE = ROOT / "csc_plugin"
 STOREYS = [{"__init__", "__main__"}, {"cli", "provider"}, {"api"}, {"planning"}, {"files"}, {"geo"}, {"core"}]
 GEOMETRY_LIBRARIES = {"geopandas", "osgeo", "pyogrio", "pyproj", "rasterio", "rtree", "shapely"}
 COMES_WITH_QGIS = {"osgeo", "processing", "qgis"}
+ASKED_FOR_WHEN_NEEDED = {"pyarrow"}
 
 
 def storey(part):
@@ -85,7 +86,7 @@ def test_the_core_uses_no_geometry_library(imports):
 def test_every_library_that_is_imported_is_a_declared_dependency(imports):
     block = re.search(r"(?ms)^dependencies = \[(.*?)^\]", (ROOT / "pyproject.toml").read_text())[1]
     libraries = {other for _, _, other, ours in imports if not ours} - sys.stdlib_module_names
-    assert libraries - COMES_WITH_QGIS == set(re.findall(r'"(\w+)', block))
+    assert libraries - COMES_WITH_QGIS - ASKED_FOR_WHEN_NEEDED == set(re.findall(r'"(\w+)', block))
 
 
 def test_the_light_modules_load_nothing_heavy():
