@@ -88,9 +88,16 @@ def _choose_member(archive: zipfile.ZipFile, request: Request) -> tuple[PurePosi
     if len(data) > 1 and not names_a_member:
         left = [file for file in data if file != chosen]
         # A file of the same name is the same data in another format, and tables beside a map describe it.
-        maps = [file for file in left if file.stem != chosen.stem and file.suffix.lower() in _MAPS]
+        maps = [file for file in left if file.stem != chosen.stem and _is_a_map(archive, file)]
         (request.warn if maps else request.note)(f"gives {chosen.name}, and not {listing(left, 5)}.")
     return chosen, request
+
+
+def _is_a_map(archive: zipfile.ZipFile, file: PurePosixPath) -> bool:
+    if file.suffix.lower() != ".json" or str(file) not in archive.namelist():
+        return file.suffix.lower() in _MAPS
+    with archive.open(str(file)) as stream:
+        return b'"Feature' in stream.read(1000)
 
 
 def _members(archive: zipfile.ZipFile) -> list[PurePosixPath]:

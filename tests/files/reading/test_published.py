@@ -68,6 +68,10 @@ DOUBTFUL = {
     "lone_direction.csv": (poles_table("lat,lon,Dir", "{lat},72.5,W"), "rename that column"),
     "bare_node.osm": (f'<osm version="0.6">{NODES}{BARE_NODE}</osm>', "1 node with no tags"),
     "linked.kmz": (zipped({"doc.kml": KML.replace("</Document>", LINK)}), "not followed"),
+    "map_and_json.zip": (
+        zipped({"north.kml": KML, "south.json": json.dumps(collection())}),
+        "not south.json",
+    ),
     "two_maps.zip": (zipped({"north.kml": KML, "south.kmz": zipped({"doc.kml": KML})}), "not south.kmz"),
 }
 
