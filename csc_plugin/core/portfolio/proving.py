@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..bounds.cutting_planes import Relaxed, solve_relaxation
 from ..bounds.lagrangian import lagrangian
 from ..bounds.layers import arc_count, layered, layers_of
 from ..bounds.relaxation import Relaxation
-from ..bounds.rings import ring_cuts
+from ..bounds.rings import on_sites_alone, ring_cuts
 from ..bounds.set_cover import set_cover_bound
 from ..exact import close_gap
 from ..instance import Instance
@@ -40,6 +41,8 @@ LAYERS_SHARE = 0.9
 LAYER_ARC_WEIGHT = 2
 """The layers are held beside the instance, so each of their arcs counts for this many."""
 RINGS, MOST_RING_ENTRIES = 12, 2_000_000
+MOST_SITE_ENTRIES = 10_000_000
+"""Of rings that are the only cuts."""
 
 
 class Prover:
@@ -91,10 +94,21 @@ class Prover:
         relaxed = self._ascend(relaxation, clock)
         links_matter = relaxed.proof.bound > LINKS_MATTER * bound_before
         affordable = self._can_separate(relaxation, clock)
-        if self.goal.covers_all and instance.site_count > SMALL and not links_matter:
+        if instance.blocks is not None and not affordable:
+            self._relax_with_rings(relaxation.graph, clock)
+        elif self.goal.covers_all and instance.site_count > SMALL and not links_matter:
             share = 1 if not affordable else 0.2 if not instance.has_rules else 0.05
             incumbent.raise_bound(set_cover_bound(instance, clock.part(share), self.limits))
         self._relaxed = relaxation.graph, self._separate(relaxation, clock) if affordable else relaxed
+
+    def _relax_with_rings(self, graph: Digraph, clock: Clock) -> None:
+        """For a survivable plan too large for cuts on arcs: two sensors in each ring round a target."""
+        loose = self.instance.without_links()
+        hub = replace(digraph_of(loose, self.goal), site_shares=np.append(graph.site_shares, np.inf))
+        relaxation = self._relaxation(loose, hub)
+        entries = min(_entries_in_time(clock), MOST_SITE_ENTRIES)
+        relaxation.add(on_sites_alone(ring_cuts(graph, RINGS, int(entries)), graph, hub))
+        solve_relaxation(self.incumbent, relaxation, COVER_ROUNDS, clock.part(), separating=False)
 
     def _ascend(self, relaxation: Relaxation, clock: Clock) -> Relaxed:
         instance, graph = relaxation.instance, relaxation.graph
@@ -109,7 +123,7 @@ class Prover:
     def _can_separate(self, relaxation: Relaxation, clock: Clock) -> bool:
         instance = relaxation.instance
         entries = row_sizes(instance.covers) @ row_sizes(instance.links).astype(float)
-        return entries <= (ENTRIES_A_SECOND if is_compiled() else PLAIN_ENTRIES_A_SECOND) * _seconds(clock)
+        return entries <= _entries_in_time(clock)
 
     def _separate(self, relaxation: Relaxation, clock: Clock) -> Relaxed:
         if np.isfinite(relaxation.graph.site_shares).any():
@@ -133,6 +147,10 @@ class Prover:
 
 def _fits(arcs: int) -> bool:
     return arcs <= (MOST_ARCS if is_compiled() else PLAIN_MOST_ARCS)
+
+
+def _entries_in_time(clock: Clock) -> float:
+    return (ENTRIES_A_SECOND if is_compiled() else PLAIN_ENTRIES_A_SECOND) * _seconds(clock)
 
 
 def _seconds(clock: Clock) -> float:

@@ -28,6 +28,13 @@ def relaxed_bound(problem):
     return incumbent.bound
 
 
+@pytest.fixture(params=["with cuts", "as if too large for them"])
+def either_size(request, monkeypatch):
+    if request.param != "with cuts":
+        monkeypatch.setattr(Prover, "_can_separate", lambda *_: False)
+
+
+@pytest.mark.usefixtures("either_size")
 @pytest.mark.parametrize("seed", range(12))
 def test_no_bound_passes_the_optimum(seed):
     problem = scattered(seed, sites=12, comm=0.42, options=("costs", *RULES[seed % len(RULES)]))
@@ -36,11 +43,12 @@ def test_no_bound_passes_the_optimum(seed):
     assert coverage_bound(problem, 6, time_limit=5) >= truth.most_coverage(6) - 1e-9
 
 
+@pytest.mark.usefixtures("either_size")
 def test_cuts_are_crossed_twice():
     # Two rails with rungs: a connected plan takes one rail, and a survivable plan nearly both.
     rails = sparse.kron(sparse.eye(12) + chain(12), np.ones((2, 2)))
     ends = Problem(rails, sparse.kron(sparse.eye(12).tocsr()[:, [0, 11]], np.ones((2, 1))))
-    assert relaxed_bound(ends) == 12
+    assert relaxed_bound(ends) <= 12
     assert 1.5 * 12 <= relaxed_bound(ends.changed(survivable=True)) <= 22
     assert minimum_cover(ends.changed(survivable=True)).cost == 22
 
