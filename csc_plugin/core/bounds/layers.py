@@ -9,37 +9,40 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Indices, Matrix, mask_of, pairs_matrix, row, row_sizes
+from ..arrays import Indices, Matrix, pairs_matrix, row_sizes
 from ..instance import Instance
 from ..instance.networks import least_hops
 from .arcs import Digraph
 
 
-def layers_of(instance: Instance) -> list[Indices]:
-    """The sites that could usefully stand at each number of hops. The root alone comes first."""
-    links, most = instance.links, instance.max_hops or 0
-    is_root = instance.root
-    root = np.flatnonzero(is_root)
-    beside_root = mask_of(row(links, int(root[0])), instance.site_count)
-    fewest = least_hops(links, instance.gateways, most)
+def arc_count(instance: Instance) -> int:
+    """At least as many as `layered` would make. Ask first: a generous limit makes a great many."""
+    fewest, most = _useful_hops(instance)
+    return int(np.maximum(most - fewest + 1, 0) @ row_sizes(instance.links))
+
+
+def _useful_hops(instance: Instance) -> tuple[Indices, Indices]:
+    """Per site, the fewest and the most hops at which it could be of use as a sensor."""
+    links, limit, is_root = instance.links, instance.max_hops or 0, instance.root
     # A relay is of use only on the way to a sensor, unless it gives a second path.
     ends = instance.fixed & ~is_root | (row_sizes(instance.covers) > 0) | (instance.blocks is not None)
-    onward = least_hops(links, ends, most)
-    layers: list[Indices] = [root, np.flatnonzero(instance.gateways & ~is_root)]
-    for hops in range(1, most + 1):
-        fits = ~instance.gateways & (fewest <= hops) & (hops + onward <= most)
-        layers.append(np.flatnonzero(fits if hops == 1 else fits & ~beside_root))
-    return layers
+    most = limit - least_hops(links, ends, limit)
+    beside_root = links[is_root].indices
+    most[beside_root] = np.minimum(most[beside_root], 1)
+    most[instance.gateways] = -1
+    return least_hops(links, instance.gateways, limit), most
 
 
-def arc_count(instance: Instance, layers: list[Indices]) -> int:
-    """At least as many as `layered` would make."""
-    sizes = row_sizes(instance.links)
-    return sum(int(sizes[layer].sum()) for layer in layers[2:])
+def _layers(instance: Instance) -> list[Indices]:
+    """The root, the gateway sites, and then the sites for each number of hops."""
+    fewest, most = _useful_hops(instance)
+    sensors = ((fewest <= hops) & (hops <= most) for hops in range(1, (instance.max_hops or 0) + 1))
+    return [np.flatnonzero(each) for each in (instance.root, instance.gateways & ~instance.root, *sensors)]
 
 
-def layered(instance: Instance, layers: list[Indices]) -> tuple[Instance, Digraph]:
+def layered(instance: Instance) -> tuple[Instance, Digraph]:
     """The copies as an instance, whose links are the arcs."""
+    layers = _layers(instance)
     sites = np.concatenate(layers)
     count, starts = len(sites), np.cumsum([0, *map(len, layers)])
     heads, tails = [np.zeros(1, int)], [np.zeros(1, int)]

@@ -47,7 +47,8 @@ def close_gap(incumbent: Incumbent, graph: Digraph, relaxed: Relaxed, clock: Clo
             program.rows.append(second_path_rows(instance, instance.blocks, sites, covered))
             _offer_mended(incumbent, sites, clock)
         elif not incumbent.offer(sites) and not instance.meets(incumbent.goal, sites):
-            program.rows.append(program.other_than(sites))  # it passed only by HiGHS's tolerances
+            # It passed by HiGHS's tolerances, or the program had no room for the hop limit.
+            program.rows.append(program.other_than(sites))
         elif found.finished:
             incumbent.raise_bound(instance.score(incumbent.goal, sites))
         if not found.finished:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Matrix, pairs_matrix
-from ..bounds.layers import layered, layers_of
+from ..bounds.layers import layered
 from ..bounds.rings import ring_cuts
 from ..instance import Instance
 from ..runtime.highs import Rows
@@ -17,7 +17,7 @@ MOST_RING_ENTRIES = 200_000
 class HopColumns:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._copies, self._graph = layered(instance, layers_of(instance))
+        self._copies, self._graph = layered(instance)
         self.count = self._copies.site_count
 
     def rows(self, first: int) -> list[Rows]:

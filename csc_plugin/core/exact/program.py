@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Indices, Matrix, mask_of, pairs_matrix, row_sizes
 from ..bounds.arcs import Cuts, Digraph
+from ..bounds.layers import arc_count
 from ..instance import Goal, Instance
 from ..runtime.highs import Rows, scaling
 from .hops import HopColumns
@@ -18,6 +19,8 @@ from .hops import HopColumns
 MOST_CUT_ENTRIES = 300_000
 MOST_LINK_ENTRIES = 100_000
 MOST_ORDERED_ROOTS = 300
+MOST_HOP_ARCS = 2_000_000
+"""Beyond these the program knows nothing of hops, and each answer over the limit is cut off by itself."""
 
 
 class Program:
@@ -28,7 +31,8 @@ class Program:
         on_arcs, on_sites = cuts.members[:, : graph.into.nnz], cuts.members[:, graph.into.nnz :]
         self._site_shares = np.minimum(graph.site_shares, 1)
         arcs = np.unique(np.r_[on_arcs.indices, graph.loops])
-        hop_columns = HopColumns(instance) if instance.max_hops else None
+        counts_hops = instance.max_hops and arc_count(instance) <= MOST_HOP_ARCS
+        hop_columns = HopColumns(instance) if counts_hops else None
         copies = hop_columns.count if hop_columns else 0
         self._heads, self._tails = graph.heads[arcs], graph.into.indices[arcs]
         self.first_arc = sites + targets

@@ -12,7 +12,7 @@ from ..bounds.arcs import Digraph, digraph_of
 from ..bounds.ascent import dual_ascent
 from ..bounds.cutting_planes import Relaxed, solve_relaxation
 from ..bounds.lagrangian import lagrangian
-from ..bounds.layers import arc_count, layered, layers_of
+from ..bounds.layers import arc_count, layered
 from ..bounds.relaxation import Relaxation
 from ..bounds.rings import on_sites_alone, ring_cuts
 from ..bounds.set_cover import set_cover_bound
@@ -78,9 +78,8 @@ class Prover:
             close_gap(self.incumbent, *self._relaxed, clock, self.limits)
 
     def _relax_in_layers(self, clock: Clock) -> None:
-        layers = layers_of(self.instance)
-        if _fits(LAYER_ARC_WEIGHT * arc_count(self.instance, layers)):
-            relaxation = self._relaxation(*layered(self.instance, layers))
+        if _fits(LAYER_ARC_WEIGHT * arc_count(self.instance)):
+            relaxation = self._relaxation(*layered(self.instance))
             self._ascend(relaxation, clock)
             if self._can_separate(relaxation, clock):
                 self._separate(relaxation, clock)

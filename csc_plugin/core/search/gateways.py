@@ -84,12 +84,15 @@ def _hops_to(instance: Instance, groups: Matrix, most: int) -> Indices:
     linked = np.flatnonzero(row_sizes(links))
     for _ in range(most + 1):
         hops += np.unpackbits(~reached.view(np.uint8), axis=1)
+        before = reached.copy()
         onward = np.where(instance.gateways[:, None], np.uint64(0), reached)  # a route ends at a gateway
         for word in range(reached.shape[1]):
             reached[linked, word] |= np.bitwise_or.reduceat(
                 onward[:, word][links.indices], links.indptr[linked]
             )
-    return hops[:, :count]
+        if np.array_equal(reached, before):
+            break
+    return np.where(np.unpackbits(reached.view(np.uint8), axis=1), hops, most + 1)[:, :count]
 
 
 def _swap(
