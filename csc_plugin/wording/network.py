@@ -72,7 +72,7 @@ def forced_points(result: Result) -> str:
     if forced is None or not result.summary["sensors"]:
         return ""
     if not forced:
-        return "" if result.summary["critical"] else "No sensor's failure would cut off another."
+        return "No sensor's failure would cut off another." if result.summary["holds"] else ""
     names = _named(result.sensors["site_id"][is_forced(result)])
     if result.kind == "check":
         return f"Marked in the layer as forced by the sites, which is taken on trust: {names}."

@@ -52,6 +52,11 @@ def test_a_check_trusts_only_the_weak_points_that_the_layer_marks():
         assert check(edited, targets, 20, 100).summary["holds"]
 
 
+def test_a_plan_in_pieces_is_not_praised_for_having_no_weak_point():
+    apart = check(in_a_row([0, 500]), in_a_row([0]), 20, 100, survivable=True)
+    assert "The plan fails" in said(apart) and "No sensor's failure" not in said(apart)
+
+
 def test_a_users_own_forced_field_is_no_mark_once_it_has_passed_through_a_plan():
     targets = in_a_row([0, 240])
     plan = cover(points(KITE, forced=[True] * 5), targets, 20, 100, **QUICK).sensors

@@ -15,6 +15,7 @@ from ..instance.incumbent import Incumbent
 from ..instance.networks import (
     best_networks,
     is_one_network,
+    least_hops,
     network_targets,
     network_weights,
     usable_networks,
@@ -42,7 +43,7 @@ def solve_goal(
 
 def upper_bound(problem: Problem, labels: Indices, goal: Goal, clock: Clock) -> float:
     """The most weight that a budget can cover, without a search."""
-    instance = _affordable(_partial_instance(problem, labels, usable_networks(problem, labels)), goal)
+    instance = _affordable_instance(problem, labels, goal)
     if not instance.weights[instance.covers.indices].any():
         return 0.0
     if problem.link_finder:
@@ -104,7 +105,7 @@ def _least_cost_for_quota(
 def _most_coverage(
     problem: Problem, labels: Indices, goal: Goal, start: Indices, settings: Settings, clock: Clock
 ) -> Answer:
-    instance = _affordable(_partial_instance(problem, labels, usable_networks(problem, labels)), goal)
+    instance = _affordable_instance(problem, labels, goal)
     if not _is_valid_start(problem, instance, goal, start):
         start = _required_within_budget(problem, labels, goal, settings, clock)
     if not instance.weights[instance.covers.indices].any():
@@ -125,9 +126,15 @@ def _partial_instance(problem: Problem, labels: Indices, networks: Indices) -> I
     return instance_of(problem, labels, networks)
 
 
-def _affordable(instance: Instance, goal: Goal) -> Instance:
+def _affordable_instance(problem: Problem, labels: Indices, goal: Goal) -> Instance:
+    """Without the sites that the budget cannot buy, nor those that only such a gateway would serve."""
+    instance = _partial_instance(problem, labels, usable_networks(problem, labels))
     spare = goal.most_cost - instance.cost(np.flatnonzero(instance.fixed)) * (1 - ROUNDING)
-    return instance.with_sites(np.flatnonzero(instance.fixed | (instance.costs <= spare)))
+    kept = instance.fixed | (instance.costs <= spare)
+    if (instance.gateways & ~kept).any() and not problem.link_finder:  # an unlisted link may serve them
+        limit = instance.max_hops or instance.site_count
+        kept &= least_hops(instance.links, instance.gateways & kept, limit, barred=~kept) <= limit
+    return instance.with_sites(np.flatnonzero(instance.fixed | kept))
 
 
 def _is_valid_start(problem: Problem, instance: Instance, goal: Goal, start: Indices) -> bool:

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from csc_plugin.core import Problem, coverage_bound, minimum_cover
+from csc_plugin.core import Problem, budgeted_cover, coverage_bound, minimum_cover
+from csc_plugin.core.bounds.layers import arc_count, layered
+from csc_plugin.core.exact import program
 from csc_plugin.core.instance import Goal, instance_of
 from csc_plugin.core.instance.incumbent import Incumbent
 from csc_plugin.core.instance.networks import best_networks, network_labels
+from csc_plugin.core.portfolio import proving
 from csc_plugin.core.portfolio.proving import Prover
 from csc_plugin.core.runtime.clock import Clock
 from tests.core.small import BruteForce, chain, scattered
@@ -58,3 +61,28 @@ def test_layers_see_that_a_hop_limit_needs_a_second_gateway():
     row = Problem(chain(12), sparse.eye(12).tocsr()[:, [1, 10]], costs, gateway_sites=[0, 11])
     assert relaxed_bound(row) <= 30
     assert relaxed_bound(row.changed(max_hops=9)) == 42
+
+
+def test_a_budget_that_buys_no_gateway_is_proved_to_cover_nothing():
+    row = Problem(chain(12), sparse.eye(12), np.r_[20, np.ones(11)], gateway_sites=[0])
+    assert coverage_bound(row, 19, time_limit=0) == 0
+    assert budgeted_cover(row, 19, time_limit=0).optimal
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_exact_keeps_a_hop_limit_whose_layers_would_not_fit(seed, monkeypatch):
+    monkeypatch.setattr(program, "MOST_HOP_ARCS", -1)
+    monkeypatch.setattr(proving, "LAYER_ARC_WEIGHT", np.inf)
+    monkeypatch.setattr(program, "HopColumns", None)
+    problem = scattered(seed, options=("costs", "max_hops", "gateway_sites"))
+    plan = minimum_cover(problem, method="exact", max_iterations=0)
+    assert plan.optimal and plan.cost == pytest.approx(BruteForce(problem).least_cost())
+
+
+def test_the_arcs_of_a_generous_limit_are_counted_without_making_them():
+    def row(sites):
+        problem = Problem(chain(sites), sparse.eye(sites), gateways=[0], max_hops=1_000_000)
+        return instance_of(problem, np.zeros(sites, int), np.zeros(1, int))
+
+    assert layered(row(30))[1].into.nnz <= arc_count(row(30))
+    assert arc_count(row(100_000)) > 9e9
