@@ -44,6 +44,12 @@ class Effort:
             return max(0, self.most_moves - self.moves)
         return self.speed * self.clock.remaining if math.isfinite(self.clock.seconds) else 1e12
 
+    @property
+    def share_spent(self) -> float:
+        if self.most_moves is not None:
+            return self.moves / max(self.most_moves, 1)
+        return self.clock.elapsed / self.clock.seconds if self.clock.seconds else 1.0
+
     def spend(self, moves: int, seconds: float) -> None:
         self.moves += moves
         self._timed_moves += moves

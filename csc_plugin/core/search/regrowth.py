@@ -8,6 +8,7 @@ judged (large neighbourhood search).
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,17 +27,18 @@ from .windows import Window, sites_around, window_on
 
 SIZES = (20, 20, 40, 40, 80, 160)
 """Sensors in a part whose loops are made anew."""
-TREES = (1, 2, 2, 3, 3, 3, 4, 6)
+TREES = (1, 2, 2, 3, 3, 3, 4, 6, 20)
 """Gateways that are placed anew together."""
-OPENING_SHARE, OPENING_TREES, OPENING_TRIES = 0.2, 20, 12
-"""The first plan's gateways are poor, so the search opens by placing many anew, until that often fails."""
+OPENING_SHARE, OPENING_TREES, OPENING_TRIES = 0.25, 20, 30
+"""The first plan's gateways are poor, so the search opens by placing many anew, until that often fails.
+It tries far fewer gateways too, and judges each try by its first run."""
 
 SETTLE = Schedule(hot=0.24, cold=0.08, forgetful=0.0007, strict=0.0002, penalty=3.0)
 TREE_SWEEPS = 200
 TRIALS = ((60, 0.7), (250, 0.25), (1200, 0.0))
 """The sweeps of each run on a new part, and the excess over the old part's cost at which it is given up,
 in typical costs times the root of its size."""
-LEAST_SWEEPS = 5000
+LEAST_SWEEPS = 10_000
 """Where the effort allows fewer sweeps than this in all, each run is cut short to match."""
 
 
@@ -52,9 +54,8 @@ class RegrowthSearch:
     def improve(self, rng: np.random.Generator, effort: Effort) -> None:
         before, plan, score = effort.moves, self.incumbent.latest, self.incumbent.score
         has_gateways, has_loops = self._movable[plan].any(), self.instance.blocks is not None
-        early = effort.moves < OPENING_SHARE * (effort.left + effort.moves)
-        if has_gateways and early and self._failed_openings < OPENING_TRIES:
-            self._move_gateways(plan, OPENING_TREES, rng, effort)
+        if has_gateways and effort.share_spent < OPENING_SHARE and self._failed_openings < OPENING_TRIES:
+            self._move_gateways(plan, OPENING_TREES, rng, effort, opening=True)
             self._failed_openings = 0 if self.incumbent.score < score else self._failed_openings + 1
         elif not (has_gateways or (has_loops and self._windows.has_seen_all)):
             self._windows.improve(rng, effort)
@@ -78,9 +79,11 @@ class RegrowthSearch:
         if tree is not None:
             window = window_on(instance, self.goal, plan, sites)
             held = window.plan[window.plan >= len(sites)]
-            self._settle(window, np.r_[tree[tree < len(sites)], held], rng, effort)
+            self._settle(window, np.r_[tree[tree < len(sites)], held], rng, effort, TRIALS)
 
-    def _move_gateways(self, plan: Indices, count: int, rng: np.random.Generator, effort: Effort) -> None:
+    def _move_gateways(
+        self, plan: Indices, count: int, rng: np.random.Generator, effort: Effort, opening: bool = False
+    ) -> None:
         """Close some neighbouring gateways, open about as many, and grow their trees."""
         instance, most = self.instance, self.instance.max_hops or 0
         closed = _nearest(instance, plan[self._movable[plan]], count, rng)
@@ -88,7 +91,8 @@ class RegrowthSearch:
         window = window_on(instance, self.goal, plan, around)
         inner, kept = window.instance, np.setdiff1d(window.plan, np.searchsorted(around, closed))
         kept = np.setdiff1d(kept, inner.too_far(kept))
-        opened = gateways_for_all(inner, kept, len(closed) + int(rng.choice((-1, -1, 0, 0, 0, 1))), rng)
+        change = -rng.integers(len(closed) // 3 + 2) if opening else rng.choice((-1, -1, 0, 0, 0, 1))
+        opened = gateways_for_all(inner, kept, len(closed) + int(change), rng)
         # With the other gateway sites out of sight, every path knows how many hops it can spare.
         start = mask_of(np.r_[kept, opened], inner.site_count)
         served = least_hops(inner.links, inner.gateways & start, most, barred=inner.gateways) <= most
@@ -96,9 +100,16 @@ class RegrowthSearch:
             inner.with_sites(np.flatnonzero(served)).with_coverable_targets(), self.goal, rng
         )
         grown = annealer.prune(construct(annealer, np.flatnonzero(start[served]), effort.clock))
-        self._settle(window, np.flatnonzero(served)[grown], rng, effort)
+        self._settle(window, np.flatnonzero(served)[grown], rng, effort, TRIALS[:1] if opening else TRIALS)
 
-    def _settle(self, window: Window, start: Indices, rng: np.random.Generator, effort: Effort) -> None:
+    def _settle(
+        self,
+        window: Window,
+        start: Indices,
+        rng: np.random.Generator,
+        effort: Effort,
+        trials: Sequence[tuple[int, float]],
+    ) -> None:
         instance = window.instance
         annealer = annealer_for(instance, self.goal, rng)
         plan = annealer.prune(construct(annealer, start, effort.clock))
@@ -106,7 +117,7 @@ class RegrowthSearch:
             effort.spend(1, 0.0)
             return
         old, spread = instance.cost(window.plan), instance.typical_cost(window.plan) * math.sqrt(window.size)
-        for sweeps, excess in TRIALS:
+        for sweeps, excess in trials:
             found = annealer.run(plan, _moves(sweeps, window, effort), SETTLE, effort)
             if found is None or instance.cost(found) > old + excess * spread:
                 return
