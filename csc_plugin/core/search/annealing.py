@@ -35,6 +35,8 @@ class Schedule(NamedTuple):
     """The run starts at this many times the budget, so that it can keep the best branches of many."""
     penalty: float = 1.0
     """For a full cover, what a target is worth at first, in typical costs. At 1, long branches melt."""
+    keeps_gateways: bool = False
+    """Under the rules, gateways may shift, but none is opened, and none is closed while it serves a sensor."""
 
 
 WEIGHTING = Schedule(hot=0.0, cold=0.0)

@@ -12,13 +12,13 @@ from scipy import sparse
 from ..arrays import Floats, Indices, Matrix, pairs_matrix, row_sizes
 from ..instance import Instance
 
-MOST_CLIENTS, MOST_CHOICES = 640, 1000
+MOST_CLIENTS, MOST_CHOICES = 1280, 800
 """Beyond these, a random sample stands for the rest."""
 SWAPS_A_GATEWAY, MOST_SWAPS = 12, 300
 LONGEST_ROUTE = 10
 GROWTH = 1.0
 """Where all must be served, a client grows so much dearer with each swap that leaves it out."""
-NOISE = 10
+NOISE = 5
 """In hops. The estimate is rough, so its second and third choices get their turn too."""
 
 
@@ -27,7 +27,8 @@ def gateways_for_all(instance: Instance, kept: Indices, count: int, rng: np.rand
     lacking = np.setdiff1d(np.flatnonzero(instance.fixed), kept)
     singles = pairs_matrix(np.arange(len(lacking)), lacking, (len(lacking), instance.site_count))
     groups = sparse.vstack([instance.groups[~instance.covered(kept)], singles], format="csr")
-    clients = groups[rng.permutation(groups.shape[0])[:MOST_CLIENTS]]
+    # Those with the fewest sites are the likeliest to be left out, so a sample favours them.
+    clients = groups[np.argsort(row_sizes(groups) * rng.random(groups.shape[0]))[:MOST_CLIENTS]]
     most, per_hop = instance.max_hops or 0, _unit(instance) * rng.uniform(0.05, 0.4)
     # Relays are shared, so a further hop costs a client only a part of one.
     prices = np.r_[per_hop * np.arange(most + 1), _gateway_cost(instance) + per_hop * (most + 1)]

@@ -33,7 +33,7 @@ OPENING_SHARE, OPENING_TREES, OPENING_TRIES = 0.25, 20, 30
 """The first plan's gateways are poor, so the search opens by placing many anew, until that often fails.
 It tries far fewer gateways too, and judges each try by its first run."""
 
-SETTLE = Schedule(hot=0.24, cold=0.08, forgetful=0.0007, strict=0.0002, penalty=3.0)
+SETTLE = Schedule(hot=0.24, cold=0.08, forgetful=0.0007, strict=0.0002, penalty=3.0, keeps_gateways=True)
 TREE_SWEEPS = 200
 TRIALS = ((60, 0.7), (250, 0.25), (1200, 0.0))
 """The sweeps of each run on a new part, and the excess over the old part's cost at which it is given up,

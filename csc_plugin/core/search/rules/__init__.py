@@ -88,4 +88,6 @@ class RuleAnnealer(Annealer):
         now.worth = worth
 
     def _search(self, schedule: Schedule, moves: int) -> None:
+        self.rules.now.keeps_gateways = int(schedule.keeps_gateways)
         kernels.anneal(self.state, self.rules, moves)
+        self.rules.now.keeps_gateways = 0

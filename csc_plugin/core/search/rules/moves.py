@@ -85,6 +85,8 @@ def rebuild(s: State, r: Rules, sensor: int) -> None:
         heir = site_beside(s, sensor)
         if r.gateway[heir] and s.slot[heir] == ABSENT:
             slack -= flip(s, r, heir)
+        elif r.now.keeps_gateways:
+            return
     second = neighbour_of(s, neighbour_of(s, neighbour_of(s, sensor)))
     clear_anchors(s, r)
     slack -= cut_ear(s, r, sensor, BOLDNESS)

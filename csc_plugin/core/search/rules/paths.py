@@ -60,7 +60,7 @@ def lay_path(s: State, r: Rules, longest: float, effort: int) -> float:
         for other in s.linked_site[s.link_start[site] : s.link_start[site + 1]]:
             if stamp[other] != now.stamp and r.least_hops[other] + depth < most and other != r.now.barred:
                 price = step_price(s, other) if s.slot[other] == ABSENT else 0.0
-                if reached + price <= longest:
+                if reached + price <= longest and not (r.gateway[other] and r.now.keeps_gateways):
                     r.depth[other], r.waited[other] = depth + 1, 0
                     push(s, other, reached + price + NOISE * now.unit * uniform(now), site)
                 else:

@@ -47,6 +47,7 @@ def new_rules(instance: Instance) -> Rules:
         most_hops=most_hops or NO_LIMIT,
         least_cost=float(prices.min()) if len(prices) else 0.0,
         held=0,  # the fixed sensors, which come first in `State.sensors` and so never move there
+        keeps_gateways=0,
         stranded=0,
         barred=ABSENT,  # a site that paths may not use
         route_mark=0,
