@@ -36,7 +36,7 @@ class Schedule(NamedTuple):
     penalty: float = 1.0
     """For a full cover, what a target is worth at first, in typical costs. At 1, long branches melt."""
     keeps_gateways: bool = False
-    """Under the rules, gateways may shift, but none is opened, and none is closed while it serves a sensor."""
+    """Under the rules: gateways may shift, but none is opened, or closed while it serves a sensor."""
 
 
 WEIGHTING = Schedule(hot=0.0, cold=0.0)
