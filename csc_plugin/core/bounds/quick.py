@@ -19,6 +19,7 @@ def _before_rounding(instance: Instance, goal: Goal) -> float:
     spent = instance.cost(np.flatnonzero(instance.fixed))
     if goal.covers_all:
         return spent + _shared_costs(instance)
+    spent += _least_for_gateways(instance)
     # Each site is credited with all that it covers, as if no two overlapped.
     richness = instance.covers @ (instance.weights / instance.needs)
     had = float(richness[instance.fixed].sum())
@@ -28,6 +29,12 @@ def _before_rounding(instance: Instance, goal: Goal) -> float:
         )
     bought = most_value(richness[free], instance.costs[free], goal.most_cost * (1 + SUMMING) - spent)
     return -min(had + bought, float(instance.network_weights()[1].max()))
+
+
+def _least_for_gateways(instance: Instance) -> float:
+    """What a plan pays before it can hold any sensor: nothing, if one can reach a gateway that is given."""
+    ways_in = instance.links[instance.root].indices
+    return float((instance.costs * instance.gateway_sites)[ways_in].min()) if len(ways_in) else 0.0
 
 
 def most_value(values: Floats, costs: Floats, budget: float) -> float:

@@ -171,8 +171,9 @@ def _required_within_budget(
         if joined.score <= goal.most_cost:
             return joined.sites
         if joined.bound > goal.most_cost:
+            joiners = "relays and gateways" if problem.gateway_sites.any() else "relays"
             raise RequiredSitesOverBudgetError(
-                f"The required sites, with the relays that join them, cost at least {joined.bound:,.6g}, "
+                f"The required sites, with the {joiners} that join them, cost at least {joined.bound:,.6g}, "
                 f"which is over the budget of {goal.budget:,.6g}.",
                 required,
             )

@@ -83,6 +83,10 @@ class Prover:
             self._ascend(relaxation, clock)
             if self._can_separate(relaxation, clock):
                 self._separate(relaxation, clock)
+            elif not self.goal.covers_all:  # dual ascent serves only a full cover
+                relaxation.add(ring_cuts(relaxation.graph, RINGS, MOST_RING_ENTRIES))
+                rounds = self._rounds(COVER_ROUNDS)
+                solve_relaxation(self.incumbent, relaxation, rounds, clock.part(), separating=False)
 
     def _relax_with_cuts(self, clock: Clock) -> None:
         instance, incumbent = self.instance, self.incumbent

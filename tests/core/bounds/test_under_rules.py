@@ -86,3 +86,18 @@ def test_the_arcs_of_a_generous_limit_are_counted_without_making_them():
 
     assert layered(row(30))[1].into.nnz <= arc_count(row(30))
     assert arc_count(row(100_000)) > 9e9
+
+
+def test_even_the_quick_bound_pays_for_a_gateway():
+    row = Problem(chain(12), sparse.eye(12), np.r_[20, np.ones(11)], gateway_sites=[0])
+    assert coverage_bound(row, 23, time_limit=0) == 3
+    assert minimum_cover(row, quota=3, time_limit=0).bound == 23
+
+
+@pytest.mark.usefixtures("either_size")
+def test_layers_see_that_a_budget_buys_few_gateways():
+    # Twenty rows of five sites, each with a gateway site at its end. The budget pays for two rows.
+    ends = np.arange(120) % 6 == 0
+    links = sparse.kron(sparse.eye(20), chain(6))
+    rows = Problem(links, sparse.eye(120), np.where(ends, 10, 1), gateway_sites=ends, max_hops=5)
+    assert 10 <= coverage_bound(rows, 30, time_limit=60) <= 14
