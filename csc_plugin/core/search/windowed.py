@@ -17,12 +17,10 @@ from .windows import Window, sites_around, window_on
 
 MILD = Schedule(hot=0.12, cold=0.05, forgetful=0.0007, strict=0.0002)
 HOT = MILD._replace(hot=0.3, cold=0.08)
-UNDER_RULES = (
-    MILD._replace(hot=0.2, cold=0.08),
-    HOT._replace(cold=0.12),
-    HOT._replace(cold=0.1, penalty=3.0),
-)
-"""Fewer moves keep the rules, so it takes more heat. Target weighting does worse there."""
+WARM = MILD._replace(hot=0.2, cold=0.08)
+WITHIN_HOPS = (MILD, WARM)
+SURVIVABLE = (WARM, HOT._replace(cold=0.12), HOT._replace(cold=0.1, penalty=3.0))
+"""Few moves keep a plan survivable, so it takes more heat. Under either rule, target weighting does worse."""
 POLISH = Schedule(hot=0.15, cold=0.02)
 
 LARGE, SMALL = 400, 60
@@ -33,6 +31,8 @@ MOST_WINDOWS = 60
 LARGE_CHANCE, REHEAT_CHANCE = 0.03, 0.3
 LARGE_SWEEPS, SMALL_SWEEPS = 10_000, 1500
 """Moves for each sensor in a window, where there is time."""
+SURVIVABLE_SWEEPS = 3000
+"""A longer run would not change the loops, so the time is better spent on growing them anew."""
 PASS_SHARE = 0.3
 """The most of its effort that one thread would spend on one pass over the plan."""
 
@@ -59,7 +59,7 @@ class WindowedSearch:
         window = window_on(incumbent.instance, goal, plan, sites)
         size = window.size
         affordable = PASS_SHARE * (effort.left + effort.moves) / len(plan)
-        plenty = (150 if incumbent.instance.has_rules else 30) * size
+        plenty = 30 * size if window.instance.blocks is None else min(150 * size, SURVIVABLE_SWEEPS)
         sweeps = max(20, min(affordable, LARGE_SWEEPS if large else SMALL_SWEEPS, plenty))
         annealer = annealer_for(window.instance, window.goal, rng)
         fits_one_window = size <= 2 * SMALL and len(sites) == incumbent.instance.site_count
@@ -98,7 +98,8 @@ def _schedule(window: Window, rng: np.random.Generator) -> Schedule:
     if not window.goal.covers_all:
         return POLISH
     if window.instance.has_rules:
-        return UNDER_RULES[rng.integers(len(UNDER_RULES))]
+        schedules = WITHIN_HOPS if window.instance.blocks is None else SURVIVABLE
+        return schedules[rng.integers(len(schedules))]
     if window.size > 2 * SMALL:
         return MILD
     return (WEIGHTING, WEIGHTING, WEIGHTING, MILD, HOT)[rng.integers(5)]
