@@ -40,6 +40,8 @@ LAYERS_SHARE = 0.9
 """Of the time, for the relaxation in layers by hop."""
 LAYER_ARC_WEIGHT = 2
 """The layers are held beside the instance, so each of their arcs counts for this many."""
+LAYER_ENTRY_WEIGHT = 0.3
+"""Cuts in the layers count a site in place of its many arcs, so they are this much smaller."""
 RINGS, MOST_RING_ENTRIES = 12, 2_000_000
 MOST_SITE_ENTRIES = 10_000_000
 """Of rings that are the only cuts."""
@@ -81,7 +83,7 @@ class Prover:
         if _fits(LAYER_ARC_WEIGHT * arc_count(self.instance)):
             relaxation = self._relaxation(*layered(self.instance))
             self._ascend(relaxation, clock)
-            if self._can_separate(relaxation, clock):
+            if self._can_separate(relaxation, clock, LAYER_ENTRY_WEIGHT):
                 self._separate(relaxation, clock)
             elif not self.goal.covers_all:  # dual ascent serves only a full cover
                 relaxation.add(ring_cuts(relaxation.graph, RINGS, MOST_RING_ENTRIES))
@@ -123,10 +125,10 @@ class Prover:
         self.incumbent.raise_bound(proof.bound)
         return Relaxed(proof, relaxation.cuts)
 
-    def _can_separate(self, relaxation: Relaxation, clock: Clock) -> bool:
+    def _can_separate(self, relaxation: Relaxation, clock: Clock, weight: float = 1.0) -> bool:
         instance = relaxation.instance
         entries = row_sizes(instance.covers) @ row_sizes(instance.links).astype(float)
-        return entries <= _entries_in_time(clock)
+        return weight * entries <= _entries_in_time(clock)
 
     def _separate(self, relaxation: Relaxation, clock: Clock) -> Relaxed:
         if np.isfinite(relaxation.graph.site_shares).any():
