@@ -9,6 +9,7 @@ from typing import Any
 from ..options import Declaration, Group, flag, kinds, offered_by
 from ..options.reading import READ_SETTINGS
 from ..options.roles import SENSORS, SITES, TARGETS, Role, role_called
+from .terminal import Terminal
 
 _NOTES = {
     Group.JOB: "Lengths are metres, or have a unit: 1.5km, 500ft.",
@@ -16,13 +17,13 @@ _NOTES = {
 }
 
 
-class _Once(Action):
-    """argparse would let the last value win, and the user would never learn of it."""
+class _LastWins(Action):
+    """The last value wins, as scripts that override a flag expect, but not in silence."""
 
     def __call__(self, parser: ArgumentParser, given: Namespace, value: Any, flag: str | None = None) -> None:
         earlier = getattr(given, self.dest, None)
         if earlier not in (None, value):
-            parser.error(f"{flag} is given twice, as {earlier} and as {value}. Give it once.")
+            Terminal().warn(f"{flag} is given twice, as {earlier} and as {value}. The last is used.")
         setattr(given, self.dest, value)
 
 
@@ -51,12 +52,12 @@ def add_flag(section: _ArgumentGroup, declaration: Declaration) -> None:
     if isinstance(kind, kinds.Switch):
         form = {"action": "store_true"}
     elif isinstance(kind, kinds.Choice):
-        form = {"choices": kind.words, "action": _Once}
+        form = {"choices": kind.words, "action": _LastWins}
     section.add_argument(declaration.flag, required=declaration.mandatory, help=_help(declaration), **form)
 
 
 def _taking_a_value(kind: kinds.Kind) -> dict[str, Any]:
-    return {"metavar": kind.placeholder, "action": "append" if kind.repeats else _Once}
+    return {"metavar": kind.placeholder, "action": "append" if kind.repeats else _LastWins}
 
 
 def _offered_by_the_demo() -> list[Declaration]:
@@ -91,9 +92,9 @@ def _add_output(parser: ArgumentParser, command: str) -> None:
     add = parser.add_argument_group("output").add_argument
     where = "A .gpkg file; with .shp or .geojson, a file for each layer."
     where += " Default: csc-demo.gpkg." if command == "demo" else ""
-    add("-o", "--output", metavar="FILE", type=_path, action=_Once, help=where)
+    add("-o", "--output", metavar="FILE", type=_path, action=_LastWins, help=where)
     page = f"A page with the map, the figures and the {'chart' if command == 'curve' else 'weak points'}."
-    add("--report", metavar="FILE.html", type=_path, action=_Once, help=page)
+    add("--report", metavar="FILE.html", type=_path, action=_LastWins, help=page)
     add("--overwrite", action="store_true", help="Replace output files. An input is never replaced.")
     add("--json", action="store_true", help="Print the summary as one JSON object.")
     add("-q", "--quiet", action="store_true", help="Show only the answer, warnings and errors.")

@@ -44,11 +44,16 @@ def test_every_joined_file_is_in_the_reports_command_and_safe_from_the_output(cs
 
 @pytest.mark.parametrize(
     "flags",
-    ["--comm-range 200", "--rule any --rule whole", "-o a.gpkg --output b.gpkg", "--sites-x a --sites-x b"],
+    ["--comm-range 200", "--rule any --rule whole", "-o a.gpkg --output b.gpkg", "--seed 1 --seed 2"],
 )
-def test_any_other_flag_takes_one_value(csc, flags):
+def test_of_any_other_flag_the_last_value_is_used_with_a_warning(csc, flags):
     run = csc(f"cover {JOB} --json {flags}")
-    assert run.status == 2 and "is given twice" in run.err
+    assert run.status == 0 and "is given twice" in run.err
+
+
+def test_a_script_can_override_a_flag(csc):
+    assert csc(f"cover {JOB} --json --comm-range nonsense --comm-range 110").status == 0
+    assert csc(f"cover {JOB} --json --comm-range nonsense").status == 2
 
 
 def test_the_same_value_twice_is_harmless(csc):
