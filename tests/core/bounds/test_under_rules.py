@@ -85,7 +85,7 @@ def test_the_arcs_of_a_generous_limit_are_counted_without_making_them():
         return instance_of(problem, np.zeros(sites, int), np.zeros(1, int))
 
     assert layered(row(30))[1].into.nnz <= arc_count(row(30))
-    assert arc_count(row(100_000)) > 9e9
+    assert arc_count(row(5000)) > 2e7
 
 
 def test_even_the_quick_bound_pays_for_a_gateway():

@@ -15,7 +15,7 @@ from ...review.assessment import Assessment
 
 MOST_ENTRIES = 8_000_000
 """Of a matrix of sites by points that stand for the targets."""
-SLIVER, SIZE_STEP = 1e-7, 1e-10
+SLIVER, SAME_SIZE = 1e-7, 2e-8
 """Shares of the largest cell, or of the least target if that is less."""
 
 
@@ -101,9 +101,10 @@ def solvable_sample(targets: Targets) -> tuple[Sample, float]:
         return sample, 0.0
     # Slivers, and equal cells that differ by rounding, would seem to the solver too fine for any proof.
     unit = min(sample.weights.max(), targets.worths[targets.worths > 0].min())
-    step = SIZE_STEP * unit
-    weights = np.where(sample.weights < SLIVER * unit, 0.0, np.round(sample.weights / step) * step)
-    return sample._replace(weights=weights), math.fsum(np.maximum(sample.weights - weights, 0))
+    sizes = np.sort(np.append(0.0, sample.weights[sample.weights >= SLIVER * unit]))
+    distinct = sizes[np.diff(sizes, prepend=-np.inf) > SAME_SIZE * unit]
+    weights = distinct[np.searchsorted(distinct, sample.weights, side="right") - 1]
+    return sample._replace(weights=weights), math.fsum(sample.weights - weights)
 
 
 def among_all(rows: Matrix, sites: Indices, site_count: int) -> Matrix:
