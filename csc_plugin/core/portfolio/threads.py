@@ -33,6 +33,8 @@ from .proving import Prover
 MOST_THREADS = 4
 REDUCING_SHARE = 0.08
 RELAXING_SHARE = 0.4
+BRIEF_RELAXING_SHARE = 0.1
+"""Uncompiled, the proofs take the GIL from the search, whose opening tries of gateways matter most."""
 EXACT_SHARE = 0.8
 STALL_MOVES_PER_SITE = 20_000
 
@@ -111,7 +113,9 @@ class _Runner:
         exact = self.settings.method == "exact"
         timed = self.settings.max_iterations is None
         prover = Prover(self.incumbent, PATIENT if exact else RESPONSIVE if timed else REPEATABLE)
-        prover.relax(self.clock.part(RELAXING_SHARE))
+        instance = self.incumbent.instance
+        crowded = not is_compiled() and instance.max_hops and instance.gateway_sites.any()
+        prover.relax(self.clock.part(BRIEF_RELAXING_SHARE if crowded else RELAXING_SHARE))
         if exact or prover.exact_is_promising:
             prover.solve_exactly(self.clock.part(1 if exact else EXACT_SHARE))
 
