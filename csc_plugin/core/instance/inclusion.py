@@ -1,20 +1,36 @@
-"""The rules of `reductions` by sparse products, for where there is no numba.
+"""The rules of `reductions` by sparse products, for where there is no numba or there are no links.
 
 Each drops an item only for one that comes later in a strict order, so all can go at once.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Indices, Mask, Matrix, column_counts, entry_rows, mask_of, row_sizes
+from ..runtime.clock import Clock
 from . import Instance
 
+WORK_A_SECOND, MOST_WORK = 150e6, 100e6
 
-def product_work(rows: Matrix) -> float:
-    """The steps that it takes to compare each row with all the others."""
-    return float((column_counts(rows).astype(float) ** 2).sum())
+
+def is_affordable(rows: Matrix, clock: Clock) -> bool:
+    """Whether there is the time, and the memory, to compare each row with all the others."""
+    work = float((column_counts(rows).astype(float) ** 2).sum())
+    return work <= min(WORK_A_SECOND * clock.remaining, MOST_WORK)
+
+
+def cover_alone(instance: Instance, clock: Clock) -> Instance:
+    """The instance without links, and without the sites that only links gave a use. The targets all stay."""
+    unlinked = replace(instance, links=Matrix(instance.links.shape, dtype=bool), blocks=None, max_hops=None)
+    unlinked = unlinked.with_sites(np.flatnonzero(instance.fixed | (row_sizes(instance.covers) > 0)))
+    if is_affordable(unlinked.covers, clock):
+        dominated = dominated_sites(unlinked, np.flatnonzero(~unlinked.fixed))
+        unlinked = unlinked.with_sites(np.flatnonzero(~dominated))
+    return unlinked.without_links()
 
 
 def implied_targets(instance: Instance) -> Mask:

@@ -8,15 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices, Matrix, column_counts, row_sizes
+from ..arrays import Indices, column_counts, row_sizes
 from ..runtime.clock import Clock
 from ..runtime.compiling import Buffer, buffer, kernel, lean, record, rows_of, step, zeros
 from ..runtime.fallback import is_compiled
 from . import Goal, Instance
-from .inclusion import dominated_sites, implied_targets, product_work
+from .inclusion import dominated_sites, implied_targets, is_affordable
 
 WORTH_ANOTHER_PASS = 0.98
-PRODUCT_WORK_A_SECOND, MOST_PRODUCT_WORK = 150e6, 100e6
 LINKS_A_SECOND = 12e6
 """With more, a pass would use up its time on setting out."""
 STRIDE = 2_147_483_647
@@ -45,7 +44,7 @@ def reduce(instance: Instance, goal: Goal, clock: Clock, keep: Indices) -> Insta
         size = instance.site_count + instance.target_count
         if goal.covers_all:
             instance = _fix_forced_sites(instance)
-        by_products = not is_compiled() and instance.blocks is None and _is_affordable(instance.groups, clock)
+        by_products = not is_compiled() and instance.blocks is None and is_affordable(instance.groups, clock)
         instance = (_pass_by_products if by_products else _pass_by_kernels)(instance, goal, clock, keep)
         if instance.site_count + instance.target_count >= WORTH_ANOTHER_PASS * size:
             break
@@ -68,15 +67,11 @@ def _pass_by_kernels(instance: Instance, goal: Goal, clock: Clock, keep: Indices
 def _pass_by_products(instance: Instance, goal: Goal, clock: Clock, keep: Indices) -> Instance:
     if goal.covers_all:
         instance = instance.with_targets(np.flatnonzero(~implied_targets(instance)))
-    if _is_affordable(instance.links, clock) and _is_affordable(instance.covers, clock):
+    if is_affordable(instance.links, clock) and is_affordable(instance.covers, clock):
         instance = instance.with_sites(
             np.flatnonzero(~dominated_sites(instance, _free_sites(instance, keep)))
         )
     return instance
-
-
-def _is_affordable(rows: Matrix, clock: Clock) -> bool:
-    return product_work(rows) <= min(PRODUCT_WORK_A_SECOND * clock.remaining, MOST_PRODUCT_WORK)
 
 
 def _free_sites(instance: Instance, keep: Indices) -> Indices:

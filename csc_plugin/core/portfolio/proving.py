@@ -19,6 +19,7 @@ from ..bounds.rings import on_sites_alone, ring_cuts
 from ..bounds.set_cover import set_cover_bound
 from ..exact import close_gap
 from ..instance import Instance
+from ..instance.inclusion import cover_alone
 from ..instance.incumbent import Incumbent
 from ..plan import relative_gap
 from ..runtime.clock import Clock
@@ -81,14 +82,8 @@ class Prover:
         if clock.expired:
             return
         with_cuts = _fits(instance.links.nnz)
-        loose = instance.without_links()
-        covering = relaxation_of(loose, self.goal, digraph_of(loose, self.goal))
-        share = (
-            BRIEF_COVER_SHARE
-            if with_cuts and (_is_large(instance, clock) or not is_compiled())
-            else COVER_SHARE
-        )
-        solve_relaxation(self.incumbent, covering, self._rounds(COVER_ROUNDS), clock.part(share), False)
+        is_brief = with_cuts and (_is_large(instance, clock) or not is_compiled())
+        covering = self._relax_without_links(clock.part(BRIEF_COVER_SHARE if is_brief else COVER_SHARE))
         if instance.max_hops and not clock.expired:
             self._relax_in_layers(clock.part(LAYERS_SHARE if instance.blocks is None else LAYERS_SHARE / 2))
         if with_cuts and not clock.expired:
@@ -105,6 +100,12 @@ class Prover:
             for bound in cost_bounds(self.instance, clock):
                 self.incumbent.raise_bound(bound)
 
+    def _relax_without_links(self, clock: Clock) -> Relaxation:
+        loose = cover_alone(self.instance, clock.part(0.5))
+        covering = relaxation_of(loose, self.goal, digraph_of(loose, self.goal))
+        solve_relaxation(self.incumbent, covering, self._rounds(COVER_ROUNDS), clock.part(), separating=False)
+        return covering
+
     def _relax_in_layers(self, clock: Clock) -> None:
         if _fits(LAYER_ARC_WEIGHT * arc_count(self.instance)):
             copies, graph = layered(self.instance)
@@ -120,29 +121,33 @@ class Prover:
     def _relax_with_cuts(self, covering: Relaxation, clock: Clock) -> None:
         instance, incumbent = self.instance, self.incumbent
         relaxation = relaxation_of(instance, self.goal, digraph_of(instance, self.goal))
-        bound_before, is_large = incumbent.bound, _is_large(instance, clock)
+        bound_without_links, is_large = incumbent.bound, _is_large(instance, clock)
         relaxed = self._ascend(relaxation, clock)
+        self._relaxed = relaxation.graph, relaxed
+        if instance.blocks is not None and is_large:
+            self._relax_with_rings(relaxation.graph, clock)
+            return
+
         ascended = relaxation.cuts.dual.any()
         if not ascended:
             relaxation.start_from(covering)
-        links_matter = relaxed.proof.bound > LINKS_MATTER * bound_before or (
-            not ascended and bound_before < FAR_SHORT * incumbent.score
+        links_matter = relaxed.proof.bound > LINKS_MATTER * bound_without_links or (
+            not ascended and bound_without_links < FAR_SHORT * incumbent.score
         )
         separating = _can_separate(relaxation, clock) and not _links_are_free(instance)
-        if instance.blocks is not None and is_large:
-            self._relax_with_rings(relaxation.graph, clock)
-            separating = False
-        elif (
-            self.goal.covers_all
-            and instance.site_count > SMALL
-            and not (links_matter or (is_large and separating))
-        ):
+        if not links_matter and not (is_large and separating):
             share = 1 if not separating else 0.05 if instance.has_rules else 0.2
-            incumbent.raise_bound(set_cover_bound(instance, clock.part(share), self.limits))
-        warmth = NEAR_WARMTH if is_large and ascended and not links_matter else 1.0
-        self._relaxed = relaxation.graph, self._separate(relaxation, clock, warmth) if separating else relaxed
-        if separating and self.goal.covers_all and not instance.has_rules:
-            incumbent.promising = relaxation.through > LEAST_PROMISE
+            self._cover_exactly(clock.part(share))
+        if separating:
+            warmth = NEAR_WARMTH if is_large and ascended and not links_matter else 1.0
+            self._relaxed = relaxation.graph, self._separate(relaxation, clock, warmth)
+            if self.goal.covers_all and not instance.has_rules:
+                incumbent.promising = relaxation.through > LEAST_PROMISE
+
+    def _cover_exactly(self, clock: Clock) -> None:
+        """A small instance goes on to the exact method, which needs no such help."""
+        if self.goal.covers_all and self.instance.site_count > SMALL:
+            self.incumbent.raise_bound(set_cover_bound(self.instance, clock, self.limits))
 
     def _relax_with_rings(self, graph: Digraph, clock: Clock) -> None:
         """For a survivable plan too large for cuts on arcs: two sensors in each ring round a target."""

@@ -8,6 +8,8 @@ from ..runtime.clock import Clock
 from ..runtime.fallback import is_compiled
 
 BATCH_SECONDS = 0.03
+FIRST_SPEED, PLAIN_FIRST_SPEED = 1_000_000, 8_000
+"""Moves a second, until some have been timed. A search lays its first plans by this."""
 
 
 class Effort:
@@ -19,7 +21,8 @@ class Effort:
     def __init__(self, clock: Clock, most_moves: int | None) -> None:
         self.clock, self.most_moves = clock, most_moves
         self.moves = 0
-        self._timed_moves, self._seconds = (5000.0 if is_compiled() else 200.0), 0.005
+        self._seconds = 0.005
+        self._timed_moves = self._seconds * (FIRST_SPEED if is_compiled() else PLAIN_FIRST_SPEED)
 
     @property
     def repeatable(self) -> bool:

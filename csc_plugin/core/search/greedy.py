@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Indices, column_counts, entry_rows, mask_of, row
+from ..arrays import Indices, column_counts, entry_rows, row
 from ..instance import Goal, Instance
 from ..runtime.clock import Clock
 
@@ -67,4 +67,4 @@ class GreedyGrowth:
             # Where a site has several offers the last stands: the cheapest, and by the richest relay.
             cheaper = cheaper[np.lexsort((self._gains[previous[cheaper]], -offers[cheaper]))]
             price[site[cheaper]], self._previous[site[cheaper]] = offers[cheaper], previous[cheaper]
-            ring = np.flatnonzero(mask_of(site[cheaper], len(price)))
+            ring = np.unique(site[cheaper])

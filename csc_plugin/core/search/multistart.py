@@ -14,6 +14,7 @@ from ..arrays import Floats, Indices, mask_of, row_sizes
 from ..instance import Goal
 from ..instance.incumbent import Incumbent
 from ..instance.selection import Selection
+from ..runtime.clock import Clock
 from .annealing import Schedule
 from .construction import construct
 from .effort import Effort
@@ -35,8 +36,10 @@ LEAST_SWEEPS = 600
 """With time for fewer than these, a tournament has only one plan."""
 POLISH_SHARE = 0.3
 """Of the effort on a plan of several windows, which gains more from those than from a last tournament."""
-GREEDY_SHARE = 0.3
-"""Of the time that is left."""
+GREEDY_SHARE, STARTS_SHARE = 0.3, 0.3
+"""Of the time that is left, for greedy growth; and of that, after which no further start is tried."""
+GREEDY_EXCESS = 2.0
+"""The best greedy plan grows on to this multiple of the budget, and so finds rich parts beyond poor ones."""
 SURROUNDINGS = 8
 """In a later round, a plan strays by at most so many links."""
 
@@ -66,7 +69,7 @@ class MultiStartSearch:
         elif self.instance.has_rules or self.instance.gateway_sites.any():
             self._fresh_plans(1, 2 * moves, rng, effort)
         else:
-            self._refined(self._best_greedy_plan(rng, effort), 2 * moves, rng, effort)
+            self._anneal_a_greedy_plan(3 * moves, rng, effort)
         self._refined(self.incumbent.latest, moves, rng, effort)
         until = effort.moves + moves
         while sensors > 1.3 * POLISH_SIZES[0] and effort.moves < until and effort.left > 0:
@@ -86,22 +89,44 @@ class MultiStartSearch:
                 plans.append(found)
         return plans
 
-    def _best_greedy_plan(self, rng: np.random.Generator, effort: Effort) -> Indices:
+    def _anneal_a_greedy_plan(self, moves: float, rng: np.random.Generator, effort: Effort) -> None:
         """With time to anneal only one plan, its place on the map must not be left to luck."""
-        instance, clock = self.instance, effort.clock.part(1 if effort.repeatable else GREEDY_SHARE)
-        if instance.fixed.any():
-            starts = [construct(annealer_for(instance, Goal(budget=0), rng), np.zeros(0, int), effort.clock)]
+        clock = effort.clock.part(1 if effort.repeatable else GREEDY_SHARE)
+        tried = []
+        for start in self._greedy_starts(rng, clock):
+            growth = GreedyGrowth(self.instance, start)
+            plan = growth.grow(self.goal, clock)
+            self.incumbent.offer(plan)
+            if not clock.expired and Selection.of(self.instance, plan).meets(self.goal):
+                tried.append((self.instance.score(self.goal, plan), growth, plan))
+            if not effort.repeatable and clock.elapsed > STARTS_SHARE * clock.seconds:
+                break
+        if not tried:
+            self._refined(self.incumbent.latest, moves, rng, effort)
+            return
+        _, growth, plan = min(tried, key=lambda entry: entry[0])
+        if self.goal.budget is None:
+            self._refined(plan, moves, rng, effort)
         else:
-            # Time may allow only a few, so the richest part of the map comes before the richest site.
-            richest = np.argmax(self._richness), np.argmax(instance.covers @ instance.weights)
-            starts = list(np.append(richest, self._seeds(len(EXCESSES), rng))[:, None])
-        plans = [GreedyGrowth(instance, start).grow(self.goal, clock) for start in starts]
-        valid = [plan for plan in plans if Selection.of(instance, plan).meets(self.goal)]
-        best = min(valid, key=lambda plan: instance.score(self.goal, plan), default=self.incumbent.latest)
-        self.incumbent.offer(best)
-        return best
+            overgrown = growth.grow(Goal(budget=GREEDY_EXCESS * self.goal.budget), clock)
+            self._refined(overgrown, moves, rng, effort, GREEDY_EXCESS)
 
-    def _refined(self, plan: Indices, moves: float, rng: np.random.Generator, effort: Effort) -> Indices:
+    def _greedy_starts(self, rng: np.random.Generator, clock: Clock) -> list[Indices]:
+        instance = self.instance
+        if instance.fixed.any():
+            return [construct(annealer_for(instance, Goal(budget=0), rng), np.zeros(0, int), clock)]
+        # Time may allow only a few, so the richest part of the map comes before the richest site.
+        richest = np.argmax(self._richness), np.argmax(instance.covers @ instance.weights)
+        return list(np.append(richest, self._seeds(len(EXCESSES), rng))[:, None])
+
+    def _refined(
+        self,
+        plan: Indices,
+        moves: float,
+        rng: np.random.Generator,
+        effort: Effort,
+        excess: float = SCHEDULE.excess,
+    ) -> Indices:
         if effort.left <= 0 or not len(plan):
             return plan
         near = mask_of(plan, self.instance.site_count)
@@ -109,7 +134,7 @@ class MultiStartSearch:
             near[self.instance.links[near].indices] = True
         sites = np.flatnonzero(near)
         annealer = annealer_for(self.instance.with_sites(sites).with_coverable_targets(), self.goal, rng)
-        found = annealer.run(np.searchsorted(sites, plan), moves, SCHEDULE, effort)
+        found = annealer.run(np.searchsorted(sites, plan), moves, SCHEDULE._replace(excess=excess), effort)
         if found is None:
             return plan
         self.incumbent.offer(sites[found])
