@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,11 @@ NEGLIGIBLE = 0.01
 
 
 class RowByRow(Relaxation):
+    @cached_property
+    def _sums(self) -> Floats:
+        """Used again in each round, as fresh memory of this size costs more than the sums do."""
+        return np.zeros(self.graph.columns)
+
     def _meet_rows(self, heat: float) -> None:
         instance, graph, cuts = self.instance, self.graph, self.cuts
         cover_rows = *rows_of(instance.groups), instance.needs.astype(float), np.arange(instance.target_count)
@@ -38,9 +44,9 @@ class RowByRow(Relaxation):
         self.flow *= graph.per_arc((self.through / inflow).astype(np.float32))
 
     def _column_loads(self) -> Floats:
-        loads = np.zeros(self.graph.columns)
-        spread(*rows_of(self.cuts.members), self.cuts.dual, loads)
-        return loads
+        self._sums.fill(0)
+        spread(*rows_of(self.cuts.members), self.cuts.dual, self._sums)
+        return self._sums
 
 
 @summing_kernel

@@ -54,7 +54,7 @@ LAYERS_SHARE = 0.9
 """Of the time, for the relaxation in layers by hop."""
 LAYER_ARC_WEIGHT = 2
 """The layers are held beside the instance, so each of their arcs counts for this many."""
-LEAST_PROMISE = 0.003
+LEAST_PROMISE = 0.001
 """The share of a sensor that the relaxation must put on a site for it to count as promising."""
 RINGS, MOST_RING_ENTRIES = 12, 2_000_000
 MOST_SITE_ENTRIES = 10_000_000

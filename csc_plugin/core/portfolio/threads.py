@@ -19,6 +19,7 @@ from ..arrays import Indices
 from ..bounds.quick import quick_bound
 from ..instance import Goal, Instance
 from ..instance.incumbent import Incumbent
+from ..instance.ordering import in_map_order
 from ..instance.reductions import reduce
 from ..runtime.clock import POLL_SECONDS, Clock
 from ..runtime.fallback import is_compiled, sharing_the_gil
@@ -61,6 +62,7 @@ def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Sett
     clock = clock.part()
     repeatable = settings.max_iterations is not None
     instance = reduce(instance, goal, clock.part(1 if repeatable else REDUCING_SHARE), keep=start)
+    instance = in_map_order(instance, clock)
     begin = instance.from_problem(start) if len(start) or goal.budget is not None else start
     plan = first_plan(instance, goal, begin, settings.seed, clock)
     if goal.budget is None:

@@ -6,14 +6,16 @@ large window would be lost in the noise from everywhere else.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Indices, places_in
-from ..instance import Goal
 from ..instance.incumbent import Incumbent
 from ..instance.selection import Selection
 from .annealing import WEIGHTING, Annealer, Schedule
 from .construction import construct
+from .crossing import crossed
 from .effort import Effort
 from .rules import annealer_for
 from .windows import Window, sites_around, window_on
@@ -29,17 +31,24 @@ POLISH = Schedule(hot=0.15, cold=0.02)
 LARGE, MEDIUM, SMALL = 400, 150, 60
 POLISH_SIZES = (15, 30, 60)
 """Sensors in a window: for a full cover, and for a budget or a quota."""
-LARGE_CHANCE, MEDIUM_CHANCE, REHEAT_CHANCE = 0.03, 0.85, 0.3
-LARGE_SWEEPS, SMALL_SWEEPS = 10_000, 1500
+LARGE_CHANCE, MEDIUM_CHANCE, REHEAT_CHANCE = 0.03, 0.5, 0.3
+CITY = 2 * LARGE
+"""With more sensors than this, a plan gains more from many brief windows than from a few thorough ones."""
+LARGE_SWEEPS, SMALL_SWEEPS, CITY_SWEEPS = 10_000, 1500, 700
 """Moves for each sensor in a window, where there is time."""
 SURVIVABLE_SWEEPS = 3000
 """A longer run would not change the loops, so the time is better spent on growing them anew."""
 PASS_SHARE = 0.3
 """The most of its effort that one thread would spend on one pass over the plan."""
 RUSHED_SWEEPS, RUSHED_SHARE = 300, 0.85
-"""With fewer sweeps to a pass, the first takes this share of all effort, and its windows never overlap."""
-PROMISING_CHANCE = 0.85
+"""With fewer sweeps to a pass, a city's first takes this share of all effort, with no overlaps."""
+PROMISING_CHANCE = 0.5
 """Of a window that holds only the sites that the relaxation has a use for."""
+
+
+class _Turn(NamedTuple):
+    sites: Indices
+    sweeps: float
 
 
 class WindowedSearch:
@@ -56,35 +65,45 @@ class WindowedSearch:
 
     def improve(self, rng: np.random.Generator, effort: Effort) -> None:
         """Search a window around a sensor that has had the fewest turns."""
-        incumbent, goal = self.incumbent, self.incumbent.goal
+        incumbent = self.incumbent
         with incumbent.lock:
             plan = incumbent.selection
-            turns = self._visits[plan.sites] + 1e9 * self._busy[plan.sites]
-            centre = plan.sites[np.argmin(turns + rng.random(len(turns)))]
-            is_new = goal.covers_all and turns.min() == 0
-            large = is_new or (goal.covers_all and rng.random() < LARGE_CHANCE)
-            promising = incumbent.promising if rng.random() < PROMISING_CHANCE else None
-            sensors = LARGE if large else _lesser_size(goal, len(turns), promising is not None, rng)
-            affordable = self._share * PASS_SHARE * (effort.left + effort.moves) / len(turns)
-            rushed = is_new and affordable < RUSHED_SWEEPS and len(turns) > 2 * LARGE
-            sites = self._claim(plan.sites, centre, sensors, rushed)
             self._open_windows += 1
-            if rushed:
-                spare = max(effort.left - (1 - RUSHED_SHARE) * (effort.left + effort.moves), effort.left / 3)
-                affordable = (
-                    self._share * spare * self._open_windows / np.count_nonzero(self._visits[plan.sites] == 0)
-                )
-        tried = sites if promising is None else sites[promising[sites] | places_in(plan.sites, sites)[1]]
-        window = window_on(plan, goal, tried)
-        found = self._search(
-            window, min(affordable, LARGE_SWEEPS if sensors > SMALL else SMALL_SWEEPS), rng, effort
-        )
+            sites, sweeps = self._next_turn(plan.sites, rng, effort)
+        window = window_on(plan, incumbent.goal, self._worth_trying(sites, plan.sites, rng))
+        found = self._search(window, sweeps, rng, effort)
         with incumbent.lock:
             self._busy[sites] = False
             self._visits[sites] += 1
             self._open_windows -= 1
             if found is not None:
                 self._offer(window, found, plan, rng, effort)
+
+    def _next_turn(self, plan: Indices, rng: np.random.Generator, effort: Effort) -> _Turn:
+        turns = self._visits[plan] + 1e9 * self._busy[plan]
+        centre = plan[np.argmin(turns + rng.random(len(turns)))]
+        covers_all = self.incumbent.goal.covers_all
+        is_new = covers_all and turns.min() == 0
+        affordable = self._share * PASS_SHARE * (effort.left + effort.moves) / len(plan)
+        is_rushed = covers_all and affordable < RUSHED_SWEEPS
+        if is_rushed and is_new and len(plan) > CITY:
+            return _Turn(self._claim(plan, centre, LARGE, only_new=True), self._rushed_sweeps(plan, effort))
+        if is_rushed and len(plan) <= CITY and not self.incumbent.instance.has_rules:
+            # A small window would spend its few moves on getting back to where it began.
+            return _Turn(self._claim(plan, centre, LARGE, only_new=False), 2 * affordable)
+        sensors, sweeps = (LARGE, LARGE_SWEEPS) if is_new else _size_and_sweeps(self.incumbent, rng)
+        return _Turn(self._claim(plan, centre, sensors, only_new=False), min(affordable, sweeps))
+
+    def _rushed_sweeps(self, plan: Indices, effort: Effort) -> float:
+        spare = max(effort.left - (1 - RUSHED_SHARE) * (effort.left + effort.moves), effort.left / 3)
+        unseen = np.count_nonzero(self._visits[plan] == 0)
+        return min(self._share * spare * self._open_windows / unseen, LARGE_SWEEPS)
+
+    def _worth_trying(self, sites: Indices, plan: Indices, rng: np.random.Generator) -> Indices:
+        promising = self.incumbent.promising
+        if promising is None or rng.random() >= PROMISING_CHANCE:
+            return sites
+        return sites[promising[sites] | places_in(plan, sites)[1]]
 
     def _search(
         self, window: Window, sweeps: float, rng: np.random.Generator, effort: Effort
@@ -96,7 +115,12 @@ class WindowedSearch:
         fits_one_window = size <= 2 * SMALL and len(window.sites) == self.incumbent.instance.site_count
         if window.goal.covers_all and fits_one_window and not instance.has_rules:
             return self._reheat_and_weigh(annealer, window.plan, moves, rng, effort)
-        return annealer.run(window.plan, moves, _schedule(window, rng), effort)
+        found = annealer.run(window.plan, moves, _schedule(window, rng), effort)
+        if found is None or not window.goal.covers_all:
+            return found
+        if instance.covered(annealer.sensors).all():  # where the run ended may be better in parts
+            found = crossed(instance, found, annealer.sensors)
+        return crossed(instance, window.plan, found)
 
     def _offer(
         self, window: Window, found: Indices, before: Selection, rng: np.random.Generator, effort: Effort
@@ -131,11 +155,15 @@ class WindowedSearch:
         return sites if len(sites) else np.arange(instance.site_count)
 
 
-def _lesser_size(goal: Goal, sensors: int, is_promising: bool, rng: np.random.Generator) -> int:
-    """Among the promising sites alone, a city's windows can be larger in the same time."""
-    if not goal.covers_all:
-        return int(rng.choice(POLISH_SIZES))
-    return MEDIUM if is_promising and sensors > 2 * LARGE and rng.random() < MEDIUM_CHANCE else SMALL
+def _size_and_sweeps(incumbent: Incumbent, rng: np.random.Generator) -> tuple[int, int]:
+    """For a window on a part of the plan that has had its first turn."""
+    if not incumbent.goal.covers_all:
+        return int(rng.choice(POLISH_SIZES)), SMALL_SWEEPS
+    if rng.random() < LARGE_CHANCE:
+        return LARGE, LARGE_SWEEPS
+    if len(incumbent.latest) <= CITY or incumbent.instance.has_rules:
+        return SMALL, SMALL_SWEEPS
+    return MEDIUM if rng.random() < MEDIUM_CHANCE else SMALL, CITY_SWEEPS
 
 
 def _schedule(window: Window, rng: np.random.Generator) -> Schedule:

@@ -1,0 +1,31 @@
+"""Sites and targets numbered so that neighbours on the map are neighbours in memory.
+
+The proofs then read their large arrays in runs, and meet their rows in sweeps over the map.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from ..arrays import row_sizes
+from ..runtime.clock import Clock
+from . import Instance
+
+LEAST_LINKS = 50_000
+"""Fewer fit in the processor's cache in any order."""
+LINKS_A_SECOND = 500_000
+"""With more for each second at hand, there is no time for the proofs that would gain."""
+
+
+def in_map_order(instance: Instance, clock: Clock) -> Instance:
+    if not LEAST_LINKS < instance.links.nnz < LINKS_A_SECOND * clock.remaining:
+        return instance
+    instance = instance.with_sites(reverse_cuthill_mckee(instance.links, symmetric_mode=True))
+    instance.links.sort_indices()
+    groups, first_sites = instance.groups, np.zeros(instance.target_count, int)
+    has_sites = row_sizes(groups) > 0
+    first_sites[has_sites] = groups.indices[groups.indptr[:-1][has_sites]]
+    instance = instance.with_targets(np.argsort(first_sites, kind="stable"))
+    instance.covers.sort_indices()
+    return instance
