@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .arrays import Indices, Mask
 
@@ -29,6 +29,13 @@ class Plan:
     seconds: float
     guarantee: float | None = None
     """For the approximation method: its analysis puts the plan within this factor of the best."""
+
+
+def with_bound(plan: Plan, value: float, bound: float, optimal: bool) -> Plan:
+    """The plan judged anew, where its solver saw only a part of the problem or stood in for it."""
+    bound = value if optimal else bound
+    stopped = "optimal" if optimal else "finished" if plan.stopped == "optimal" else plan.stopped
+    return replace(plan, bound=bound, gap=relative_gap(value, bound), optimal=optimal, stopped=stopped)
 
 
 def relative_gap(value: float, bound: float) -> float:

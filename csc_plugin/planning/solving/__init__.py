@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...core.arrays import Indices, Mask
-from ...core.plan import relative_gap
+from ...core.plan import with_bound
 from ...errors import InputError
 from ...geo.limits import MAX_LISTED_COVERS
 from ...monitor import Monitor
@@ -39,9 +39,7 @@ def _unproved(model: Model, outcome: Outcome) -> Outcome:
     value, bound = (
         (plan.cost, 0.0) if model.options.budget is None else (assessment.coverage, assessment.total)
     )
-    stopped = "finished" if plan.stopped == "optimal" else plan.stopped
-    plan = replace(plan, bound=bound, gap=relative_gap(value, bound), optimal=False, stopped=stopped)
-    return replace(outcome, plan=plan)
+    return replace(outcome, plan=with_bound(plan, value, bound, optimal=False))
 
 
 def in_rounds(model: Model) -> bool:

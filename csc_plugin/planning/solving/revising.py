@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask, mask_of
-from ...core.plan import Plan, relative_gap
+from ...core.plan import Plan, with_bound
 from ...core.precision import ROUNDING, precision_of
 from ...core.runtime.clock import Clock
 from ...errors import CancelledError, NoPlanError, RequiredSitesOverBudgetError
@@ -145,15 +145,11 @@ class _Steps:
         return self.attempt("Comparing with a plan afresh", 1, start)
 
     def concluded(self, plan: Plan, value: float, bound: float, tolerance: float) -> Plan:
-        optimal = abs(value - bound) <= tolerance
-        stopped = "optimal" if optimal else plan.stopped.replace("optimal", "finished")
+        plan = with_bound(plan, value, bound, abs(value - bound) <= tolerance)
         return replace(
             plan,
             cost=math.fsum(self.model.problem.costs[plan.selected]),
-            bound=value if optimal else bound,
-            gap=0.0 if optimal else relative_gap(value, bound),
-            optimal=optimal,
-            stopped="cancelled" if self._monitor.cancelled() else stopped,
+            stopped="cancelled" if self._monitor.cancelled() else plan.stopped,
             seconds=self._clock.elapsed,
         )
 

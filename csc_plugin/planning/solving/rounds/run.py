@@ -12,7 +12,7 @@ import numpy as np
 from .... import core
 from ....core.arrays import Indices, Mask, Matrix, mask_of
 from ....core.instance.networks import network_labels
-from ....core.plan import Plan, relative_gap
+from ....core.plan import Plan, with_bound
 from ....core.precision import Precision, precision_of
 from ....core.problem import Problem
 from ....core.runtime.clock import Clock
@@ -165,20 +165,15 @@ class Run:
         self, last: Plan, selected: Indices, network: Mask, value: float, bound: float, tolerance: float
     ) -> Plan:
         """The last round's plan, with the run's own sensors, and its `value` held against the true bound."""
-        optimal = abs(value - bound) <= tolerance
-        bound = value if optimal else bound
-        stopped = "finished" if last.stopped == "optimal" else last.stopped
         if self.clock.expired:
-            stopped = "time"
+            last = replace(last, stopped="time")
+        plan = with_bound(last, value, bound, abs(value - bound) <= tolerance)
         return replace(
-            last,
+            plan,
             selected=selected,
             network=network,
             cost=self.cost(selected),
-            bound=bound,
-            gap=relative_gap(value, bound),
-            optimal=optimal,
-            stopped="cancelled" if self.clock.cancelled else "optimal" if optimal else stopped,
+            stopped="cancelled" if self.clock.cancelled else plan.stopped,
             seconds=self.clock.elapsed,
         )
 
