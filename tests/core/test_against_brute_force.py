@@ -5,6 +5,7 @@ from functools import lru_cache
 import pytest
 
 from csc_plugin.core import budgeted_cover, coverage_bound, minimum_cover
+from csc_plugin.core.instance import ordering
 from csc_plugin.core.runtime.fallback import held_plain
 from csc_plugin.errors import NoPlanError, RequiredSitesError
 from tests.core.small import OPTIONS, BruteForce, mixed_options, scattered
@@ -78,6 +79,17 @@ def test_the_plain_reductions_and_proofs_keep_the_optimum(seed, options):
         within = budgeted_cover(truth.problem, 3, **RUNS["exact alone"])
     check(truth, cover, cover.cost, truth.least_cost(), "exact alone", sign=1)
     check(truth, within, within.coverage, truth.most_coverage(3), "exact alone", sign=-1)
+
+
+@pytest.mark.parametrize(("seed", "options"), CASES[1::3], ids=lambda value: str(value))
+def test_sites_in_map_order_keep_the_optimum(seed, options, monkeypatch):
+    monkeypatch.setattr(ordering, "LEAST_LINKS", 0)
+    truth = truth_for(seed, options)
+    if truth.most_coverage(3) is None:
+        return
+    cover, within = minimum_cover(truth.problem), budgeted_cover(truth.problem, 3)
+    check(truth, cover, cover.cost, truth.least_cost(), "auto", sign=1)
+    check(truth, within, within.coverage, truth.most_coverage(3), "auto", sign=-1)
 
 
 @each_case

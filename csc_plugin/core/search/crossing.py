@@ -12,23 +12,34 @@ from ..arrays import Floats, Indices
 from ..instance import Instance
 from ..instance.networks import component_labels
 
+PARTNERS = 12
+"""The most parts that are tried together with one that cuts the network when it is taken alone."""
+
 
 def crossed(instance: Instance, old: Indices, new: Indices) -> Indices:
-    """A valid plan that is no dearer than either. Of equal plans, the one nearer to `new`."""
-    differing = np.setxor1d(old, new)
+    """The cheaper plan, or `new` if they are equal, with the parts that the other does for less."""
+    plan, other = sorted((new, old), key=instance.cost)
+    differing = np.setxor1d(plan, other)
     if not len(differing):
-        return new
-    covers = instance.covers[differing][:, ~instance.covered(np.intersect1d(old, new))]
-    parts = component_labels(instance.links[differing][:, differing] + covers @ covers.T)
-    changes = np.where(np.isin(differing, new), 1, -1) * instance.costs[differing]
-    rises = np.bincount(parts, changes).astype(float)
-
-    def with_savings(plan: Indices, savings: Floats) -> Indices:
-        for part in np.flatnonzero(savings > 0):
-            swapped = np.setxor1d(plan, differing[parts == part])
-            # A part may break a loop that only another part, far off, closes again.
-            if instance.is_network(swapped):
-                plan = swapped
         return plan
+    covers = instance.covers[differing][:, ~instance.covered(np.intersect1d(plan, other))]
+    parts = component_labels(instance.links[differing][:, differing] + covers @ covers.T)
+    changes = np.where(np.isin(differing, plan), 1, -1) * instance.costs[differing]
+    savings = np.bincount(parts, changes).astype(float)
+    for part in np.flatnonzero(savings > 0):
+        for taken in _alone_or_paired(instance, part, savings):
+            swapped = np.setxor1d(plan, differing[np.isin(parts, taken)])
+            if instance.is_network(swapped):
+                plan, savings[taken] = swapped, -np.inf
+                break
+    return plan
 
-    return min(with_savings(new, rises), with_savings(old, -rises), key=instance.cost)
+
+def _alone_or_paired(instance: Instance, part: int, savings: Floats) -> list[list[int]]:
+    """A part may drop a chain of relays for which another part holds the shorter one."""
+    if savings[part] <= 0:  # it went with an earlier part
+        return []
+    partners = np.flatnonzero((savings + savings[part] > 0) & (np.arange(len(savings)) != part))
+    partners = partners[np.argsort(abs(partners - part), kind="stable")]  # in map order, these lie nearest
+    # Under the rules a check is too slow for so many.
+    return [[part], *([part, partner] for partner in partners[: 0 if instance.has_rules else PARTNERS])]

@@ -9,7 +9,8 @@ from csc_plugin.core import Problem, budgeted_cover, coverage_bound, minimum_cov
 from csc_plugin.core.bounds.arcs import digraph_of
 from csc_plugin.core.bounds.ascent import dual_ascent
 from csc_plugin.core.bounds.set_cover import set_cover_bound
-from csc_plugin.core.instance import Goal, instance_of
+from csc_plugin.core.instance import Goal, instance_of, ordering
+from csc_plugin.core.instance.inclusion import cover_alone
 from csc_plugin.core.instance.incumbent import Incumbent
 from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.portfolio.proving import Prover
@@ -65,6 +66,23 @@ def test_every_bound_is_true_and_exact_meets_the_optimum(seed):
     )
     assert plan.optimal
     assert plan.cost == pytest.approx(best)
+
+
+def test_without_links_only_the_sites_that_sense_best_are_left():
+    covers = [[1, 0, 0], [1, 1, 0], [0, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]]
+    problem = Problem(chain(6), covers, costs=[2, 2, 1, 1, 1, 1], required=[5])
+    loose = cover_alone(instance_of(problem, np.zeros(6, int), [0]), Clock())
+    assert loose.to_problem(np.arange(loose.site_count)).tolist() == [1, 3, 4, 5]
+    assert loose.target_count == 3
+
+
+def test_map_order_brings_the_sites_of_a_shuffled_chain_together(monkeypatch):
+    monkeypatch.setattr(ordering, "LEAST_LINKS", 0)
+    shuffled = np.random.default_rng(0).permutation(50)
+    problem = Problem(chain(50).tocsr()[shuffled][:, shuffled], sparse.eye(50))
+    instance = ordering.in_map_order(instance_of(problem, np.zeros(50, int), [0]), Clock())
+    assert (abs(np.diff(shuffled[instance.origin])) == 1).all()
+    assert instance.covers.indices.tolist() == list(range(50))
 
 
 def test_dual_ascent_counts_the_relays_of_a_chain():

@@ -118,6 +118,17 @@ def test_a_budget_with_little_effort_is_no_worse_than_greedy_from_the_richest_si
         assert -incumbent.score >= greedy
 
 
+def test_a_budget_with_little_effort_finds_the_rich_part_beyond_a_poor_one():
+    # Growth from the one richest site spends the budget on thin ground before it meets the rich stretch.
+    weights = np.r_[np.full(8, 30), np.ones(40), np.full(60, 20)]
+    instance = instance_of(Problem(chain(108), sparse.eye(108), weights=weights), np.zeros(108, int), [0])
+    incumbent = Incumbent(instance, Goal(budget=55), np.array([0]), Clock())
+    search = MultiStartSearch(incumbent)
+    search._greedy_starts = lambda *_: [np.array([0])]
+    search.improve(np.random.default_rng(0), Effort(Clock(), 20_000))
+    assert -incumbent.score > 1000
+
+
 def test_a_window_that_counted_on_a_path_since_cut_is_mended(monkeypatch):
     # Round a ring, each of two windows finds that it can leave the joining to the other.
     monkeypatch.setattr(windowed, "SMALL", 0)
