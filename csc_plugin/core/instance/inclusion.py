@@ -5,20 +5,23 @@ Each drops an item only for one that comes later in a strict order, so all can g
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Indices, Mask, Matrix, column_counts, entry_rows, mask_of, row_sizes
+from ..arrays import Indices, Mask, Matrix, column_counts, entry_rows, row_sizes
 from ..runtime.clock import Clock
 from . import Instance
 
 WORK_A_SECOND, MOST_WORK = 150e6, 100e6
+BATCH_WORK = 3e6
+"""Where many rows are alike, nearly each step of the work leaves a pair to hold in memory."""
 
 
 def is_affordable(rows: Matrix, clock: Clock) -> bool:
-    """Whether there is the time, and the memory, to compare each row with all the others."""
+    """Whether there is the time to compare each row with all the others."""
     work = float((column_counts(rows).astype(float) ** 2).sum())
     return work <= min(WORK_A_SECOND * clock.remaining, MOST_WORK)
 
@@ -28,33 +31,44 @@ def cover_alone(instance: Instance, clock: Clock) -> Instance:
     unlinked = replace(instance, links=Matrix(instance.links.shape, dtype=bool), blocks=None, max_hops=None)
     unlinked = unlinked.with_sites(np.flatnonzero(instance.fixed | (row_sizes(instance.covers) > 0)))
     if is_affordable(unlinked.covers, clock):
-        dominated = dominated_sites(unlinked, np.flatnonzero(~unlinked.fixed))
+        dominated = dominated_sites(unlinked, np.flatnonzero(~unlinked.fixed), clock)
         unlinked = unlinked.with_sites(np.flatnonzero(~dominated))
     return unlinked.without_links()
 
 
-def implied_targets(instance: Instance) -> Mask:
+def implied_targets(instance: Instance, clock: Clock) -> Mask:
     groups, needs = instance.groups, instance.needs
-    target, other = _inclusions(groups, groups)
     rank = np.argsort(np.lexsort((-needs, row_sizes(groups))))
-    return mask_of(other[(needs[other] <= needs[target]) & (rank[target] < rank[other])], len(needs))
+    implied = np.zeros(len(needs), bool)
+    for target, other in _inclusions(groups, groups, clock):
+        implied[other[(needs[other] <= needs[target]) & (rank[target] < rank[other])]] = True
+    return implied
 
 
-def dominated_sites(instance: Instance, free: Indices) -> Mask:
+def dominated_sites(instance: Instance, free: Indices, clock: Clock) -> Mask:
     """Those of the free sites that can go, if the plan need not be survivable."""
     links, covers, costs, gateways = instance.links, instance.covers, instance.costs, instance.gateways
     free = free[~(covers @ (instance.needs > 1))[free]]
     duties = sparse.hstack([links, covers], format="csr")
     abilities = sparse.hstack([links + sparse.identity(len(costs), bool, "csr"), covers], format="csr")
-    place, rival = _inclusions(duties[free], abilities)
-    site, rank = free[place], np.argsort(np.lexsort((instance.fixed, gateways, -costs, row_sizes(duties))))
-    as_good = (costs[rival] <= costs[site]) & (gateways[rival] >= gateways[site])
-    return mask_of(site[as_good & (rank[site] < rank[rival])], len(costs))
+    rank = np.argsort(np.lexsort((instance.fixed, gateways, -costs, row_sizes(duties))))
+    dominated = np.zeros(len(costs), bool)
+    for place, rival in _inclusions(duties[free], abilities, clock):
+        site = free[place]
+        as_good = (costs[rival] <= costs[site]) & (gateways[rival] >= gateways[site])
+        dominated[site[as_good & (rank[site] < rank[rival])]] = True
+    return dominated
 
 
-def _inclusions(rows: Matrix, others: Matrix) -> tuple[Indices, Indices]:
-    """Pairs of a row that is not empty, and one of the others that holds all its columns."""
-    shared = rows.astype(np.int32) @ others.T.astype(np.int32)
-    first = entry_rows(shared)
-    whole = shared.data == row_sizes(rows)[first]
-    return first[whole], shared.indices[whole]
+def _inclusions(rows: Matrix, others: Matrix, clock: Clock) -> Iterator[tuple[Indices, Indices]]:
+    """While time lasts: pairs of a row that is not empty, and another that holds all its columns."""
+    holders = others.T.tocsr().astype(np.int32)
+    batches = np.cumsum(rows @ row_sizes(holders).astype(float)) // BATCH_WORK
+    starts = np.unique(batches, return_index=True)[1]
+    for start, end in zip(starts, [*starts[1:], len(batches)]):
+        if clock.expired:
+            return
+        shared = rows[start:end].astype(np.int32) @ holders
+        first = entry_rows(shared) + start
+        whole = shared.data == row_sizes(rows)[first]
+        yield first[whole], shared.indices[whole]

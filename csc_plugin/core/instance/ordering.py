@@ -8,9 +8,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..arrays import row_sizes
+from ..arrays import Indices, row_sizes
 from ..runtime.clock import Clock
-from . import Instance
+from . import MERGED, Instance
 
 LEAST_LINKS = 50_000
 """Fewer fit in the processor's cache in any order."""
@@ -21,7 +21,7 @@ LINKS_A_SECOND = 500_000
 def in_map_order(instance: Instance, clock: Clock) -> Instance:
     if not LEAST_LINKS < instance.links.nnz < LINKS_A_SECOND * clock.remaining:
         return instance
-    instance = instance.with_sites(reverse_cuthill_mckee(instance.links, symmetric_mode=True))
+    instance = instance.with_sites(_site_order(instance))
     instance.links.sort_indices()
     groups, first_sites = instance.groups, np.zeros(instance.target_count, int)
     has_sites = row_sizes(groups) > 0
@@ -29,3 +29,11 @@ def in_map_order(instance: Instance, clock: Clock) -> Instance:
     instance = instance.with_targets(np.argsort(first_sites, kind="stable"))
     instance.covers.sort_indices()
     return instance
+
+
+def _site_order(instance: Instance) -> Indices:
+    """Breadth first along the links. A merged site links to places far apart, so it is left for last."""
+    merged = instance.origin == MERGED
+    own = np.flatnonzero(~merged)
+    order = reverse_cuthill_mckee(instance.with_sites(own).links, symmetric_mode=True)
+    return np.r_[own[order], np.flatnonzero(merged)]

@@ -66,10 +66,10 @@ def _pass_by_kernels(instance: Instance, goal: Goal, clock: Clock, keep: Indices
 
 def _pass_by_products(instance: Instance, goal: Goal, clock: Clock, keep: Indices) -> Instance:
     if goal.covers_all:
-        instance = instance.with_targets(np.flatnonzero(~implied_targets(instance)))
+        instance = instance.with_targets(np.flatnonzero(~implied_targets(instance, clock)))
     if is_affordable(instance.links, clock) and is_affordable(instance.covers, clock):
         instance = instance.with_sites(
-            np.flatnonzero(~dominated_sites(instance, _free_sites(instance, keep)))
+            np.flatnonzero(~dominated_sites(instance, _free_sites(instance, keep), clock))
         )
     return instance
 

@@ -83,7 +83,7 @@ class Prover:
             return
         with_cuts = _fits(instance.links.nnz)
         is_brief = with_cuts and (_is_large(instance, clock) or not is_compiled())
-        covering = self._relax_without_links(clock.part(BRIEF_COVER_SHARE if is_brief else COVER_SHARE))
+        covering = self._relax_without_links(clock, BRIEF_COVER_SHARE if is_brief else COVER_SHARE)
         if instance.max_hops and not clock.expired:
             self._relax_in_layers(clock.part(LAYERS_SHARE if instance.blocks is None else LAYERS_SHARE / 2))
         if with_cuts and not clock.expired:
@@ -100,10 +100,11 @@ class Prover:
             for bound in cost_bounds(self.instance, clock):
                 self.incumbent.raise_bound(bound)
 
-    def _relax_without_links(self, clock: Clock) -> Relaxation:
-        loose = cover_alone(self.instance, clock.part(0.5))
+    def _relax_without_links(self, clock: Clock, share: float) -> Relaxation:
+        loose = cover_alone(self.instance, clock.part(share))
         covering = relaxation_of(loose, self.goal, digraph_of(loose, self.goal))
-        solve_relaxation(self.incumbent, covering, self._rounds(COVER_ROUNDS), clock.part(), separating=False)
+        rounds = self._rounds(COVER_ROUNDS)
+        solve_relaxation(self.incumbent, covering, rounds, clock.part(share), separating=False)
         return covering
 
     def _relax_in_layers(self, clock: Clock) -> None:

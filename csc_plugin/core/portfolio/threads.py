@@ -62,7 +62,8 @@ def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Sett
     clock = clock.part()
     repeatable = settings.max_iterations is not None
     instance = reduce(instance, goal, clock.part(1 if repeatable else REDUCING_SHARE), keep=start)
-    instance = in_map_order(instance, clock)
+    if not repeatable:  # scipy may break ties in another way on another processor
+        instance = in_map_order(instance, clock)
     begin = instance.from_problem(start) if len(start) or goal.budget is not None else start
     plan = first_plan(instance, goal, begin, settings.seed, clock)
     if goal.budget is None:

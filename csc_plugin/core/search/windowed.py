@@ -116,7 +116,7 @@ class WindowedSearch:
         if window.goal.covers_all and fits_one_window and not instance.has_rules:
             return self._reheat_and_weigh(annealer, window.plan, moves, rng, effort)
         found = annealer.run(window.plan, moves, _schedule(window, rng), effort)
-        if found is None or not window.goal.covers_all:
+        if found is None or not window.goal.covers_all or effort.clock.interrupted:
             return found
         if instance.covered(annealer.sensors).all():  # where the run ended may be better in parts
             found = crossed(instance, found, annealer.sensors)

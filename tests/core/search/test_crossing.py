@@ -7,11 +7,15 @@ from scipy import sparse
 from csc_plugin.core import Problem
 from csc_plugin.core.arrays import pairs_matrix
 from csc_plugin.core.instance import Goal, instance_of
+from csc_plugin.core.instance.incumbent import Incumbent
 from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.instance.selection import Selection
 from csc_plugin.core.portfolio.first_plan import first_plan
 from csc_plugin.core.runtime.clock import Clock
+from csc_plugin.core.search import windowed
+from csc_plugin.core.search.annealing import Annealer
 from csc_plugin.core.search.crossing import crossed
+from csc_plugin.core.search.effort import Effort
 from tests.core.small import scattered
 
 
@@ -32,6 +36,21 @@ def test_a_saving_that_would_cut_the_network_is_not_taken():
     # Each plan has a relay that the other does without, but one of the two must stay.
     instance = roads([[0, 2, 1], [0, 3, 1]], targets=[0, 1])
     assert crossed(instance, np.array([0, 1, 2]), np.array([0, 1, 3])).tolist() == [0, 1, 3]
+
+
+def test_a_window_keeps_the_better_parts_of_a_run_that_ended_no_better(monkeypatch):
+    monkeypatch.setattr(windowed, "SMALL", 0)
+    instance = roads([[0, 3, 1], [0, 4, 5, 1], [1, 6, 2], [1, 7, 8, 2]], targets=[0, 1, 2])
+    first, second = np.array([0, 1, 2, 3, 7, 8]), np.array([0, 1, 2, 4, 5, 6])
+
+    def run_that_ends_on_the_second(annealer, sites, *_):
+        annealer._load(second)
+        return sites
+
+    monkeypatch.setattr(Annealer, "run", run_that_ends_on_the_second)
+    incumbent = Incumbent(instance, Goal(), first, Clock())
+    windowed.WindowedSearch(incumbent).improve(np.random.default_rng(0), Effort(Clock(), 100))
+    assert incumbent.best.tolist() == [0, 1, 2, 3, 6]
 
 
 @pytest.mark.parametrize("options", [(), ("costs", "required"), ("redundancy",), ("survivable",)], ids=str)

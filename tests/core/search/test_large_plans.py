@@ -118,15 +118,16 @@ def test_a_budget_with_little_effort_is_no_worse_than_greedy_from_the_richest_si
         assert -incumbent.score >= greedy
 
 
-def test_a_budget_with_little_effort_finds_the_rich_part_beyond_a_poor_one():
-    # Growth from the one richest site spends the budget on thin ground before it meets the rich stretch.
-    weights = np.r_[np.full(8, 30), np.ones(40), np.full(60, 20)]
-    instance = instance_of(Problem(chain(108), sparse.eye(108), weights=weights), np.zeros(108, int), [0])
-    incumbent = Incumbent(instance, Goal(budget=55), np.array([0]), Clock())
+@pytest.mark.parametrize("seed", range(3))
+def test_a_budget_with_little_effort_finds_the_rich_part_beyond_a_poor_one(seed):
+    # Growth from the richest site spends most of the budget on thin ground.
+    weights = np.r_[np.full(3, 30), np.ones(20), np.full(40, 20)]
+    instance = instance_of(Problem(chain(63), sparse.eye(63), weights=weights), np.zeros(63, int), [0])
+    incumbent = Incumbent(instance, Goal(budget=30), np.arange(30), Clock())
     search = MultiStartSearch(incumbent)
     search._greedy_starts = lambda *_: [np.array([0])]
-    search.improve(np.random.default_rng(0), Effort(Clock(), 20_000))
-    assert -incumbent.score > 1000
+    search.improve(np.random.default_rng(seed), Effort(Clock(), 3000))
+    assert -incumbent.score == 30 * 20
 
 
 def test_a_window_that_counted_on_a_path_since_cut_is_mended(monkeypatch):
