@@ -17,6 +17,7 @@ from .annealing import WEIGHTING, Annealer, Schedule
 from .construction import construct
 from .crossing import crossed
 from .effort import Effort
+from .rejoining import rejoined
 from .rules import annealer_for
 from .windows import Window, sites_around, window_on
 
@@ -42,6 +43,8 @@ PASS_SHARE = 0.3
 """The most of its effort that one thread would spend on one pass over the plan."""
 RUSHED_SWEEPS, RUSHED_SHARE = 300, 0.85
 """With fewer sweeps to a pass, a city's first takes this share of all effort, with no overlaps."""
+REJOINED_SHARE = 0.4
+"""A smaller plan that is as short of moves gets runs this much briefer, each with its relays laid anew."""
 PROMISING_CHANCE = 0.5
 """Of a window that holds only the sites that the relaxation has a use for."""
 
@@ -49,6 +52,7 @@ PROMISING_CHANCE = 0.5
 class _Turn(NamedTuple):
     sites: Indices
     sweeps: float
+    rejoins: bool = False
 
 
 class WindowedSearch:
@@ -69,12 +73,12 @@ class WindowedSearch:
         with incumbent.lock:
             plan = incumbent.selection
             self._open_windows += 1
-            sites, sweeps = self._next_turn(plan.sites, rng, effort)
-        window = window_on(plan, incumbent.goal, self._worth_trying(sites, plan.sites, rng))
-        found = self._search(window, sweeps, rng, effort)
+            turn = self._next_turn(plan.sites, rng, effort)
+        window = window_on(plan, incumbent.goal, self._worth_trying(turn.sites, plan.sites, rng))
+        found = self._search(window, turn, rng, effort)
         with incumbent.lock:
-            self._busy[sites] = False
-            self._visits[sites] += 1
+            self._busy[turn.sites] = False
+            self._visits[turn.sites] += 1
             self._open_windows -= 1
             if found is not None:
                 self._offer(window, found, plan, rng, effort)
@@ -90,7 +94,8 @@ class WindowedSearch:
             return _Turn(self._claim(plan, centre, LARGE, only_new=True), self._rushed_sweeps(plan, effort))
         if is_rushed and len(plan) <= CITY and not self.incumbent.instance.has_rules:
             # A small window would spend its few moves on getting back to where it began.
-            return _Turn(self._claim(plan, centre, LARGE, only_new=False), 2 * affordable)
+            sites = self._claim(plan, centre, LARGE, only_new=False)
+            return _Turn(sites, REJOINED_SHARE * affordable, rejoins=True)
         sensors, sweeps = (LARGE, LARGE_SWEEPS) if is_new else _size_and_sweeps(self.incumbent, rng)
         return _Turn(self._claim(plan, centre, sensors, only_new=False), min(affordable, sweeps))
 
@@ -106,16 +111,17 @@ class WindowedSearch:
         return sites[promising[sites] | places_in(plan, sites)[1]]
 
     def _search(
-        self, window: Window, sweeps: float, rng: np.random.Generator, effort: Effort
+        self, window: Window, turn: _Turn, rng: np.random.Generator, effort: Effort
     ) -> Indices | None:
         size, instance = window.size, window.instance
         plenty = 30 * size if instance.blocks is None else min(150 * size, SURVIVABLE_SWEEPS)
-        moves = size * max(20, min(sweeps, plenty))
+        moves = size * max(20, min(turn.sweeps, plenty))
         annealer = annealer_for(instance, window.goal, rng)
         fits_one_window = size <= 2 * SMALL and len(window.sites) == self.incumbent.instance.site_count
         if window.goal.covers_all and fits_one_window and not instance.has_rules:
             return self._reheat_and_weigh(annealer, window.plan, moves, rng, effort)
-        found = annealer.run(window.plan, moves, _schedule(window, rng), effort)
+        start = annealer.prune(rejoined(instance, window.plan, rng)) if turn.rejoins else window.plan
+        found = annealer.run(start, moves, _schedule(window, rng), effort)
         if found is None or not window.goal.covers_all or effort.clock.interrupted:
             return found
         if instance.covered(annealer.sensors).all():  # where the run ended may be better in parts
