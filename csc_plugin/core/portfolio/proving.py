@@ -32,7 +32,8 @@ LARGE_ENTRIES_A_SECOND = 400_000
 """With more, the cuts need nearly all the time."""
 SECONDS_IF_UNLIMITED = 5.0
 COVER_SHARE, BRIEF_COVER_SHARE = 0.15, 0.04
-"""Of the time, for the relaxation that ignores links. It is brief if the cuts need the time."""
+"""Of the time, for the relaxation that ignores links, and at most as much to set it up. It is brief if the
+cuts need the time."""
 COVER_ROUNDS, CUT_ROUNDS, ROUNDS_A_SECOND = 100, 60, 40
 MOST_ARCS, PLAIN_MOST_ARCS = 20_000_000, 10_000_000
 PLAIN_ASCENT_ARCS, PLAIN_ASCENT_SHARE = 20_000, 0.15

@@ -15,8 +15,8 @@ NOISE = 0.02
 """Breaks ties between paths at random, as a share of their cost."""
 PRESENT_SHARE = 0.9
 """The share of its cost that a present relay counts for, so that a chain changes only for a shorter one."""
-FREE = 1e-6
-"""In typical costs. scipy would take a step of no length for no link."""
+LEAST_STEP = 1e-6
+"""In typical costs, so that of two free paths the one with fewer relays is taken."""
 
 
 def rejoined(instance: Instance, plan: Indices, rng: np.random.Generator) -> Indices:
@@ -26,9 +26,9 @@ def rejoined(instance: Instance, plan: Indices, rng: np.random.Generator) -> Ind
     prices[plan] *= PRESENT_SHARE
     prices[needed] = 0
     links = instance.links
-    steps = Matrix((prices[links.indices] + FREE, links.indices, links.indptr), links.shape)
+    steps = Matrix((prices[links.indices] + LEAST_STEP, links.indices, links.indptr), links.shape)
     distances, previous, nearest = dijkstra(steps, indices=needed, min_only=True, return_predecessors=True)
-    sites, ends = [needed], _ends_of_bridges(links, distances, nearest)
+    sites, ends = [needed], _ends_of_joins(links, distances, nearest)
     while len(ends):
         sites.append(ends)
         ends = previous[ends][previous[ends] >= 0]
@@ -48,17 +48,15 @@ def _needed_to_cover(instance: Instance, plan: Indices, rng: np.random.Generator
     return np.array(needed or plan[:1])
 
 
-def _ends_of_bridges(links: Matrix, distances: Floats, nearest: Indices) -> Indices:
-    """Each site belongs to its nearest sensor. The bridges are the links that best join those regions."""
+def _ends_of_joins(links: Matrix, distances: Floats, nearest: Indices) -> Indices:
+    """Each site belongs to its nearest sensor. The joins are the links that best join those regions."""
     size, first, second = len(nearest), entry_rows(links), links.indices
     between = (nearest[first] < nearest[second]) & (nearest[first] >= 0)
     first, second = first[between], second[between]
-    lengths = distances[first] + distances[second] + FREE
-    by_length = np.argsort(lengths, kind="stable")
+    by_length = np.argsort(distances[first] + distances[second], kind="stable")
     pairs = nearest[first].astype(np.int64) * size + nearest[second]
-    pairs, firsts = np.unique(pairs[by_length], return_index=True)
-    shortest = by_length[firsts]
-    tree = minimum_spanning_tree(Matrix((lengths[shortest], np.divmod(pairs, size)), links.shape)).tocoo()
-    low, high = np.sort([tree.row, tree.col], axis=0).astype(np.int64)
-    bridges = shortest[np.searchsorted(pairs, low * size + high)]
-    return np.r_[first[bridges], second[bridges]]
+    pairs, ranks = np.unique(pairs[by_length], return_index=True)
+    # Ranks never tie, and each names its link.
+    tree = minimum_spanning_tree(Matrix((ranks + 1.0, np.divmod(pairs, size)), links.shape))
+    joins = by_length[tree.data.astype(int) - 1]
+    return np.r_[first[joins], second[joins]]

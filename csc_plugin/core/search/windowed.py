@@ -92,7 +92,7 @@ class WindowedSearch:
         is_rushed = covers_all and affordable < RUSHED_SWEEPS
         if is_rushed and is_new and len(plan) > CITY:
             return _Turn(self._claim(plan, centre, LARGE, only_new=True), self._rushed_sweeps(plan, effort))
-        if is_rushed and len(plan) <= CITY and not self.incumbent.instance.has_rules:
+        if is_rushed and 2 * SMALL < len(plan) <= CITY and not self.incumbent.instance.has_rules:
             # A small window would spend its few moves on getting back to where it began.
             sites = self._claim(plan, centre, LARGE, only_new=False)
             return _Turn(sites, REJOINED_SHARE * affordable, rejoins=True)

@@ -49,7 +49,7 @@ def test_a_window_keeps_the_better_parts_of_a_run_that_ended_no_better(monkeypat
 
     monkeypatch.setattr(Annealer, "run", run_that_ends_on_the_second)
     incumbent = Incumbent(instance, Goal(), first, Clock())
-    windowed.WindowedSearch(incumbent).improve(np.random.default_rng(0), Effort(Clock(), 100))
+    windowed.WindowedSearch(incumbent).improve(np.random.default_rng(0), Effort(Clock(), 10_000))
     assert incumbent.best.tolist() == [0, 1, 2, 3, 6]
 
 

@@ -13,6 +13,7 @@ from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.core.search import windowed
 from csc_plugin.core.search.effort import Effort
 from csc_plugin.core.search.rejoining import rejoined
+from csc_plugin.core.search.windows import window_on
 from tests.core.small import chain, mixed_options, scattered
 
 THE_LONG_WAY = np.arange(401)
@@ -32,6 +33,14 @@ def test_a_search_with_few_moves_lays_the_relays_anew():
     incumbent = Incumbent(ring(), Goal(), THE_LONG_WAY, Clock())
     windowed.WindowedSearch(incumbent).improve(np.random.default_rng(0), Effort(Clock(), 1))
     assert incumbent.score == 301
+
+
+def test_a_window_keeps_the_plan_outside_it_joined():
+    instance = ring()
+    # The second stretch touches no sensor, so no path reaches it.
+    window = window_on(Selection.of(instance, THE_LONG_WAY), Goal(), np.r_[100:200, 500:600])
+    part = rejoined(window.instance, window.plan, np.random.default_rng(0))
+    assert window.applied(THE_LONG_WAY, part).tolist() == THE_LONG_WAY.tolist()
 
 
 @pytest.mark.parametrize("seed", range(30))
