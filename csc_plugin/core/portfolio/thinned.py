@@ -83,9 +83,11 @@ def _with_others_spread(finder: LinkFinder, sensors: Instance, wanted: Indices, 
     count = sensors.site_count if most_links else 0
     while True:
         sites = np.union1d(wanted, finder.spread(sensors.origin, count)) if count else wanted
-        if not count or finder.estimate(sites) <= most_links:
+        links = finder.estimate(sites) if count else 0
+        if links <= most_links:
             return sites
-        count = count * 2 // 3
+        # Links grow as the square of the sites, and each try is slow, so a far miss takes a long step.
+        count = int(count * np.clip(np.sqrt(most_links / links), 1 / 4, 2 / 3))
 
 
 def _with_links_among(problem: Problem, finder: LinkFinder, instance: Instance, sites: Indices) -> Instance:
