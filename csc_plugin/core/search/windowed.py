@@ -44,7 +44,7 @@ PASS_SHARE = 0.3
 RUSHED_SWEEPS, RUSHED_SHARE = 300, 0.85
 """With fewer sweeps to a pass, a city's first takes this share of all effort, with no overlaps."""
 REJOINED_SHARE = 0.4
-"""A smaller plan that is as short of moves gets runs this much briefer, each with its relays laid anew."""
+"""A smaller plan that is as short of moves gets runs of this share of a pass, with its relays laid anew."""
 PROMISING_CHANCE = 0.5
 """Of a window that holds only the sites that the relaxation has a use for."""
 
