@@ -62,7 +62,7 @@ def dominated_sites(instance: Instance, free: Indices, clock: Clock) -> Mask:
 
 def _inclusions(rows: Matrix, others: Matrix, clock: Clock) -> Iterator[tuple[Indices, Indices]]:
     """While time lasts: pairs of a row that is not empty, and another that holds all its columns."""
-    holders = others.T.tocsr().astype(np.int32)
+    holders, sizes = others.T.tocsr().astype(np.int32), row_sizes(rows)
     batches = np.cumsum(rows @ row_sizes(holders).astype(float)) // BATCH_WORK
     starts = np.unique(batches, return_index=True)[1]
     for start, end in zip(starts, [*starts[1:], len(batches)]):
@@ -70,5 +70,5 @@ def _inclusions(rows: Matrix, others: Matrix, clock: Clock) -> Iterator[tuple[In
             return
         shared = rows[start:end].astype(np.int32) @ holders
         first = entry_rows(shared) + start
-        whole = shared.data == row_sizes(rows)[first]
+        whole = shared.data == sizes[first]
         yield first[whole], shared.indices[whole]
