@@ -10,6 +10,8 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from csc_plugin.core import Problem
+from csc_plugin.core.instance import instance_of
+from csc_plugin.core.instance.networks import best_networks, network_labels
 
 OPTIONS = ("costs", "weights", "required", "gateways", "redundancy")
 BACKHAUL = -1
@@ -31,6 +33,11 @@ def scattered(seed, sites=10, targets=9, sensing=0.3, comm=0.38, options=()):
     }
     links, covers = cdist(site_xy, site_xy) <= comm, cdist(site_xy, target_xy) <= sensing
     return Problem(links, covers, **{name: choices[name] for name in options})
+
+
+def in_best_network(problem):
+    labels = network_labels(problem)
+    return instance_of(problem, labels, best_networks(problem, labels)[:1])
 
 
 def mixed_options(seed):

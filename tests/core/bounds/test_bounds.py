@@ -12,20 +12,18 @@ from csc_plugin.core.bounds.set_cover import set_cover_bound
 from csc_plugin.core.instance import Goal, instance_of, ordering
 from csc_plugin.core.instance.inclusion import cover_alone
 from csc_plugin.core.instance.incumbent import Incumbent
-from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.portfolio.proving import Prover
 from csc_plugin.core.precision import precision_of
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.core.runtime.highs import PATIENT
-from tests.core.small import chain, scattered
+from tests.core.small import chain, in_best_network, scattered
 
 
 def one_network(seed):
     problem = scattered(
         seed, sites=36, targets=14, sensing=0.17, comm=0.24, options=["costs"] * (seed % 3 == 0)
     )
-    labels = network_labels(problem)
-    return instance_of(problem, labels, best_networks(problem, labels)[:1])
+    return in_best_network(problem)
 
 
 def least_cost_by_flow(instance):

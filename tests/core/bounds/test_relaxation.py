@@ -13,9 +13,8 @@ from csc_plugin.core.bounds.arcs import digraph_of
 from csc_plugin.core.bounds.cutting_planes import relaxation_of, solve_relaxation
 from csc_plugin.core.instance import Goal, instance_of
 from csc_plugin.core.instance.incumbent import Incumbent
-from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.runtime.clock import Clock
-from tests.core.small import BruteForce, chain, scattered
+from tests.core.small import BruteForce, chain, in_best_network, scattered
 
 OPTIONS = [(), ("costs",), ("weights", "required"), ("redundancy",), ("survivable", "costs"), ("survivable",)]
 pytestmark = pytest.mark.usefixtures("either_form")
@@ -32,8 +31,7 @@ def creep(request, monkeypatch):
 @cache
 def one_network(seed):
     problem = scattered(seed, sites=12, sensing=0.22, comm=0.4, options=OPTIONS[seed % len(OPTIONS)])
-    labels = network_labels(problem)
-    instance = instance_of(problem, labels, best_networks(problem, labels)[:1])
+    instance = in_best_network(problem)
     alone = Problem(instance.links, instance.covers, instance.costs, instance.weights, instance.fixed)
     return instance, BruteForce(alone.changed(redundancy=problem.redundancy, survivable=problem.survivable))
 

@@ -9,11 +9,10 @@ from csc_plugin.core.bounds.layers import arc_count, layered
 from csc_plugin.core.exact import program
 from csc_plugin.core.instance import Goal, instance_of
 from csc_plugin.core.instance.incumbent import Incumbent
-from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.portfolio import proving
 from csc_plugin.core.portfolio.proving import Prover
 from csc_plugin.core.runtime.clock import Clock
-from tests.core.small import BruteForce, chain, scattered
+from tests.core.small import BruteForce, chain, in_best_network, scattered
 
 RULES = [
     ("survivable",),
@@ -24,8 +23,7 @@ RULES = [
 
 
 def relaxed_bound(problem):
-    labels = network_labels(problem)
-    instance = instance_of(problem, labels, best_networks(problem, labels)[:1])
+    instance = in_best_network(problem)
     incumbent = Incumbent(instance, Goal(), np.arange(instance.site_count), Clock())
     Prover(incumbent).relax(Clock())
     return incumbent.bound

@@ -8,7 +8,6 @@ from csc_plugin.core import Problem
 from csc_plugin.core.arrays import pairs_matrix
 from csc_plugin.core.instance import Goal, instance_of
 from csc_plugin.core.instance.incumbent import Incumbent
-from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.instance.selection import Selection
 from csc_plugin.core.portfolio.first_plan import first_plan
 from csc_plugin.core.runtime.clock import Clock
@@ -16,7 +15,7 @@ from csc_plugin.core.search import windowed
 from csc_plugin.core.search.annealing import Annealer
 from csc_plugin.core.search.crossing import crossed
 from csc_plugin.core.search.effort import Effort
-from tests.core.small import scattered
+from tests.core.small import in_best_network, scattered
 
 
 def roads(paths, targets):
@@ -56,8 +55,7 @@ def test_a_window_keeps_the_better_parts_of_a_run_that_ended_no_better(monkeypat
 @pytest.mark.parametrize("options", [(), ("costs", "required"), ("redundancy",), ("survivable",)], ids=str)
 def test_the_cross_is_valid_and_no_dearer_than_either(options):
     problem = scattered(2, sites=400, targets=80, sensing=0.08, comm=0.11, options=options)
-    labels = network_labels(problem)
-    instance = instance_of(problem, labels, best_networks(problem, labels)[:1])
+    instance = in_best_network(problem)
     plans = [first_plan(instance, Goal(), np.array([seed]), seed, Clock()) for seed in range(5)]
     for old, new in zip(plans, plans[1:]):
         cross = crossed(instance, old, new)

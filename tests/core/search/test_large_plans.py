@@ -7,7 +7,6 @@ from scipy import sparse
 from csc_plugin.core import Problem
 from csc_plugin.core.instance import Goal, instance_of
 from csc_plugin.core.instance.incumbent import Incumbent
-from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.instance.selection import Selection
 from csc_plugin.core.portfolio.first_plan import first_plan
 from csc_plugin.core.runtime.clock import Clock
@@ -19,15 +18,14 @@ from csc_plugin.core.search.greedy import GreedyGrowth
 from csc_plugin.core.search.multistart import MultiStartSearch
 from csc_plugin.core.search.sliding import SlidingSearch
 from csc_plugin.core.search.windows import window_on
-from tests.core.small import chain, scattered, town
+from tests.core.small import chain, in_best_network, scattered, town
 
 NOTHING = np.array([], int)
 
 
 def village(seed, options=()):
     problem = scattered(seed, sites=500, targets=150, sensing=0.08, comm=0.1, options=options)
-    labels = network_labels(problem)
-    return instance_of(problem, labels, best_networks(problem, labels)[:1])
+    return in_best_network(problem)
 
 
 def begun(instance):
@@ -108,8 +106,7 @@ def test_greedy_growth_takes_a_free_site_of_great_weight():
 @pytest.mark.parametrize("required", [None, [0]])
 def test_a_budget_with_little_effort_is_no_worse_than_greedy_from_the_richest_site(required):
     problem = town().changed(required=required)
-    labels = network_labels(problem)
-    instance = instance_of(problem, labels, best_networks(problem, labels)[:1])
+    instance = in_best_network(problem)
     start = np.flatnonzero(instance.fixed) if required else instance.covers.getnnz(axis=1).argmax()[None]
     greedy = instance.coverage(GreedyGrowth(instance, start).grow(Goal(budget=60), Clock()))
     for seed in range(3):

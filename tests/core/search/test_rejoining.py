@@ -7,14 +7,13 @@ from scipy import sparse
 from csc_plugin.core import Problem
 from csc_plugin.core.instance import Goal, instance_of
 from csc_plugin.core.instance.incumbent import Incumbent
-from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.instance.selection import Selection
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.core.search import windowed
 from csc_plugin.core.search.effort import Effort
 from csc_plugin.core.search.rejoining import rejoined
 from csc_plugin.core.search.windows import window_on
-from tests.core.small import chain, mixed_options, scattered
+from tests.core.small import chain, in_best_network, mixed_options, scattered
 
 THE_LONG_WAY = np.arange(401)
 
@@ -47,8 +46,7 @@ def test_a_window_keeps_the_plan_outside_it_joined():
 def test_the_plan_stays_valid(seed):
     options = [*mixed_options(seed), *["gateway_sites"] * (seed % 5 == 0)]
     problem = scattered(seed, sites=120, targets=1 + seed, sensing=0.12, comm=0.25, options=options)
-    labels = network_labels(problem)
-    instance = instance_of(problem, labels, best_networks(problem, labels)[:1])
+    instance = in_best_network(problem)
     plan, rng = np.arange(instance.site_count), np.random.default_rng(seed)
     for _ in range(3):
         plan = rejoined(instance, plan, rng)

@@ -7,10 +7,9 @@ from scipy import sparse
 
 from csc_plugin import InputError
 from csc_plugin.core import Problem, budgeted_cover, minimum_cover
-from csc_plugin.core.instance import Goal, instance_of
+from csc_plugin.core.instance import Goal
 from csc_plugin.core.instance.blocks import block_counts, block_numbers
 from csc_plugin.core.instance.incumbent import Incumbent
-from csc_plugin.core.instance.networks import best_networks, network_labels
 from csc_plugin.core.instance.selection import Selection
 from csc_plugin.core.portfolio.first_plan import first_plan
 from csc_plugin.core.runtime.clock import Clock
@@ -19,7 +18,7 @@ from csc_plugin.core.search.effort import Effort
 from csc_plugin.core.search.regrowth import RegrowthSearch
 from csc_plugin.core.search.rules import annealer_for
 from csc_plugin.errors import RequiredSitesError
-from tests.core.small import chain, scattered
+from tests.core.small import chain, in_best_network, scattered
 
 NO_SITES = np.zeros(0, int)
 GATEWAY_SITES = {"gateway_sites": np.arange(40), "costs": np.where(np.arange(400) < 40, 5.0, 1.0)}
@@ -36,8 +35,7 @@ each_rule = pytest.mark.parametrize("rules", RULES)
 def village(rules, seed=0):
     """Sparse enough for the sites to force some weak points."""
     problem = scattered(seed, sites=400, targets=150, sensing=0.06, comm=0.08).changed(**RULES[rules])
-    labels = network_labels(problem)
-    return instance_of(problem, labels, best_networks(problem, labels)[:1])
+    return in_best_network(problem)
 
 
 @each_rule
