@@ -377,8 +377,9 @@ class Options:
 
     obstacle_height_field: str | None = option(
         FieldName(of="obstacles"),
-        "Obstacle height field (metres)",
-        "How high each obstacle is above the ground, such as 12, 12.5 m or 40 ft. Empty or 0 is not known.",
+        "Obstacle height field",
+        "How high each obstacle is above the ground, such as 12, 12.5 m or 40 ft. "
+        "Empty, 0 or a negative number is not known.",
         Group.TERRAIN,
         after="obstacles",
         needs=_OBSTACLES,
@@ -456,6 +457,18 @@ class Options:
         jobs=REVISING_JOBS,
         needs=NEEDS_PREVIOUS,
         reported_as="Price of a change",
+    )
+    obstacle_height_unit: str | None = option(
+        Choice(m="metres", ft="feet", cm="centimetres"),
+        "Unit of the obstacle height field",
+        "The unit of bare numbers in the height field. Unset, it is the unit in the field's name, or metres.",
+        Group.TERRAIN,
+        after="obstacle_height_field",
+        needs=Need(
+            ("obstacle_height_field",),
+            "does nothing without a field of heights. Name one with --obstacle-height-field.",
+        ),
+        reported_as="Unit of obstacle heights",
     )
 
     @property

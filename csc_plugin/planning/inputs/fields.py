@@ -89,7 +89,7 @@ def obstacle_heights(features: Features, options: Options, option: str, monitor:
         values[np.isin(units, [unit for unit in LENGTH_UNITS if unit])] = np.nan
         wanted = "a number of storeys from 0 up"
     else:
-        values = _metres(features, column, option, monitor)
+        values = _metres(features, column, option, monitor, options.obstacle_height_unit)
         wanted = "a height from 0 up, such as 12.5 or 40 ft"
     unknown = _blank(column) | np.array([_says_unknown(value) for value in column], bool)
     faulty = ~(np.isfinite(values) & (values >= 0)) & ~unknown
@@ -140,15 +140,23 @@ def _column(features: Features, options: Options, option: str) -> pd.Series:
     return features.layer.frame[name].iloc[features.rows]
 
 
-def _metres(features: Features, column: pd.Series, option: str, monitor: Monitor) -> Floats:
+def _metres(
+    features: Features, column: pd.Series, option: str, monitor: Monitor, stated_unit: str | None = None
+) -> Floats:
+    """A bare number is in `stated_unit`, else in the unit that the field's name has, else in metres."""
     values, units = quantities(features, column, option, monitor)
-    named = length_unit_in(str(column.name))
-    if LENGTH_UNITS[named] != 1 and "" in units:
+    named = stated_unit or length_unit_in(str(column.name))
+    if not stated_unit and LENGTH_UNITS[named] != 1 and "" in units:
         monitor.warn(f"{features.name}: the field {column.name} is read in {named}, as its name says.")
     if not named and _is_in_feet(features) and (values[units == ""] > 0).any():
+        remedy = (
+            "Give --obstacle-height-unit ft or m."
+            if option == "obstacle_height_field"
+            else f"If it holds feet, call it {column.name}_ft; if metres, {column.name}_m."
+        )
         monitor.warn(
             f"{features.name} has a CRS in feet, and the field {column.name} names no unit, so it is read "
-            f"as metres. If it holds feet, call it {column.name}_ft; if metres, {column.name}_m."
+            f"as metres. {remedy}"
         )
     return values * np.array([LENGTH_UNITS.get(unit or named, np.nan) for unit in units])
 

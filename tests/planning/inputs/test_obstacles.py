@@ -33,7 +33,16 @@ def test_a_word_for_nothing_is_an_unknown_height(option):
 def test_bare_heights_in_a_layer_in_feet_get_a_warning(field, value, doubted):
     house = shapes(HOUSE, **{field: [value]}).to_crs("+proj=utm +zone=33 +units=us-ft")
     result = check(SITES, SITES, 10, 150, obstacles=house, obstacle_height_field=field, antenna_height=50)
-    assert any("call it h_ft" in warning for warning in result.warnings) == doubted
+    assert any("--obstacle-height-unit ft" in warning for warning in result.warnings) == doubted
+
+
+@pytest.mark.parametrize(
+    ("field", "unit", "bare"),
+    [("h", "ft", 12.192), ("h", "cm", 0.4), ("h_ft", "m", 40), ("h_ft", None, 12.192)],
+)
+def test_the_stated_unit_is_that_of_bare_numbers_only(field, unit, bare):
+    options = {"obstacle_height_field": field, "obstacle_height_unit": unit, "obstacle_height": 5}
+    assert heights_of(options, **{field: ["40", "7 m", None]}) == pytest.approx([bare, 7, 5])
 
 
 def test_a_height_goes_before_storeys_and_those_before_the_default(caplog):
@@ -60,6 +69,7 @@ def test_what_is_no_height_is_refused(option, value):
         ({"obstacles": shapes(HOUSE), "obstacle_height": -1}, "--obstacle-height must be"),
         ({"obstacles": shapes(HOUSE), "method": "approximation"}, "cannot take --obstacles"),
         ({"obstacle_height": 5}, "without obstacles"),
+        ({"obstacles": shapes(HOUSE), "obstacle_height_unit": "ft"}, "without a field of heights"),
         ({"sensing_sight": True}, "without terrain or obstacles"),
         ({"obstacles": shapes(HOUSE), "target_height": 1}, "without --sensing-sight"),
     ],
