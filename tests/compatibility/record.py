@@ -21,6 +21,8 @@ def record(folder, scratch):
 
     folder.mkdir(parents=True)
     result = plan_the_street(scratch)
+    # A plan names its inputs by their full paths, which must not be those of the machine that records it.
+    result.settings["arguments"]["dem"] = "/plans/flat.tif"
     csc_plugin.write(result, folder / "plan.gpkg")
     for model in resource_path("models").glob("*.model3"):
         shutil.copy(model, folder)

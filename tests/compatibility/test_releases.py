@@ -27,8 +27,8 @@ def old_plan(release, tmp_path):
     return shutil.copy(release / "plan.gpkg", tmp_path / "old.gpkg")
 
 
-def test_the_first_release_is_on_record():
-    assert "1.0.0" in [release.name for release in RELEASES]
+def test_the_releases_are_on_record():
+    assert {"1.0.0", "1.1.0"} <= {release.name for release in RELEASES}
 
 
 def test_additions_are_no_loss_but_removals_and_reorderings_are():
