@@ -17,16 +17,18 @@ POLL_SECONDS = 0.05
 
 
 class Clock:
+    """It reads `perf_counter`, because before Python 3.13 `monotonic` ticks only every 15.6 ms on Windows."""
+
     def __init__(self, seconds: float = math.inf, monitor: Monitor | None = None) -> None:
         self.seconds = seconds
         self.monitor = monitor or Monitor()
-        self._started = time.monotonic()
+        self._started = time.perf_counter()
         self._parent: Clock | None = None
         self._halted = False
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return time.perf_counter() - self._started
 
     @property
     def remaining(self) -> float:

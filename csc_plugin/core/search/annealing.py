@@ -95,9 +95,9 @@ class Annealer:
         while progress < 1 and not clock.expired:
             self._set_stage(schedule, progress)
             batch = min(moves - done, max(moves // STAGES, 100), effort.batch)
-            started = time.monotonic()
+            started = time.perf_counter()
             self._search(schedule, batch)
-            effort.spend(batch, time.monotonic() - started)
+            effort.spend(batch, time.perf_counter() - started)
             done += batch
             progress = max(done / moves, 0 if effort.repeatable else clock.elapsed / (0.98 * clock.seconds))
         if self.goal.covers_all and now.uncovered and not clock.interrupted:

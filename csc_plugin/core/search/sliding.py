@@ -41,9 +41,9 @@ class SlidingSearch:
         for _ in range(STEPS):
             if effort.left <= 0:
                 break
-            started = time.monotonic()
+            started = time.perf_counter()
             plan = self._slid(plan, rng)
-            effort.spend(len(plan) // SENSORS_A_MOVE + MOVES_A_STEP, time.monotonic() - started)
+            effort.spend(len(plan) // SENSORS_A_MOVE + MOVES_A_STEP, time.perf_counter() - started)
         self.incumbent.offer(plan)
 
     def _with_bridges(self, plan: Indices, rng: np.random.Generator) -> Indices:
