@@ -22,7 +22,8 @@ def plan_layer_of(features: Features) -> str | None:
     names, frame = set(field_names(features)), features.layer.frame
     layer = next((layer for layer, signs in _SIGNS.items() if names.issuperset(signs)), None)
     if layer == "gateways":  # Anyone might choose those two names, but not our ids.
-        return layer if frame["gateway_id"].astype(str).str.match("gateway(_site)?:").any() else None
+        ours = any(str(id_).startswith(("gateway:", "gateway_site:")) for id_ in frame["gateway_id"])
+        return layer if ours else None
     return layer
 
 

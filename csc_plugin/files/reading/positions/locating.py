@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -185,7 +186,7 @@ def _flags(offer: Offer, request: Request) -> str:
 def _check_one_zone(table: pd.DataFrame, request: Request) -> None:
     for name in table.columns:
         if {"utm", "zone"} <= set(words(name)) or words(name) == ["utmzone"]:
-            zones = table[name].dropna().astype(str).str.extract(r"(\d+)")[0].dropna().unique()
+            zones = {found[0] for cell in table[name].unique() if (found := re.search(r"\d+", str(cell)))}
             if len(zones) > 1:
                 request.warn(
                     f"has the zones {listing(sorted(zones))} in its column {name}, but all its rows are "
