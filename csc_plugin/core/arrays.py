@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_matrix
 from scipy.sparse import csr_matrix as Matrix
 
 Floats = NDArray[np.float64]
@@ -14,9 +15,15 @@ Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 
+def summed_matrix(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Matrix:
+    """A matrix with the values at the given places. Values at the same place are added up."""
+    # The CSR constructor of scipy 1.13.0 keeps repeated entries apart, and graph searches hang on them.
+    return coo_matrix((values, (rows, columns)), shape=shape).tocsr()
+
+
 def pairs_matrix(rows: Any, columns: Any, shape: tuple[int, int]) -> Matrix:
     """A boolean matrix that is true at the given places."""
-    return Matrix((np.ones(len(rows), bool), (rows, columns)), shape=shape)
+    return summed_matrix(np.ones(len(rows), bool), rows, columns, shape)
 
 
 def row(matrix: Matrix, index: int) -> Indices:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import bmat, coo_matrix, csr_matrix, triu
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from .arrays import Indices, Mask
+from .arrays import Indices, Mask, pairs_matrix
 from .problem import Problem
 
 ROUNDING = 1.5e-15
@@ -112,7 +112,7 @@ def _skeleton(problem: Problem, network: Mask) -> nx.Graph:
         parents = _breadth_first_parents(links, firsts)
         children = np.flatnonzero(parents < len(nodes))
         graph.add_edges_from(zip(nodes[children].tolist(), nodes[parents[children]].tolist()))
-        forest = csr_matrix((np.ones(len(children), bool), (children, parents[children])), links.shape)
+        forest = pairs_matrix(children, parents[children], links.shape)
         links = links > forest + forest.T
     return graph
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
-from ..arrays import Indices, Mask, column_counts, mask_of
+from ..arrays import Indices, Mask, column_counts, mask_of, summed_matrix
 from ..instance.networks import component_labels
 from ..runtime.highs import Rows
 from .program import Program
@@ -28,8 +27,10 @@ def separator_rows(program: Program, plan: Indices, covered: Mask) -> Rows:
                 signs.append(np.r_[np.ones(len(sites)), -1, -1])
                 rows.append(np.full(len(sites) + 2, count))
                 count += 1
-    places = (np.concatenate(rows), np.concatenate(columns))
-    return Rows(sparse.csr_matrix((np.concatenate(signs), places), shape=(count, program.first_arc)), -1)
+    shape = (count, program.first_arc)
+    return Rows(
+        summed_matrix(np.concatenate(signs), np.concatenate(rows), np.concatenate(columns), shape), -1
+    )
 
 
 def _splits(program: Program, plan: Indices, piece: Indices) -> list[tuple[Mask, Mask, Mask]]:

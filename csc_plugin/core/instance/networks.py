@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ...errors import RequiredSitesError
-from ..arrays import Floats, Indices, Mask, Matrix, as_graph, entry_rows, mask_of, row_sizes
+from ..arrays import Floats, Indices, Mask, Matrix, as_graph, entry_rows, mask_of, row_sizes, summed_matrix
 from ..precision import ROUNDING
 from ..problem import Problem
 
@@ -62,9 +62,7 @@ def network_coverage(problem: Problem, labels: Indices) -> Matrix:
     """Networks by targets: how many sensors each network can put on each target, up to the redundancy."""
     covers = problem.covers
     shape = (int(labels.max(initial=-1)) + 1, problem.target_count)
-    in_range = Matrix(
-        (np.ones(covers.nnz, np.int32), (labels[entry_rows(covers)], covers.indices)), shape=shape
-    )
+    in_range = summed_matrix(np.ones(covers.nnz, np.int32), labels[entry_rows(covers)], covers.indices, shape)
     in_range.data = np.minimum(in_range.data, problem.redundancy)
     return in_range
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
-from ..arrays import Floats, Indices, Matrix, column_counts, entry_rows, row
+from ..arrays import Floats, Indices, Matrix, column_counts, entry_rows, row, summed_matrix
 from ..instance import Instance
 
 NOISE = 0.02
@@ -57,6 +57,6 @@ def _ends_of_joins(links: Matrix, distances: Floats, nearest: Indices) -> Indice
     pairs = nearest[first].astype(np.int64) * size + nearest[second]
     pairs, ranks = np.unique(pairs[by_length], return_index=True)
     # Ranks never tie, and each names its link.
-    tree = minimum_spanning_tree(Matrix((ranks + 1.0, np.divmod(pairs, size)), links.shape))
+    tree = minimum_spanning_tree(summed_matrix(ranks + 1.0, pairs // size, pairs % size, links.shape))
     joins = by_length[tree.data.astype(int) - 1]
     return np.r_[first[joins], second[joins]]

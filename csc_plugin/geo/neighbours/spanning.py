@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, QhullError
 
-from ...core.arrays import Floats, Indices, Matrix
+from ...core.arrays import Floats, Indices, summed_matrix
 from ...core.runtime.clock import Clock
 from ...errors import CancelledError
 from ...monitor import Monitor
@@ -34,7 +34,7 @@ def shortest_tree(first: Indices, second: Indices, lengths: Floats, size: int) -
     low, high = np.minimum(first, second)[order], np.maximum(first, second)[order]
     # Ranks stand in for lengths: none is zero, which would read as no pair, and each names its pair.
     ranks = np.unique(low.astype(np.int64) * size + high, return_index=True)[1]
-    graph = Matrix((ranks + 1.0, (low[ranks], high[ranks])), shape=(size, size))
+    graph = summed_matrix(ranks + 1.0, low[ranks], high[ranks], (size, size))
     return order[minimum_spanning_tree(graph).data.astype(np.int64) - 1]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ...core.arrays import Floats, Indices, Mask, Matrix
+from ...core.arrays import Floats, Indices, Mask, Matrix, summed_matrix
 from ...core.instance.networks import component_labels
 from ...errors import InputError
 from ...geo import limits
@@ -115,7 +115,7 @@ class Network:
         size = len(self.sites)
         # Each hop weighs 1, and the lengths of a whole route add up to less than half.
         weights = 1 + self.lengths / (2 * size * (self.lengths.max(initial=0) + 1))
-        graph = Matrix((weights, (self.first, self.second)), shape=(size, size))
+        graph = summed_matrix(weights, self.first, self.second, (size, size))
         hops, next_hops, gateways = dijkstra(
             graph, directed=False, indices=self.gateways, min_only=True, return_predecessors=True
         )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from ...arrays import Floats, Indices, Mask, Matrix, mask_of
+from ...arrays import Floats, Indices, Mask, Matrix, mask_of, summed_matrix
 
 UNIT = 1 << 28
 """scipy's maximum flow takes 32-bit integers, so one unit of flow is this many."""
@@ -46,7 +46,7 @@ class GroupFlows:
         ]
         starts, ends, amounts = map(np.concatenate, zip(*(np.broadcast_arrays(*part) for part in parts)))
         whole = np.rint(amounts * UNIT).astype(np.int32)
-        self._network = Matrix((whole, (starts, ends)), shape=(self._sink + 1, self._sink + 1))
+        self._network = summed_matrix(whole, starts, ends, (self._sink + 1, self._sink + 1))
         self._flow = Matrix(maximum_flow(self._network, self._spring, self._sink).flow)
 
     def deliveries(self) -> Floats:
