@@ -14,10 +14,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Indices, pairs_matrix
-from ..instance import MERGED, Goal, Instance, with_root
+from ..arrays import Indices, Matrix, pairs_matrix
+from ..instance import MERGED, Goal, Instance, instance_of, with_root
 from ..instance.blocks import block_numbers
-from ..instance.networks import component_labels, is_one_network
+from ..instance.networks import component_labels, is_one_network, network_labels, usable_networks
 from ..instance.selection import Selection
 from ..problem import LinkFinder, Problem, SlowLinkFinder
 from ..runtime.clock import Clock
@@ -92,14 +92,27 @@ def _with_others_spread(finder: LinkFinder, sensors: Instance, wanted: Indices, 
 
 def _with_links_among(problem: Problem, finder: LinkFinder, instance: Instance, sites: Indices) -> Instance:
     """The whole instance, which gains every link among the given sites and from them to the gateways."""
+    if instance.blocks is None:
+        return replace(instance, links=_links_with_more(problem, finder, instance, sites))
+    # Weak points are judged among all the candidates, even those that a budget has ruled out.
+    labels = network_labels(problem)
+    untargeted = problem.with_targets(Matrix((problem.site_count, 0), dtype=bool)).changed(survivable=False)
+    candidates = instance_of(untargeted, labels, usable_networks(problem, labels))
+    links, kept = (
+        _links_with_more(problem, finder, candidates, sites),
+        candidates.from_problem(instance.origin),
+    )
+    return replace(instance, links=links[kept][:, kept], blocks=block_numbers(links)[kept])
+
+
+def _links_with_more(problem: Problem, finder: LinkFinder, instance: Instance, sites: Indices) -> Matrix:
     own = np.flatnonzero(np.isin(instance.origin, sites))
     gateways = np.flatnonzero(problem.gateways)
     places = np.r_[own, np.repeat(np.flatnonzero(instance.root), len(gateways))]
     found = finder.among(np.r_[instance.origin[own], gateways]).tocoo()
     first, second = places[found.row], places[found.col]
     apart = first != second
-    links = instance.links + pairs_matrix(first[apart], second[apart], instance.links.shape)
-    return replace(instance, links=links, blocks=None if instance.blocks is None else block_numbers(links))
+    return instance.links + pairs_matrix(first[apart], second[apart], instance.links.shape)
 
 
 def _with_all_links(problem: Problem, finder: LinkFinder, sensors: Instance, sites: Indices) -> Instance:

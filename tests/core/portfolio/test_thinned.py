@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import pytest
+from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from csc_plugin.core import budgeted_cover, minimum_cover
+from csc_plugin.core import Problem, budgeted_cover, minimum_cover
 from csc_plugin.core.portfolio import thinned
 from csc_plugin.errors import NoPlanError, RequiredSitesError
 from tests.core.small import BruteForce, mixed_options, scattered
@@ -45,3 +46,11 @@ def test_plans_are_valid_and_bounds_hold_for_all_the_links(seed, most_links, mon
     elif most_links or not full.required.any():
         rich = budgeted_cover(thin, 6)
         assert rich.coverage - 1e-7 <= truth.most_coverage(6) <= rich.bound + 1e-7
+
+
+def test_a_site_that_the_budget_cannot_buy_still_makes_a_weak_point_avoidable():
+    ring = sparse.csr_matrix(sparse.eye(4, k=1) + sparse.eye(4, k=3))
+    opposite_corners = sparse.eye(4, format="csr")[:, [0, 2]]
+    problem = Problem(ring, opposite_corners, costs=[1, 1, 1, 100], survivable=True)
+    plan = budgeted_cover(problem.changed(link_finder=Finder(problem.links)), 3, max_iterations=50)
+    assert plan.coverage == 1
