@@ -68,6 +68,10 @@ class Problem:
     """The most links from a sensor to a gateway. Sites that are further away count as another network."""
     gateway_sites: Mask = None  # type: ignore[assignment]
     """Sites that sense nothing, and are gateways if they are chosen and paid for."""
+    barred: Mask = None  # type: ignore[assignment]
+    """Sites whose networks cannot hold the plan. Required sites and gateways override this."""
+    rivals: Mask = None  # type: ignore[assignment]
+    """Sites whose networks count for `redundancy` as usable ones do, even if they cannot hold the plan."""
     _links_are_tidy: InitVar[bool] = False
 
     def __post_init__(self, links_are_tidy: bool) -> None:
@@ -93,6 +97,8 @@ class Problem:
             "required": site_mask(self.required, sites, "required") & ~gateways,
             "gateways": gateways,
             "gateway_sites": gateway_sites,
+            "barred": site_mask(self.barred, sites, "barred"),
+            "rivals": site_mask(self.rivals, sites, "rivals"),
             "coordinates": _positions(self.coordinates, sites),
         }
         for name, value in tidy.items():

@@ -39,8 +39,9 @@ def verify(
         _demand(_is_survivable(problem, plan, network), "has a weak point that the sites do not force")
 
     in_range = problem.covers[network].getnnz(axis=0)
+    needs = np.minimum(_most_in_range(problem, in_range), problem.redundancy)
     sensors = problem.covers[selected].getnnz(axis=0)
-    covered = (sensors > 0) & (sensors >= np.minimum(_most_in_range(problem, in_range), problem.redundancy))
+    covered = (sensors > 0) & (sensors >= needs)
     if budget is not None:
         _demand(math.fsum(problem.costs[selected]) <= budget * (1 + ROUNDING), "exceeds the budget")
     elif quota is not None:
@@ -53,16 +54,14 @@ def verify(
 
 
 def _most_in_range(problem: Problem, in_own_network: Indices) -> Indices:
-    """Per target, the most sites in range that any one network has, of those that the plan could be in."""
-    if problem.redundancy == 1 or (problem.required | problem.any_gateway).any() or not problem.covers.nnz:
+    """Per target, the most sites in range that any one network has, of the usable ones and the rivals."""
+    is_held = (problem.required | problem.any_gateway).any()
+    others = problem.rivals if is_held else problem.rivals | ~problem.barred
+    if problem.redundancy == 1 or not problem.covers[others].nnz:
         return in_own_network
-    labels, pairs = connected_components(problem.links)[1], problem.covers.tocoo()
-    return (
-        coo_matrix((np.ones(pairs.nnz, int), (labels[pairs.row], pairs.col)), pairs.shape)
-        .tocsc()
-        .max(axis=0)
-        .toarray()[0]
-    )
+    labels, pairs = connected_components(problem.links)[1][others], problem.covers[others].tocoo()
+    counts = coo_matrix((np.ones(pairs.nnz, int), (labels[pairs.row], pairs.col)), problem.covers.shape)
+    return np.maximum(counts.tocsc().max(axis=0).toarray()[0], in_own_network)
 
 
 def _plan_graph(problem: Problem, selected: Indices) -> nx.Graph:
