@@ -192,6 +192,8 @@ SUMMARY: tuple[Field, ...] = (
     Field("afresh_cost", "Cost afresh", "Of the best plan that was found with changes free"),
     Field("afresh_coverage", "Coverage afresh", "What that plan covers"),
     Field("afresh_added", "Sites added afresh", "The sensors and gateways that it would add"),
+    Field("hop_limit", "Hop limit", "The one in force: as it was given, or else the radio's"),
+    Field("technology", "Technology", "With a radio that limits hops: LoRaWAN, Meshtastic or Wi-SUN"),
 )
 
 

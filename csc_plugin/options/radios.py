@@ -32,6 +32,22 @@ PRESETS = {
     "thread": Radio(8, -100, 2440),
     "wifi": Radio(20, -97, 2437),
 }
+
+
+class Technology(NamedTuple):
+    """A kind of network that limits its routes."""
+
+    name: str
+    most_hops: int
+    """Links from a sensor to a gateway. Meshtastic's own setting counts relays, so it is one less."""
+
+
+_TECHNOLOGIES = (Technology("LoRaWAN", 1), Technology("Meshtastic", 8), Technology("Wi-SUN", 24))
+TECHNOLOGY_OF = {
+    preset: each for preset in PRESETS for each in _TECHNOLOGIES if preset.startswith(each.name.lower())
+}
+"""By preset. The others set no hop limit."""
+
 ASSUMED_IN_A_WALK_TEST = {"tx_power_dbm": 14.0, "antenna_gain_dbi": 0.0, "frequency_mhz": 868.0}
 """Where a test does not state them. The fitted levels hold whatever they were; only a change needs them."""
 

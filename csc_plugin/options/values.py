@@ -286,7 +286,8 @@ class Options:
     max_hops: int | None = option(
         WholeNumber("a whole number from 1 to 1,000,000", "H", least=1, most=1_000_000),
         "Hop limit",
-        "The most links from any sensor to a gateway. With 1, no sensor relays, as in LoRaWAN.",
+        "The most links from any sensor to a gateway. With 1, no sensor relays. "
+        "Unset, it is the radio's: 1 for LoRaWAN, 8 for Meshtastic and 24 for Wi-SUN. Others have none.",
         Group.NETWORK,
         needs=Need(
             ("gateways", "gateway_sites"),

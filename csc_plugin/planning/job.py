@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ from ..options.roles import GATEWAY_SITES, ROLES, SITES, TARGETS
 from ..result import Result
 from . import results, solving
 from .inputs import read_inputs
+from .model import Model
 from .model.building import build_model
 from .monitors import Recorder
 from .results.changes import change_figures
@@ -33,6 +36,7 @@ from .solving import demands
 from .solving.curves import Points, trace_curve
 from .solving.revising import revise
 from .solving.strays import without_strays
+from .technology import blaming_the_radio, with_radios_hop_limit
 
 READ, MODELLED, SOLVED = 0.05, 0.2, 0.95
 """How far along the progress bar each step ends."""
@@ -58,6 +62,7 @@ class Job:
         self.inputs = read_inputs(
             given, self._settings, self.options, self._monitor.stage(0, READ), kind == "check"
         )
+        self.options = with_radios_hop_limit(kind, self.options, self.inputs, self._monitor)
         self._record = settings_of(kind, given, self._settings, self.options, self.inputs)
         self.model = build_model(
             self.inputs, self.options, self._monitor.stage(READ, MODELLED), checked=kind == "check"
@@ -66,7 +71,7 @@ class Job:
 
     def best_plan(self) -> Result:
         model = without_strays(self.inputs, self.model, self._solving)
-        with demands.blaming_exclusions(self.inputs), demands.naming_required_sites(self.inputs, model):
+        with self._explaining_failures(model):
             demands.require_all_coverable(self.inputs, model)
             revised = revise(self.inputs, model, self._solving) if self.inputs.previous else None
             outcome = revised.outcome if revised else solving.solve(model, monitor=self._solving)
@@ -81,18 +86,28 @@ class Job:
         model = self.model
         network = plan_network(model, np.flatnonzero(~model.problem.gateways), self._solving)
         assessment = solving.assess(model, network.sensors, working_sites(model, network), self._solving)
-        demands.require_all_covered(self.inputs, model, assessment)
+        with blaming_the_radio(self.options, self.inputs):
+            demands.require_all_covered(self.inputs, model, assessment)
         return self._result(network, assessment)
 
     def curve(self, budgets: list[float] | None, executor: Executor | None) -> Result:
         model = without_strays(self.inputs, self.model, self._solving)
         if executor is not None:  # or else each of its workers would compile the kernels
             core.prepare(self._solving, self.model.problem)
-        with demands.naming_required_sites(self.inputs, model):
+        with self._explaining_failures(model):
             points = trace_curve(model, budgets, executor, self._solving)
         largest = points[max(points)]
         network = plan_network(self.model, largest.plan.selected)
         return self._result(network, largest.assessment, largest.plan, points)
+
+    @contextmanager
+    def _explaining_failures(self, model: Model) -> Iterator[None]:
+        with (
+            demands.blaming_exclusions(self.inputs),
+            blaming_the_radio(self.options, self.inputs),
+            demands.naming_required_sites(self.inputs, model),
+        ):
+            yield
 
     def _result(
         self, network: Network, assessment: Assessment, plan: Plan | None = None, points: Points | None = None

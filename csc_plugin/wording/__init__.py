@@ -12,7 +12,7 @@ from .answer import (
 )
 from .figures import amount, count, distance, number, percent
 from .links import NOT_SETTLED, Blockages, blocked_between_networks, more_range
-from .network import forced_points, hop_shortfall, is_forced, mending, routes, verdict
+from .network import forced_points, hop_limit, hop_shortfall, is_forced, mending, routes, verdict
 from .revision import changes, trade
 from .sight import on_a_spacing, sight_caveat
 
@@ -28,6 +28,7 @@ __all__ = [
     "forced_points",
     "guarantee",
     "headline",
+    "hop_limit",
     "hop_shortfall",
     "is_forced",
     "least_cost",

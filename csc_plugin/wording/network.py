@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..options.radios import TECHNOLOGY_OF
 from ..schema import UNREACHABLE, column_of, site_names
 from .figures import count, number, series
 
@@ -41,14 +42,41 @@ def hop_shortfall(result: Result) -> str:
     statuses = result.targets["status"][result.targets[column_of("min_hops", result.targets)].notna()]
     targets = count(len(statuses), "target")
     extent = "" if (statuses == UNREACHABLE).all() else ", wholly or in part"
-    return f"A hop limit of {needed:,} would serve the {targets} that the present limit cuts off{extent}."
+    served = f"the {targets} that the present limit cuts off{extent}"
+    return f"A hop limit of {needed:,} would serve {served}{_beyond_the_radio(result, needed)}."
+
+
+def _beyond_the_radio(result: Result, hops: int) -> str:
+    most = radios_hop_limit(result)
+    return (
+        f", but {result.summary['technology']} allows only {most}: add gateways"
+        if most and hops > most
+        else ""
+    )
+
+
+def hop_limit(result: Result) -> str:
+    """The limit in force, beside the radio's own. Empty if there is neither."""
+    limit, name = result.summary["hop_limit"], result.summary["technology"]
+    most = radios_hop_limit(result)
+    if most is None:
+        return number(limit) if limit else ""
+    if limit == most:
+        return f"{limit}, the most that {name} allows"
+    return f"{number(limit) if limit else 'none'}, where {name} allows {most}"
+
+
+def radios_hop_limit(result: Result) -> int | None:
+    name = result.summary["technology"]
+    return next((each.most_hops for each in TECHNOLOGY_OF.values() if each.name == name), None)
 
 
 def routes(result: Result) -> str:
     """The longest route, and the load on the gateways."""
     if result.gateways is None or not result.summary["most_hops"]:
         return ""
-    text = f"The longest route to a gateway is {count(result.summary['most_hops'], 'hop')}."
+    limit = f", and the limit is {hop_limit(result)}" if result.summary["hop_limit"] else ""
+    text = f"The longest route to a gateway is {count(result.summary['most_hops'], 'hop')}{limit}."
     loads = sorted(result.gateways["n_sensors"], reverse=True)
     if len(loads) > MOST_NAMED:
         return f"{text} The gateways serve from {loads[-1]:,} to {count(loads[0], 'sensor')} each."

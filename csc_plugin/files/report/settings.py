@@ -11,7 +11,7 @@ from ...options import OPTIONS, Declaration, flag, kinds
 from ...options.roles import ROLES, SITES, TARGETS
 from ...passwords import without_passwords
 from ...result import Result
-from ...wording import distance, number
+from ...wording import distance, hop_limit, number
 from .markup import Markup, join, paragraph, section, tag
 
 _STOPS = {
@@ -66,6 +66,7 @@ def _facts(result: Result) -> dict[str, str | None]:
     return {
         **{ROLES[role].noun.capitalize(): source(role) for role in result.inputs},
         **{each.reported_as: _in_words(each, given) for each in OPTIONS.values() if each.reported_as},
+        str(OPTIONS["max_hops"].reported_as): hop_limit(result),
         "Distances measured in": summary["crs"],
         "Method": stop and f"{summary['method']}, until {stop}",
         "Time taken": f"{summary['seconds']:.1f} s",

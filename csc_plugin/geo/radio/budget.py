@@ -13,7 +13,15 @@ from ...core.arrays import Floats
 from ...errors import InputError
 from ...options import Options, flag
 from ...options.kinds import MAX_RANGE
-from ...options.radios import DEFAULT_ENVIRONMENT, DEFAULT_RELIABILITY, ENVIRONMENTS, PRESETS, Radio
+from ...options.radios import (
+    DEFAULT_ENVIRONMENT,
+    DEFAULT_RELIABILITY,
+    ENVIRONMENTS,
+    PRESETS,
+    TECHNOLOGY_OF,
+    Radio,
+    Technology,
+)
 from ...wording.figures import distance, number
 from .law import Law, free_space
 from .measured_model import MeasuredModel, read_model
@@ -32,6 +40,8 @@ class LinkBudget:
     """Where the law comes from, in words."""
     doubts: tuple[str, ...] = ()
     """What it rests on that was not measured, as warnings."""
+    technology: Technology | None = None
+    """That of the preset, or of the preset that a model was calibrated from."""
 
     @property
     def frequency_mhz(self) -> float:
@@ -81,9 +91,11 @@ def link_budget(options: Options) -> LinkBudget | None:
     if options.radio is None or options.radio in PRESETS:
         radio = PRESETS[options.radio]._replace(**figures) if options.radio else Radio(**figures)
         budget = _in_environment(radio, options.environment or DEFAULT_ENVIRONMENT, reliability)
+        preset = options.radio
     else:
         model, name = read_model(options.radio), Path(options.radio).name
         budget = measured_budget(model, figures, reliability, name, options.comm_range or MAX_RANGE)
+        preset = model.preset
         if options.environment is not None:
             raise InputError("A calibrated model has a law of its own, so it cannot go with --environment.")
     if budget.range_m == 0:
@@ -91,7 +103,7 @@ def link_budget(options: Options) -> LinkBudget | None:
             f"{budget.describe()} So no link can work: check --tx-power-dbm and --sensitivity-dbm, "
             "or lower --link-reliability."
         )
-    return budget
+    return replace(budget, technology=TECHNOLOGY_OF.get(preset or ""))
 
 
 def measured_budget(

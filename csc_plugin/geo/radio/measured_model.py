@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...options.kinds import Frequency, Kind, Number
+from ...options.kinds import Choice, Frequency, Kind, Number
 from ...options.radios import ASSUMED_IN_A_WALK_TEST, PRESETS, Radio
 from ...options.values import OPTIONS
 from .law import Law
@@ -25,6 +25,7 @@ _KINDS: dict[str, Kind] = {
     "frequency_mhz": Frequency(),
     **{name: OPTIONS[name].kind for name in ("sensitivity_dbm", "antenna_gain_dbi")},
     "tx_power_dbm": Number("a power in dBm", least=-40, most=47),
+    "preset": Choice(**dict.fromkeys(PRESETS, "")),
 }
 
 
@@ -40,6 +41,7 @@ class MeasuredModel:
     tx_power_dbm: float | None = None
     antenna_gain_dbi: float | None = None
     frequency_mhz: float | None = None
+    preset: str | None = None
 
     @property
     def radio(self) -> Radio:

@@ -63,6 +63,7 @@ def calibrate(source: Any, keywords: dict[str, Any], listener: Monitor | None) -
         sensitivity_dbm=test["sensitivity_dbm"] or floor,
         farthest_m=round(float(walk.distance_m.max()), 1),
         **{name: test[name] for name in ASSUMED_IN_A_WALK_TEST},
+        preset=test["radio"],
     )
     budget = measured_budget(model, {}, DEFAULT_RELIABILITY, layer.name)
     for doubt in (*_doubts(model, fit, walk, floor, layer.name), *budget.doubts):

@@ -87,6 +87,7 @@ def _link_figures(model: Model, network: Network) -> dict[str, Any]:
         figures |= {"links_measured": len(works), "links_measured_failed": (~works).sum()}
     if chain.budget is not None:
         figures |= {"radio_range": chain.budget.range_m, "fade_margin_db": chain.budget.fade_margin_db}
+        figures["technology"] = chain.budget.technology and chain.budget.technology.name
     if network.figures.margins is not None and len(network.weakest_links):
         figures["weakest_margin_db"] = network.figures.margins[network.weakest_links[0]]
     return figures
@@ -111,6 +112,7 @@ def _gateway_figures(inputs: Inputs, model: Model, review: Review) -> dict[str, 
         "gateway_loads": _listed(f"{ids[each]}={loads[each]}" for each in np.argsort(-loads, kind="stable")),
         "most_hops": network.routes.hops.max(initial=0),
         "beyond_hop_limit": network.beyond_hop_limit.sum() if network.max_hops else None,
+        "hop_limit": network.max_hops,
         "hops_needed": needed or None,
     }
 
