@@ -16,7 +16,7 @@ from .inputs import Inputs
 
 def with_radios_hop_limit(job: str, options: Options, inputs: Inputs, monitor: Monitor) -> Options:
     """The options in force. A hop limit that the user gave always stands."""
-    technology = inputs.link_budget and inputs.link_budget.technology
+    technology = inputs.link_budget.technology if inputs.link_budget else None
     if technology is None:
         return options
     if not inputs.sites.any_gateway.any():
@@ -43,7 +43,7 @@ def blaming_the_radio(options: Options, inputs: Inputs) -> Iterator[None]:
     try:
         yield
     except (NoPlanError, RequiredSitesError) as error:
-        technology = inputs.link_budget and inputs.link_budget.technology
+        technology = inputs.link_budget.technology if inputs.link_budget else None
         if technology and technology.most_hops == options.max_hops and "--max-hops" in str(error):
             error.args = (f"{error} That limit is the radio's: {_rule(technology)}.",)
         raise
