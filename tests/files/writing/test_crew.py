@@ -58,6 +58,69 @@ def test_numbers_get_no_apostrophe_even_as_text(tmp_path):
     assert [row["note"] for row in rows] == [*texts[:4], "'-1+2"] and rows[0]["depth"] == "-3"
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_no_cell_is_a_formula_whatever_separator_the_spreadsheet_uses(tmp_path, separator):
+    texts = ["a;=2+2", 'b;"=2+2";', "c\t@SUM(1)", "d\n+A1", "e; -1;;=A1", "far"]
+    sites = chain(**{"note;=1": texts, "tags": [["f;=2+2"]] * 6, "plain": "a; b-c"})
+    (path,) = write(cover(sites, chain_targets(), 20, 100), tmp_path / "crew.csv")
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        cells = [cell.strip() for row in csv.reader(stream, delimiter=separator) for cell in row]
+    assert [cell for cell in cells if cell.startswith(tuple("=+-@"))] == []
+    first = table_in(path)[0]
+    assert (first["note;'=1"], first["plain"]) == ("a;'=2+2", "a; b-c")
+
+
+def first_site_in(path):
+    """Its fields, as the crew sees them."""
+    if path.suffix == ".csv":
+        return table_in(path)[0]
+    if path.suffix == ".xlsx":
+        return dict(zip(*list(openpyxl.load_workbook(path).active.values)[:2]))
+    if path.suffix == ".gpx":
+        facts = pyogrio.read_dataframe(path, layer="waypoints")["desc"][0].split(", ")
+        return dict(fact.split(": ") for fact in facts if ": " in fact)
+    return pyogrio.read_dataframe(path, layer="Sensors").iloc[0].to_dict()
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "kml", "kmz", "gpx"])
+def test_the_users_fields_keep_names_that_a_plan_also_uses(tmp_path, suffix):
+    names = ["network", "network_2", "gateway_id", "n_sensors", "n_links", "Hops", "site_id", "role", "label"]
+    own = {name: f"my {name}" for name in names}
+    result = cover(chain().assign(**own), chain_targets(), 20, 100, gateways=points([(0, 50)]))
+    (now,), (plan,) = write(result, tmp_path / f"now.{suffix}"), write(result, tmp_path / "plan.gpkg")
+    for path in (now, export(plan, tmp_path / f"later.{suffix}")):
+        site = first_site_in(path)
+        assert {name: site.get(name) for name in own} == own
+
+
+def test_a_gateways_own_id_keeps_its_name_and_an_earlier_plans_does_not(tmp_path):
+    hall = points([(0, 50)], gateway_id=["eui-1"], n_sensors=[40])
+    first = cover(chain(), chain_targets(), 20, 100, gateways=hall)
+    gateway = table_in(*write(first, tmp_path / "first.csv"))[-1]
+    assert (gateway["gateway_id"], gateway["n_sensors"]) == ("eui-1", "40")
+    second = cover(first.sensors, chain_targets(), 20, 100, gateways=first.gateways)
+    assert not {"gateway_id", "hops"} & table_in(*write(second, tmp_path / "second.csv"))[0].keys()
+
+
+def test_only_what_was_given_is_installed(tmp_path):
+    sites, targets = points([(50, 0), (1050, 0)]), points([(0, 0), (50, 0), (1050, 0)])
+    given = {"existing": points([(0, 0)]), "gateways": points([(0, 50)])}
+    result = cover(sites, targets, 20, 100, gateway_sites=points([(1000, 0)]), gateway_cost=5, **given)
+    assert {row["site_id"]: row["installed"] for row in table_in(*write(result, tmp_path / "crew.csv"))} == {
+        "0": "false",
+        "1": "false",
+        "existing:0": "true",
+        "gateway:0": "true",
+        "gateway_site:0": "false",
+    }
+
+
+def test_a_wide_workbook_has_each_column_in_its_place(tmp_path):
+    own = {f"field{number}": number for number in range(60)}
+    (path,) = write(cover(chain().assign(**own), chain_targets(), 20, 100), tmp_path / "crew.xlsx")
+    assert list(first_site_in(path).items())[9:] == list(own.items())
+
+
 def test_without_a_name_field_or_gateways_it_has_ids_and_neighbours(tmp_path):
     second = table_in(*write(chain_result("cover"), tmp_path / "crew.csv"))[1]
     assert (second["name"], second["next_hop"], second["links_to"]) == ("1", "", "0; 2")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import shapely
 
 from .marks import Folders, Mark, simple_parts
-from .text import XML_HEADER, xml
+from .text import XML_HEADER, printable, xml
 
 _SYMBOLS = {"sensor": "Flag, Blue", "relay": "Flag, Green", "gateway": "Flag, Red"}
 
@@ -33,8 +33,12 @@ def _track(mark: Mark, lines: list[shapely.Geometry]) -> str:
 
 
 def _words(mark: Mark) -> str:
-    facts = (f"{name}: {value}" for name, value in mark.facts.items() if value is not None)
-    return f"<name>{xml(mark.name)}</name><desc>{xml(mark.note or ', '.join(facts))}</desc>"
+    """A GPS shows the short comment, and a phone the description, which has the user's fields too."""
+    names = mark.own_fields if mark.note else mark.facts
+    facts = [f"{name}: {printable(mark.facts[name])}" for name in names if mark.facts[name] is not None]
+    comment = f"<cmt>{xml(mark.note)}</cmt>" if mark.note else ""
+    description = ", ".join(filter(None, [mark.note, *facts]))
+    return f"<name>{xml(mark.name)}</name>{comment}<desc>{xml(description)}</desc>"
 
 
 def _lines(part: shapely.Geometry) -> list[shapely.Geometry]:

@@ -27,6 +27,8 @@ class Mark(NamedTuple):
     facts: dict[str, Any]
     note: str = ""
     """One line, for the small screen of a GPS."""
+    own_fields: tuple[str, ...] = ()
+    """The names of those facts that are the user's, and so are not in the note."""
 
 
 Folders = dict[str, list[Mark]]
@@ -34,10 +36,11 @@ Folders = dict[str, list[Mark]]
 
 def site_marks(crew: Roster, table: pd.DataFrame) -> Folders:
     folders: Folders = {"Sensors": []}
+    own_fields = tuple(map(str, crew.theirs))
     for values, facts in zip(rows_of(crew.ours), _facts(table)):
         site = dict(zip(crew.ours, values))
         point = None if site["latitude"] is None else shapely.Point(site["longitude"], site["latitude"])
-        mark = Mark(site["name"], site["role"], point, facts, _note(site))
+        mark = Mark(site["name"], site["role"], point, facts, _note(site), own_fields)
         folders.setdefault("Gateways" if mark.kind == "gateway" else "Sensors", []).append(mark)
     return folders
 

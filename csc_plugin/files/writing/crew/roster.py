@@ -149,13 +149,13 @@ def _our_columns(layer: str, frame: GeoDataFrame, plan: CrewPlan) -> dict[str, s
 
 
 def _their_part(layer: str, frame: GeoDataFrame, plan: CrewPlan) -> pd.DataFrame:
-    """Under their first names, which a field of the result layer may have taken."""
+    """The user's fields under their original names, which a field of the result layer may have taken."""
     theirs = attributes(frame).drop(columns=list(_our_columns(layer, frame, plan)))
     inputs = [
         each["fields"] for role, each in plan.settings.get("layers", {}).items() if role in shown_in(layer)
     ]
     # The routes in an earlier plan's fields must not pass for those of this one.
-    own = [fields for fields in inputs if not {"n_links", "gateway_id"} & set(fields)]
+    own = [fields for fields in inputs if not _is_earlier_plan(fields, theirs)]
     lost = {name for fields in own for name in fields} - set(theirs)
     kept = {name for fields in inputs for name in fields}
     names = []
@@ -163,6 +163,16 @@ def _their_part(layer: str, frame: GeoDataFrame, plan: CrewPlan) -> pd.DataFrame
         first = re.sub(r"_\d+$", "", name)
         names.append(first if first in lost and name not in kept else name)
     return theirs.set_axis(distinct_names(names), axis=1).astype(object)
+
+
+def _is_earlier_plan(fields: list[str], theirs: pd.DataFrame) -> bool:
+    """Whether an input with these fields was a layer of a plan. `theirs` holds its values."""
+    if set(fields) >= {"site_id", "n_covered", "n_only", "is_relay", "n_links"}:
+        return True
+    # Anyone might choose the names of a gateway's two fields, but not our ids.
+    column = schema.column_of("gateway_id", theirs.columns)
+    has_our_ids = column and any(re.match("gateway(_site)?:", str(id_)) for id_ in theirs[column])
+    return "n_sensors" in fields and bool(has_our_ids)
 
 
 def _neighbours(links: GeoDataFrame, ids: pd.Series, names: dict[str, str]) -> list[str]:

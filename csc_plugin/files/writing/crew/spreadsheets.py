@@ -8,13 +8,18 @@ import math
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ....monitor import Monitor
 from ....wording import count
+from ..fields import as_text
 from .text import XML_HEADER, printable, rows_of, xml, zipped
 
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_SIGN = r"[=+\-@\uff1d\uff0b\uff0d\uff20]"
+_FORMULA = re.compile(rf"\s*{_SIGN}|[\t\r]")
+_INNER_FORMULA = re.compile(rf'([;\t\r\n] *)(?=[" ]*{_SIGN})')
+"""A spreadsheet that splits at semicolons or tabs ignores our quotation marks, and starts a cell here."""
 _HARMLESS = re.compile(r"\s*[+-]([\d.,]*\d([eE][+-]?\d+)?\.?)?")
 """A number that came as text, with either decimal mark, or a dash for none."""
 _MOST_LETTERS = 32_767
@@ -34,22 +39,30 @@ _STYLES = (
 
 
 def without_formulas(table: pd.DataFrame, monitor: Monitor) -> pd.DataFrame:
-    """CSV cannot mark a cell as text, so one that a spreadsheet would run gets an apostrophe."""
-
-    def runs(value: object) -> bool:
-        return isinstance(value, str) and bool(_FORMULA.match(value)) and not _HARMLESS.fullmatch(value)
-
+    """CSV cannot mark a cell as text, so whatever a spreadsheet would run gets an apostrophe before it."""
     table, changed = table.copy(), 0
     for name in table.columns:
-        if found := sum(map(runs, table[name])):
-            table[name] = pd.Series([f"'{v}" if runs(v) else v for v in table[name]], table.index, object)
-        changed += found + runs(name)
+        values = list(table[name])
+        escaped = list(map(_escaped, values))
+        if found := sum(new is not old for new, old in zip(escaped, values)):
+            table[name] = pd.Series(escaped, table.index, object)
+        changed += found + (_escaped(name) is not name)
     if changed:
         monitor.warn(
-            f"A spreadsheet would run {count(changed, 'text')} as a formula, so in the CSV file each starts "
-            "with an apostrophe. An .xlsx file keeps them as they are."
+            f"A spreadsheet would run {count(changed, 'text')} as a formula, so the CSV file has an "
+            "apostrophe before each formula. An .xlsx file keeps them as they are."
         )
-    return table.rename(columns=lambda name: f"'{name}" if runs(name) else name)
+    return table.rename(columns=_escaped)
+
+
+def _escaped(value: Any) -> Any:
+    """Return the same object if it is safe."""
+    if not isinstance(value, (str, list, tuple, dict, np.ndarray)):
+        return value
+    text = as_text(value)
+    start = "'" if _FORMULA.match(text) and not _HARMLESS.fullmatch(text) else ""
+    escaped = start + _INNER_FORMULA.sub(r"\1'", text)
+    return value if escaped == text else escaped
 
 
 def csv_file(table: pd.DataFrame, monitor: Monitor) -> bytes:
