@@ -29,6 +29,8 @@ class Plan:
     seconds: float
     guarantee: float | None = None
     """For the approximation method: its analysis puts the plan within this factor of the best."""
+    idle_share: float = 0.0
+    """The share of a timed search that passed after it last found a better plan. 0 if that is not known."""
 
 
 def with_bound(plan: Plan, value: float, bound: float, optimal: bool) -> Plan:

@@ -62,8 +62,11 @@ class Job:
         self.inputs = read_inputs(
             given, self._settings, self.options, self._monitor.stage(0, READ), kind == "check"
         )
+        stated = self.options.given()
         self.options = with_radios_hop_limit(kind, self.options, self.inputs, self._monitor)
         self._record = settings_of(kind, given, self._settings, self.options, self.inputs)
+        if implied := [name for name in self.options.given() if name not in stated]:
+            self._record["implied"] = implied
         self.model = build_model(
             self.inputs, self.options, self._monitor.stage(READ, MODELLED), checked=kind == "check"
         )

@@ -99,4 +99,5 @@ def test_the_command_stores_and_reports_the_limit(tmp_path):
     radio = ["--sensing-range", "5", "--comm-range", "45", "--radio", "lorawan-us915", "--gateways", gateway]
     assert main(["cover", row, row, *radio, "-o", plan, "--report", report]) == 0
     assert read_settings(plan)["arguments"]["max_hops"] == 1
+    assert read_settings(plan)["implied"] == ["max_hops"]
     assert "<dd>1, the most that LoRaWAN allows</dd>" in (tmp_path / "p.html").read_text(encoding="utf-8")

@@ -48,7 +48,9 @@ class Assessment:
     short_of_redundancy: int = 0
     """Coverable targets where the network has fewer sites in range than the redundancy asks for."""
     shallow: Mask | None = None
-    """Which those are, unless the targets are wanted whole."""
+    """Which those are."""
+    left: Mask | None = None
+    """The targets of which the network could cover more, and which a budget or a share leaves out."""
 
 
 @dataclass(frozen=True, eq=False)
