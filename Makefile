@@ -24,7 +24,7 @@ setup: $(VENV)/installed
 
 # Fills numba's cache, or each process of the tests would compile the solver for itself.
 kernels: setup
-	$(PYTHON) -c "from csc_plugin import Monitor, core; core.prepare(Monitor(), core.Problem([[0]], [[1]], survivable=True))"
+	$(PYTHON) -c "from csc_plugin import Monitor; from csc_plugin.core.portfolio import warmup; warmup.prepare_all(Monitor())"
 
 # A file stays in one process, since its tests share dear fixtures. The files keep their order, so QGIS starts last.
 test: kernels

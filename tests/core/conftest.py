@@ -3,14 +3,14 @@ from contextlib import nullcontext
 import pytest
 
 from csc_plugin import Monitor
-from csc_plugin.core import Problem, prepare
+from csc_plugin.core.portfolio.warmup import prepare_all
 from csc_plugin.core.runtime.fallback import held_plain
 
 
 @pytest.fixture(scope="session", autouse=True)
 def kernels_are_ready():
     """Or else the small problems of these tests would never reach the compiled kernels."""
-    prepare(Monitor(), Problem([[0]], [[1]], survivable=True))
+    prepare_all(Monitor())
 
 
 @pytest.fixture(params=["compiled", "plain"])

@@ -10,11 +10,11 @@ from functools import partial
 from typing import TypeVar
 
 import numpy as np
-from scipy import sparse
 
 from ...background import in_background
 from ...errors import CancelledError, NoPlanError
 from ...monitor import Monitor
+from ..arrays import pairs_matrix
 from ..bounds.arcs import digraph_of
 from ..bounds.ascent import dual_ascent
 from ..bounds.cutting_planes import CutTurns, relaxation_of
@@ -29,19 +29,23 @@ from ..search.effort import Effort
 from ..search.rules import annealer_for
 from ..search.windowed import MILD
 from ..settings import Settings
+from ..verify import verify
 
 T = TypeVar("T")
 
 TRIAL_SITES, TRIAL_SECONDS = 200, 1.0
-ANNOUNCE_AFTER_SECONDS = 3.0
-"""Loading numba, and the kernels from the cache, takes less than this."""
 
 Exercise = Callable[[], None]
-"""Runs some kernels once on a tiny problem, which makes numba compile them."""
+"""Runs some kernels once on a tiny problem, which makes numba compile them or load them from its cache."""
 
 _lock = threading.Lock()
 _jobs: dict[Exercise, futures.Future[None]] = {}
+_not_in_cache: set[Exercise] = set()
 _said_uncompiled = False
+
+
+class _CacheMissError(Exception):
+    pass
 
 
 def prepare(monitor: Monitor, problem: Problem | None = None) -> None:
@@ -51,21 +55,44 @@ def prepare(monitor: Monitor, problem: Problem | None = None) -> None:
     """
     if is_held_plain():
         return
-    waiting, announced = Clock(), False
-    for exercise in _exercises(problem):
+    for exercise, subject in _exercises(problem).items():
         with _lock:
             if exercise not in _jobs:
                 _jobs[exercise] = in_background(partial(_compile, exercise))
+        announced = False
         while not futures.wait([_jobs[exercise]], POLL_SECONDS).done:
             monitor.raise_if_cancelled()
-            if not announced and waiting.elapsed > ANNOUNCE_AFTER_SECONDS:
+            if not announced and exercise in _not_in_cache:
                 monitor.info(
-                    "Compiling the solver. This happens once, and does not count toward the time limit."
+                    f"Compiling {subject}, for this and all later runs. The time limit starts after that."
                 )
                 announced = True
         _jobs[exercise].result()
     if not is_compiled():
         _say_uncompiled(monitor)
+
+
+def prepare_all(monitor: Monitor) -> None:
+    """Fill numba's cache with the kernels for every kind of problem."""
+    prepare(monitor, _ring(survivable=True))
+
+
+def needs_compiling() -> bool:
+    """Whether some problem would have to wait for the compiler. It loads the kernels from the cache."""
+    if not is_compiled():
+        return False
+    from ..runtime.translation import watching_for_compiles
+
+    def refuse() -> None:
+        raise _CacheMissError
+
+    try:
+        with watching_for_compiles(refuse):
+            for exercise in _exercises(_ring(survivable=True)):
+                exercise()
+    except Exception as error:  # `prepare` meets any other failure again, and reports it.
+        return isinstance(error, _CacheMissError)
+    return False
 
 
 def soonest(
@@ -102,19 +129,25 @@ def _is_worth_a_trial(problem: Problem, settings: Settings) -> bool:
     return small and settings.max_iterations is None and not ready and not is_held_plain()
 
 
-def _exercises(problem: Problem | None) -> tuple[Exercise, ...]:
-    with_rules = problem is not None and (problem.survivable or problem.max_hops)
-    return (_run_plain_kernels, _run_rule_kernels) if with_rules else (_run_plain_kernels,)
+def _exercises(problem: Problem | None) -> dict[Exercise, str]:
+    """Those that the problem needs, each with what the log calls its kernels."""
+    exercises: dict[Exercise, str] = {_run_plain_kernels: "the solver"}
+    if problem is not None and (problem.survivable or problem.max_hops):
+        exercises[_run_rule_kernels] = "the solver's network rules"
+    return exercises
 
 
 def _compile(exercise: Exercise) -> None:
     if not is_compiled():
         return
+    from ..runtime.translation import watching_for_compiles
+
     try:
-        exercise()
+        with watching_for_compiles(partial(_not_in_cache.add, exercise)):
+            exercise()
     except Exception as error:
         give_up_compiling(error)
-        exercise()  # a fault of our own fails again here, and is not blamed on numba
+        exercise()  # A fault of our own fails again here, and is not blamed on numba.
 
 
 def _say_uncompiled(monitor: Monitor) -> None:
@@ -137,22 +170,32 @@ def _say_uncompiled(monitor: Monitor) -> None:
 
 
 def _run_plain_kernels() -> None:
-    _run_kernels(survivable=False)
+    _run_kernels(_ring(survivable=False))
 
 
 def _run_rule_kernels() -> None:
-    _run_kernels(survivable=True)
+    _run_kernels(_ring(survivable=True))
 
 
-def _run_kernels(survivable: bool) -> None:
-    ring = sparse.eye(9, k=1) + sparse.eye(9, k=8)
-    instance = instance_of(
-        Problem(ring, sparse.eye(9, 3), survivable=survivable), np.zeros(9, int), np.zeros(1, int)
+def _ring(survivable: bool) -> Problem:
+    """Nine sites in a ring. Each of three targets has two of them in range, and no others."""
+    sites = np.arange(9)
+    links = pairs_matrix(sites, np.roll(sites, 1), (9, 9))
+    return Problem(links, pairs_matrix(sites[:6], sites[:6] // 2, (9, 3)), survivable=survivable)
+
+
+def _run_kernels(problem: Problem) -> None:
+    """Calls every kernel, so that none is left to compile, or to fail, on a run's clock."""
+    instance, clock, first = (
+        instance_of(problem, np.zeros(9, int), np.zeros(1, int)),
+        Clock(),
+        np.zeros(1, int),
     )
-    clock = Clock()
-    reduce(instance, Goal(), clock, keep=np.zeros(1, int))
+    reduce(instance, Goal(), clock, keep=first)
     annealer = annealer_for(instance, Goal(), np.random.default_rng(0))
-    plan = annealer.prune(construct(annealer, np.zeros(1, int), clock))
+    plan = annealer.prune(construct(annealer, first, clock))
+    # A numba whose internals have changed could also compile our use of them into wrong code.
+    verify(problem, np.sort(plan), np.ones(9, bool), None, None)
     for schedule in (MILD, WEIGHTING):
         annealer.run(plan, 1, schedule, Effort(clock, 1))
     graph = digraph_of(instance, Goal())

@@ -40,6 +40,13 @@ dispatcher.Dispatcher.enable_caching = lambda _: None
 import csc_plugin.core
 del cgutils.unpack_tuple
 """,
+    "by computing nonsense": """
+import numba
+real_njit = numba.njit
+def njit(**options):
+    return lambda twin: (lambda *_: None) if twin.__name__ == "cover" else real_njit(**options)(twin)
+numba.njit = njit
+""",
     "at a kernel that only some problems need": """
 from csc_plugin import Monitor, core
 from csc_plugin.core.runtime import compiling
@@ -72,6 +79,7 @@ def test_without_numba_the_answers_hold_and_the_log_says_so_once():
     assert log.count("pip install numba") == 1 and "WARNING" not in log
 
 
+@pytest.mark.skipif(not is_compiled(), reason="needs numba")
 @pytest.mark.parametrize("failure", BROKEN_NUMBAS)
 def test_a_numba_that_fails_costs_one_warning_and_no_answer(failure):
     log = log_of_right_answers(BROKEN_NUMBAS[failure])
