@@ -48,7 +48,7 @@ class Command:
     json: bool
     quiet: bool
     debug: bool
-    introduction: str = ""
+    is_demo: bool = False
     crew: Sequence[Path] = ()
 
 
@@ -95,9 +95,8 @@ def _demo(given: dict[str, Any], output: Path, report: Path | None, switches: di
     # The published algorithm knows neither obstacles nor survivable plans.
     if given.get("method") != "approximation":
         keywords.update(survivable=True, obstacles=sample, obstacles_layer=bundled.SAMPLE_OBSTACLES_LAYER)
-    introduction = f"Sensors on the street lamps of Helsinki watch its trees (data {bundled.SAMPLE_CREDIT})."
     report = report or output.parent / f"{output.stem}.html"
-    return Command("cover", (sample, sample), keywords, output, report, introduction=introduction, **switches)
+    return Command("cover", (sample, sample), keywords, output, report, is_demo=True, **switches)
 
 
 def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:

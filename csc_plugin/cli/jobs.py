@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import json
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from .. import api
+from ..bundled import SAMPLE_CREDIT
+from ..core.portfolio.warmup import needs_compiling
+from ..core.runtime.fallback import held_plain
 from ..errors import InputError
 from ..files.atomic import check_replaceable
 from ..files.endings import check_crew_ending
@@ -28,10 +32,9 @@ def run(command: Command, terminal: Terminal) -> int:
 
         return run_calibration(command, terminal)
     _check_outputs(command)
-    if command.introduction:
-        terminal.info(command.introduction)
     job = getattr(api, command.job)
-    result = job(*command.layers, monitor=terminal, **command.keywords)
+    with _start_demo(command, terminal) if command.is_demo else nullcontext():
+        result = job(*command.layers, monitor=terminal, **command.keywords)
     written = _write_outputs(result, command, terminal)
     if command.json:
         if result.summary["stopped"] == "cancelled":
@@ -40,6 +43,17 @@ def run(command: Command, terminal: Terminal) -> int:
     else:
         terminal.answer("\n".join(summary_lines(result) + [f"Wrote {path}" for path in written]))
     return status.NO_PLAN if command.job == "check" and not result.summary["holds"] else status.DONE
+
+
+def _start_demo(command: Command, terminal: Terminal) -> AbstractContextManager[None]:
+    """The sample is planned as well uncompiled, so only a demo that must repeat waits for the compiler."""
+    terminal.info(f"Sensors on the street lamps of Helsinki watch its trees (data {SAMPLE_CREDIT}).")
+    if "max_iterations" in command.keywords or not needs_compiling():
+        return nullcontext()
+    terminal.info(
+        "The demo runs uncompiled. Your first large job will compile the solver, which takes a minute."
+    )
+    return held_plain()
 
 
 def _check_outputs(command: Command) -> None:
