@@ -43,7 +43,7 @@ def network_labels(problem: Problem) -> Indices:
 
 
 def usable_networks(problem: Problem, labels: Indices) -> Indices:
-    """The networks that can hold a plan: any, unless gateways or required sites settle it."""
+    """The networks that can hold a plan: any not barred, unless gateways or required sites settle it."""
     required = np.flatnonzero(problem.required)
     if problem.any_gateway.any():
         limit = f" within the hop limit of {problem.max_hops}" if problem.max_hops else ""
@@ -51,11 +51,16 @@ def usable_networks(problem: Problem, labels: Indices) -> Indices:
     elif len(required):
         home, reason = np.bincount(labels[required]).argmax(), "cannot be joined to the other required sites"
     else:
-        return np.unique(labels)
+        return np.unique(labels[~problem.barred])
     astray = required[labels[required] != home]
     if len(astray):
         raise RequiredSitesError(f"{len(astray)} of the required sites {reason}.", astray)
     return np.array([home])
+
+
+def compared_networks(problem: Problem, labels: Indices) -> Indices:
+    """The networks that set each target's need under redundancy: the usable ones and the rivals."""
+    return np.union1d(usable_networks(problem, labels), labels[problem.rivals])
 
 
 def network_coverage(problem: Problem, labels: Indices) -> Matrix:
@@ -68,8 +73,8 @@ def network_coverage(problem: Problem, labels: Indices) -> Matrix:
 
 
 def target_needs(problem: Problem, labels: Indices) -> Indices:
-    """Per target, the sensors that cover it: the redundancy, or the most that any usable network has."""
-    in_range = network_coverage(problem, labels)[usable_networks(problem, labels)]
+    """Per target, the sensors that cover it: the redundancy, or the most that any compared network has."""
+    in_range = network_coverage(problem, labels)[compared_networks(problem, labels)]
     needs = np.zeros(problem.target_count, int)
     np.maximum.at(needs, in_range.indices, in_range.data)
     return needs

@@ -6,13 +6,13 @@ and what it missed joins the points for the next round.
 
 from __future__ import annotations
 
-from ....core.arrays import Indices, Mask
+from ....core.arrays import Floats, Indices, Mask
 from ....monitor import Monitor
 from ...model import Model
 from ...review.assessment import Assessment, Outcome
 from .budget import most_within_budget
 from .minimum import cheapest_cover
-from .networks import contenders, favourite_network
+from .networks import contenders, favourite_network, share_ceilings, tied_networks
 from .quota import cheapest_share, require_everything
 from .run import Patience, Run
 from .targets import Targets
@@ -54,6 +54,14 @@ def best_network(model: Model, favour: Indices, monitor: Monitor) -> int:
     targets = _targets(model, monitor)
     covers_all = model.options.budget is None and model.options.coverage is None
     return favourite_network(targets, model.weights if covers_all else targets.worths, favour)
+
+
+def ranking(model: Model, among: Indices, monitor: Monitor) -> tuple[Indices, Floats]:
+    """Those of the given networks that can cover the most and, per network, a ceiling on its share."""
+    targets = _targets(model, monitor)
+    covers_all = model.options.budget is None and model.options.coverage is None
+    values = model.weights if covers_all else targets.worths
+    return tied_networks(targets, values, among), share_ceilings(targets)
 
 
 def _targets(model: Model, monitor: Monitor) -> Targets:

@@ -58,6 +58,23 @@ def favourite_network(targets: Targets, values: Floats, favour: Indices) -> int:
     return home
 
 
+def tied_networks(targets: Targets, values: Floats, among: Indices) -> Indices:
+    """Those of the given labels whose networks can cover as much value as any."""
+    labels, best = network_labels(targets.model.problem), contenders(targets, values).coverables
+    least, known = worth_of(best[0].shares, values) * (1 - TIE), [labels[each.network][0] for each in best]
+    hopeful = np.intersect1d(among, [c.label for c in _candidates(targets, values) if c.ceiling >= least])
+    ties = [n in known or _lead(targets.coverable(labels == n), best[0], values) >= 0 for n in hopeful]
+    return hopeful[np.array(ties, bool)]
+
+
+def share_ceilings(targets: Targets) -> Floats:
+    """Per label, a share of the targets' worth that no plan in that network can exceed."""
+    ceilings = np.zeros(network_labels(targets.model.problem).max() + 1)
+    for candidate in _candidates(targets, targets.worths):
+        ceilings[candidate.label] = candidate.ceiling
+    return ceilings / (targets.worths.sum() or 1.0)
+
+
 class _Candidate(NamedTuple):
     label: int
     ceiling: float

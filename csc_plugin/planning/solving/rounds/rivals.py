@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ....core.arrays import Indices, Mask
-from ....core.instance.networks import network_labels, usable_networks
+from ....core.instance.networks import compared_networks, network_labels
 from ....geo.areas.cover import Cover
 from ....geo.areas.disks import HAIR, Disks
 from ....geo.areas.region import Region
@@ -22,7 +22,7 @@ def rival_networks(model: Model, network: Mask) -> list[Indices]:
     if model.problem.redundancy == 1:
         return []
     labels = network_labels(model.problem)
-    sites = sensing_sites(model, ~network & np.isin(labels, usable_networks(model.problem, labels)))
+    sites = sensing_sites(model, ~network & np.isin(labels, compared_networks(model.problem, labels)))
     sites = sites[np.argsort(labels[sites], kind="stable")]
     return [own for own in np.split(sites, np.flatnonzero(np.diff(labels[sites])) + 1) if len(own) > 1]
 
