@@ -22,6 +22,7 @@ class Incumbent:
         self.promising: Mask | None = None
         """The sites that the relaxation has a use for, once it is solved. A hint, and no proof."""
         self.score = instance.score(goal, sites)
+        self.improved_at = clock.elapsed
         self.bound = -math.inf
         self.lock = threading.RLock()
         self._precision = instance.cost_precision if goal.budget is None else instance.weight_precision
@@ -60,7 +61,7 @@ class Incumbent:
                 return False
             self.selection = selection
             if score < self.score - margin:
-                self.best, self.score = sites, score
+                self.best, self.score, self.improved_at = sites, score, self.clock.elapsed
                 self._halt_if_proved()
         return True
 

@@ -50,6 +50,8 @@ class Answer:
     score: float
     bound: float
     stopped: str
+    idle_share: float = 0.0
+    """As in `Plan`."""
 
 
 class Strategy(Protocol):
@@ -76,7 +78,8 @@ def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Sett
     _run_together(runner.tasks(), incumbent)
     sites = pruned(instance, goal, incumbent.best)
     score = instance.score(goal, sites)
-    return Answer(instance.to_problem(sites), score, min(incumbent.bound, score), runner.reason())
+    idle_share = 0.0 if repeatable else 1 - incumbent.improved_at / max(clock.elapsed, 1e-9)
+    return Answer(instance.to_problem(sites), score, min(incumbent.bound, score), runner.reason(), idle_share)
 
 
 def _strategy(incumbent: Incumbent) -> Strategy:

@@ -149,6 +149,8 @@ class WholeCoverable:
             spot_targets=spot_targets,
             gaps=self._gaps(uncovered, causes),
             short_of_redundancy=int(self._any_part(self._shallow).sum()) if self._depth > 1 else 0,
+            shallow=self._any_part(self._shallow) if self._depth > 1 else None,
+            left=self._any_part(*left) if by_choice else None,
         )
 
     def _spots(self, selected: Indices) -> tuple[Matrix, Indices]:
