@@ -39,6 +39,8 @@ def of_whole_targets(model: Model, spots: Spots, found: Assessment, by_choice: b
         spot_targets=owners,
         gaps=_gaps(spots, {schema.OUT_OF_REACH: ~covered & ~left, schema.LEFT_BY_BUDGET: left}),
         short_of_redundancy=int(anywhere(found.shallow).sum()) if found.shallow is not None else 0,
+        shallow=None if found.shallow is None else anywhere(found.shallow),
+        left=None if found.left is None else anywhere(found.left),
     )
 
 

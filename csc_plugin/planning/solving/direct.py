@@ -48,6 +48,7 @@ def assess(model: Model, selected: Indices, network: Mask, needs: Indices | int)
         spot_targets=np.arange(len(model.shapes)),
         short_of_redundancy=int(shallow.sum()),
         shallow=shallow,
+        left=(in_range >= np.maximum(needs, 1)) & (share < 1),
     )
 
 
