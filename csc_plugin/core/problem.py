@@ -69,9 +69,9 @@ class Problem:
     gateway_sites: Mask = None  # type: ignore[assignment]
     """Sites that sense nothing, and are gateways if they are chosen and paid for."""
     barred: Mask = None  # type: ignore[assignment]
-    """Sites whose networks cannot hold the plan. Required sites and gateways override this."""
+    """The sites of whole networks that cannot hold the plan. Required sites and gateways override this."""
     rivals: Mask = None  # type: ignore[assignment]
-    """Sites whose networks count for `redundancy` as usable ones do, even if they cannot hold the plan."""
+    """The sites of whole networks that count for `redundancy` even if they cannot hold the plan."""
     _links_are_tidy: InitVar[bool] = False
 
     def __post_init__(self, links_are_tidy: bool) -> None:
@@ -106,6 +106,8 @@ class Problem:
         self._check_rules()
 
     def _check_rules(self) -> None:
+        if self.site_count and self.barred.all():
+            raise InputError("barred holds every site, so no network is left for a plan.")
         if self.max_hops is not None:
             if not isinstance(self.max_hops, Integral) or self.max_hops < 1:
                 raise InputError(f"max_hops must be a whole number from 1 up, not {self.max_hops!r}.")

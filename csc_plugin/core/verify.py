@@ -29,6 +29,7 @@ def verify(
     _demand(len(chosen) == len(selected), "holds a site twice")
     _demand(not problem.gateways[selected].any(), "holds a gateway")
     _demand(bool(network[selected].all()), "leaves its network")
+    _demand(_is_held(problem) or not problem.barred[selected].any(), "lies in a barred network")
     _demand(chosen.issuperset(np.flatnonzero(problem.required).tolist()), "lacks a required site")
     plan = _plan_graph(problem, selected)
     _demand(not plan or nx.is_connected(plan), "is not one network")
@@ -53,10 +54,14 @@ def verify(
     return covered
 
 
+def _is_held(problem: Problem) -> bool:
+    """Whether required sites or gateways settle the plan's network."""
+    return bool((problem.required | problem.any_gateway).any())
+
+
 def _most_in_range(problem: Problem, in_own_network: Indices) -> Indices:
     """Per target, the most sites in range that any one network has, of the usable ones and the rivals."""
-    is_held = (problem.required | problem.any_gateway).any()
-    others = problem.rivals if is_held else problem.rivals | ~problem.barred
+    others = problem.rivals if _is_held(problem) else problem.rivals | ~problem.barred
     if problem.redundancy == 1 or not problem.covers[others].nnz:
         return in_own_network
     labels, pairs = connected_components(problem.links)[1][others], problem.covers[others].tocoo()

@@ -34,8 +34,8 @@ from .review.findings import review_plan, working_sites
 from .review.network import Network, plan_network
 from .solving import demands
 from .solving.curves import Points, trace_curve
+from .solving.homes import warn_of_strays, with_homes
 from .solving.revising import revise
-from .solving.strays import without_strays
 from .technology import blaming_the_radio, with_radios_hop_limit
 
 READ, MODELLED, SOLVED = 0.05, 0.2, 0.95
@@ -73,7 +73,7 @@ class Job:
         self._solving = self._monitor.stage(MODELLED, SOLVED)
 
     def best_plan(self) -> Result:
-        model = without_strays(self.inputs, self.model, self._solving)
+        model = with_homes(self.inputs, self.model, self._solving)
         with self._explaining_failures(model):
             demands.require_all_coverable(self.inputs, model)
             revised = revise(self.inputs, model, self._solving) if self.inputs.previous else None
@@ -94,7 +94,7 @@ class Job:
         return self._result(network, assessment)
 
     def curve(self, budgets: list[float] | None, executor: Executor | None) -> Result:
-        model = without_strays(self.inputs, self.model, self._solving)
+        model = with_homes(self.inputs, self.model, self._solving)
         if executor is not None:  # or else each of its workers would compile the kernels
             core.prepare(self._solving, self.model.problem)
         with self._explaining_failures(model):
@@ -118,6 +118,8 @@ class Job:
         """Runs to its end even after a cancel, so that the best plan so far is not lost."""
         inputs, model, monitor = self.inputs, self.model, self._monitor
         monitor.progress(SOLVED, "Drawing the plan")
+        if plan is not None:
+            warn_of_strays(inputs, model, plan.selected, monitor)
         review = review_plan(inputs, model, network, assessment, plan, monitor)
         summary = summarise(inputs, model, review, plan)
         warn_of_shortfalls(inputs, model, summary, review.diagnosis, self._kind, monitor)

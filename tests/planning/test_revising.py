@@ -9,7 +9,9 @@ import pytest
 
 from csc_plugin import InputError, Monitor, NoPlanError, budget, check, cover, curve, export, write
 from csc_plugin.cli import main
+from csc_plugin.core.approximation import scope
 from csc_plugin.files.report import render
+from csc_plugin.geo import limits
 from csc_plugin.wording import summary_lines
 from tests.planning.layouts import QUICK, in_a_row, points, shapes
 
@@ -263,3 +265,14 @@ def test_a_previous_plan_that_fell_apart_is_not_handed_back(targets_at):
 def test_a_previous_plan_that_breaks_a_new_rule_is_mended(targets_at):
     targets = targets_at([0, 40]).translate(0, 5)
     assert cover(LADDER, targets, 7, 15, previous=LOWER, survivable=True, **QUICK).summary["critical"] == 0
+
+
+def test_excluded_sites_do_not_count_against_the_limits_of_a_run(monkeypatch):
+    sites, targets = in_a_row([0, 10, 20, 30], reach=[15, 15, 15, 16]), in_a_row([0, 20, 30])
+    job = {"sites": sites, "targets": targets, "exclude": sites[3:]}
+    monkeypatch.setattr(scope, "MAX_SITES", 3)
+    summary = plan(**job, method="approximation").summary
+    assert (summary["targets_covered"], summary["targets_lost"]) == (2, 1)
+    monkeypatch.setattr(limits, "MAX_LISTED_LINKS", 2)
+    monkeypatch.setattr(limits, "MAX_RANGE_LEVELS", 1)
+    assert plan(**job, comm_range_field="reach").summary["targets_covered"] == 2

@@ -28,6 +28,7 @@ def refuse_unsupported(problem: Problem, quota: float | None = None) -> None:
         "gateways": problem.any_gateway.any(),
         "survivable networks": problem.survivable,
         "required sites or existing sensors": problem.required.any(),
+        "barred networks": problem.barred.any(),
         "redundancy": problem.redundancy > 1,
         "covering only a share of the targets": quota is not None,
     }

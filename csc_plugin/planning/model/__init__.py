@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,17 @@ from .sight import Sight
 
 SIZE_UNITS = np.array(["", "m", "m2"], dtype=object)
 """By dimension."""
+
+
+class Home(NamedTuple):
+    """A network of sites that could hold the plan, together with its existing sensors."""
+
+    label: int | None
+    """None stands for all the networks that have no existing sensor."""
+    ceiling: float
+    """No plan there covers a greater share of the targets."""
+    covers_most: bool
+    """A minimum cover may use it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +64,10 @@ class Model:
     obstacles: Obstacles | None = None
     sight: Sight | None = None
     """With it, a site covers only what it also sees."""
+    homes: tuple[Home, ...] = ()
+    """Given where the choice of a network decides which existing sensors the plan has."""
+    existing: Mask = field(default_factory=lambda: np.empty(0, bool))
+    """With `homes`, per site: whether it is an existing sensor. `problem` then requires none of them."""
 
     @property
     def chain(self) -> Chain:
@@ -130,3 +146,8 @@ class Model:
     @property
     def wants_whole_shapes(self) -> bool:
         return self.options.rule == "whole" and not is_point(self.shapes).all()
+
+    @property
+    def in_rounds(self) -> bool:
+        """Whether the solver must be given points that stand for the targets."""
+        return self.wants_whole_shapes or not self.listed

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Indices, Mask, mask_of, with_rows
 from ...core.instance.networks import best_networks, network_labels
-from ...errors import CancelledError
+from ...errors import CancelledError, InputError
 from ...monitor import Monitor
 from ...schema import COVERED, HIDDEN, NO_SITE_IN_RANGE, ONLY_EXCLUDED
 from ...wording import count
@@ -32,18 +32,23 @@ def with_losses(
     network: Mask,
     monitor: Monitor,
 ) -> Diagnosis:
-    """`network` holds the sites that the plan could choose from. A cancel leaves the losses unknown."""
+    """`network` holds the sites that the plan could choose from.
+
+    The losses stay unknown after a cancel, or if the sites pass a limit only with the excluded ones.
+    """
     if inputs.exclusion is None:
         return diagnosis
     suspects = np.flatnonzero(assessment.status != COVERED)
     if not (len(suspects) and inputs.exclusion.excluded.any()):
         return replace(diagnosis, lost_by_exclusion=0)
     sites, measurements, excluded = inputs.exclusion
+    # This model is never solved, so the limits of the chosen method do not apply to it.
+    options = replace(model.options, method="auto", improve=False)
     try:
         whole = build_model(
-            replace(inputs, sites=sites, measurements=measurements), model.options, OnlyCancelling(monitor)
+            replace(inputs, sites=sites, measurements=measurements), options, OnlyCancelling(monitor)
         )
-    except CancelledError:
+    except (CancelledError, InputError):
         return diagnosis
     lost = _lost(whole, mask_of(np.flatnonzero(~excluded)[network], len(excluded)), suspects)
     if len(lost):

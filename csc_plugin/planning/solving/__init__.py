@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from ...core.arrays import Indices, Mask
 from ...core.plan import with_bound
@@ -14,6 +15,7 @@ from ..model.spots import at_spots
 from ..review.assessment import Assessment, Outcome
 from . import direct, rounds
 from .by_sight import of_whole_targets
+from .homes import best_in_any_home
 from .solver import on_one_clock
 
 
@@ -23,14 +25,15 @@ def solve(model: Model, start: Indices | None = None, monitor: Monitor | None = 
         found = solve(at_spots(model), start, monitor)
         by_choice = model.options.budget is not None or model.options.coverage is not None
         return Outcome(found.plan, of_whole_targets(model, model.sight.whole, found.assessment, by_choice))
-    outcome = (_solve_in_rounds if in_rounds(model) else direct.solve)(model, start, monitor or Monitor())
+    monitor = monitor or Monitor()
+    if model.homes or model.in_rounds:
+        steps = partial(best_in_any_home, solve) if model.homes else rounds.solve
+        outcome = on_one_clock(
+            model, monitor, lambda timed, told: steps(timed, start, told), lambda found: found.plan.optimal
+        )
+    else:
+        outcome = direct.solve(model, start, monitor)
     return outcome if model.links.settled else _unproved(model, outcome)
-
-
-def _solve_in_rounds(model: Model, start: Indices | None, monitor: Monitor) -> Outcome:
-    return on_one_clock(
-        model, monitor, lambda timed, told: rounds.solve(timed, start, told), lambda found: found.plan.optimal
-    )
 
 
 def _unproved(model: Model, outcome: Outcome) -> Outcome:
@@ -40,10 +43,6 @@ def _unproved(model: Model, outcome: Outcome) -> Outcome:
         (plan.cost, 0.0) if model.options.budget is None else (assessment.coverage, assessment.total)
     )
     return replace(outcome, plan=with_bound(plan, value, bound, optimal=False))
-
-
-def in_rounds(model: Model) -> bool:
-    return model.wants_whole_shapes or not model.listed
 
 
 def assess(model: Model, sensors: Indices, working: Mask, monitor: Monitor) -> Assessment:

@@ -56,7 +56,9 @@ def trace_curve(
         points[most] = replace(full, plan=replace(full.plan, bound=full.assessment.total, optimal=False))
         monitor = monitor.stage(1 / (DEFAULT_POINTS + 1), 1)
     # A budget of our own choosing may be too small to join the required sites, which is nobody's mistake.
-    solve = partial(_solve_point, model, budgets is None and bool(model.problem.required.any()))
+    solve = partial(
+        _solve_point, model, budgets is None and bool(model.problem.required.any() or model.homes)
+    )
     solved = _in_turn(solve, starts, monitor) if executor is None else _on(executor, solve, starts, monitor)
     try:
         for budget, outcome in solved:

@@ -22,6 +22,7 @@ from ..inputs.revision.previous import previous_sites
 from ..model import Model
 from ..monitors import Forwarder
 from ..review.assessment import Outcome
+from .homes import confined
 from .solver import limits_of, on_one_clock
 
 REVISING, TOPPING_UP = 0.6, 0.4
@@ -76,7 +77,8 @@ def _charges(model: Model, previous: Mask, price: float) -> Floats:
     paid = np.sort(problem.costs[problem.costs > 0])
     typical = paid[(len(paid) - 1) // 2] if len(paid) else 1.0
     charges = price * np.where(problem.costs > 0, problem.costs, typical)
-    return np.where(previous | problem.required | problem.gateways, 0.0, charges)
+    given = problem.required | problem.gateways | (model.existing if model.homes else False)
+    return np.where(previous | given, 0.0, charges)
 
 
 def _within_budget(steps: _Steps, start: Indices, charges: Floats, price: float) -> Revised:
@@ -107,7 +109,8 @@ def _topped_up(steps: _Steps, found: Outcome, budget: float) -> Outcome:
     left = budget * (1 + ROUNDING) - math.fsum(problem.costs[held])
     if not (problem.costs[~held & ~problem.gateways] <= left).any():
         return found
-    more = steps.attempt("Spending the rest", TOPPING_UP, selected, required=problem.required | held)
+    model = confined(steps.model, required=held) if held.any() else steps.model
+    more = steps.attempt("Spending the rest", TOPPING_UP, selected, model)
     return more if more is not None and more.assessment.coverage > found.assessment.coverage else found
 
 
@@ -133,11 +136,13 @@ class _Steps:
             replace(model, options=options, problem=model.problem.changed(**changes)), start, monitor
         )
 
-    def attempt(self, activity: str, share: float, start: Indices, **changes: object) -> Outcome | None:
+    def attempt(
+        self, activity: str, share: float, start: Indices, model: Model | None = None
+    ) -> Outcome | None:
         """For a step after the first plan, which a cancel or the clock must not take away."""
         try:
             self._monitor.raise_if_cancelled()
-            return self.solve(activity, share, start, None, **changes)
+            return self.solve(activity, share, start, model)
         except (CancelledError, NoPlanError):
             return None
 

@@ -69,3 +69,9 @@ def test_a_check_counts_only_the_length_that_has_the_full_redundancy():
     result = check(in_a_row([0, 100]), shapes("LINESTRING (0 0, 100 0)"), 60, 100, redundancy=2)
     assert result.summary["coverage"] == pytest.approx(20)
     assert result.gaps["size"].tolist() == pytest.approx([40, 40])
+
+
+def test_a_revision_does_not_lower_the_redundancy(targets_at):
+    sites, targets = in_a_row([0, 5, 50]), targets_at([25, 70, 71])
+    result = budget(sites, targets, 30, 10, 2, redundancy=2, previous=sites.iloc[[2]], **QUICK)
+    assert (result.targets["status"] == "covered").tolist() == [False, True, True]

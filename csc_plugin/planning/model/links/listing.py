@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....core.arrays import Indices, Mask, Matrix, with_rows
+from ....core.arrays import Indices, Matrix
 from ....core.problem import LinkFinder
 from ....errors import CancelledError, InputError
 from ....geo import limits
@@ -76,7 +76,7 @@ class LinkListing:
     def links(self, monitor: Monitor) -> Links:
         size = len(self._radios.xy)
         if self.thin:
-            return self._thin_links(np.ones(size, bool), Ledger(self.chain), monitor)
+            return self._thin_links(monitor)
         if self.chain.is_range_alone:
             return Links(link_matrix(self._pairs_in_range(monitor), size))
         first, second = join_pairs(
@@ -86,24 +86,15 @@ class LinkListing:
         works = faults == Fault.NONE
         return Links(link_matrix((first[works], second[works]), size)).having_tested(first, second, faults)
 
-    def without(self, links: Links, off: Mask, monitor: Monitor) -> Links:
-        """Once some sites have no link."""
-        if not self.thin:
-            return replace(links, matrix=_between(links.matrix, ~off))
-        ledger = links.finder.ledger if isinstance(links.finder, OnDemand) else Ledger(self.chain)
-        return self._thin_links(~off, ledger, monitor)
-
     def with_relays(self, links: Links, monitor: Monitor) -> Matrix:
         """A star's links, and some between its sensors that give each its fewest hops to a gateway.
 
         This is only for advice, so a long search or a cancel leaves it with longer routes, or none.
         """
         most = limits.MAX_LINKS_FOR_ADVICE if self.chain.has_things_in_the_way else limits.MAX_SEARCHED_LINKS
-        found, everyone = links.matrix, np.ones(len(self._radios.xy), bool)
+        found = links.matrix
         with suppress(CancelledError):
-            skeleton = Skeleton(
-                Ledger(self.chain), self.sensor_count, everyone, OnlyCancelling(monitor), most
-            )
+            skeleton = Skeleton(Ledger(self.chain), self.sensor_count, OnlyCancelling(monitor), most)
             skeleton.shorten_routes(found + skeleton.links(), known_rings=1)
             found = found + skeleton.links()
         return found
@@ -117,15 +108,13 @@ class LinkListing:
                 "Round them down to a few classes, or use fewer sites."
             )
 
-    def _thin_links(self, on: Mask, ledger: Ledger, monitor: Monitor) -> Links:
+    def _thin_links(self, monitor: Monitor) -> Links:
+        size, ledger = len(self._radios.xy), Ledger(self.chain)
         if self._is_plain:
-            sites = np.flatnonzero(on)
-            first, second = self._radios.subset(sites).thin_pairs(monitor)
-            radios = _SomeRadios(self._radios.space, self._radios.xy, self._radios.ranges, on)
-            return Links(link_matrix((sites[first], sites[second]), len(on)), radios)
+            return Links(link_matrix(self._radios.thin_pairs(monitor), size), self._radios)
         # The search is silent, so a test of no pairs tells the faults of the raster.
         self.chain.faults(join_pairs([]), monitor)
-        skeleton = Skeleton(ledger, self.sensor_count, on, monitor, limits.MAX_SEARCHED_LINKS)
+        skeleton = Skeleton(ledger, self.sensor_count, monitor, limits.MAX_SEARCHED_LINKS)
         survivable = self.options.survivable
         skeleton.join(survivable=False)
         if self.options.max_hops:
@@ -134,7 +123,7 @@ class LinkListing:
         if survivable:
             skeleton.join(survivable=True)
         # The solver counts on the skeleton's networks and blocks, which no later link may therefore change.
-        groups = np.where(on, 0, -1) if skeleton.settled else skeleton.groups(survivable)
+        groups = np.zeros(size, int) if skeleton.settled else skeleton.groups(survivable)
         matrix = skeleton.links()
         kind = SlowOnDemand if self.chain.has_things_in_the_way else OnDemand
         finder = kind(ledger, self.sensor_count, matrix, groups)
@@ -179,16 +168,3 @@ class LinkListing:
     @property
     def _gateways(self) -> Indices:
         return np.arange(self.sensor_count, len(self._radios.xy))
-
-
-@dataclass(frozen=True, eq=False)
-class _SomeRadios(Radios):
-    on: Mask
-
-    def among(self, sites: Indices) -> Matrix:
-        links = super().among(sites)
-        return links if self.on[sites].all() else _between(links, self.on[sites])
-
-
-def _between(links: Matrix, on: Mask) -> Matrix:
-    return with_rows(with_rows(links, on).T.tocsr(), on)

@@ -27,14 +27,14 @@ LARGE_GROUP = 1000
 
 
 class Skeleton:
-    def __init__(
-        self, ledger: Ledger, sensor_count: int, on: Mask, monitor: Monitor, most_pairs: int
-    ) -> None:
-        """The sites that follow the sensors are gateways, or could be. Only sites that are `on` get links."""
+    def __init__(self, ledger: Ledger, sensor_count: int, monitor: Monitor, most_pairs: int) -> None:
+        """The sites that follow the sensors are gateways, or could be."""
         radios, measurements = ledger.chain.radios, ledger.chain.measurements
         self.settled = True
         """False once the search has given up on some pair that could matter."""
-        self._ledger, self._sensor_count, self._on, self._monitor = ledger, sensor_count, on, monitor
+        self._ledger, self._sensor_count, self._monitor = ledger, sensor_count, monitor
+        self._on = np.ones(len(radios.xy), bool)
+        """The sites that may get further links."""
         self._points, self._reach = (
             radios.space.cartesian(radios.xy),
             radios.space.with_tolerance(radios.ranges),

@@ -26,13 +26,32 @@ def test_a_stray_is_named_and_left_out_in_every_job(targets_at, existing, kept, 
 
 
 @pytest.mark.parametrize("most_links", [limits.MAX_LISTED_LINKS, 0], ids=["listed", "on demand"])
-def test_being_free_does_not_win_a_stray_the_plan(targets_at, monkeypatch, most_links):
+def test_a_budget_or_a_share_counts_the_existing_sensor_that_it_links_to(targets_at, monkeypatch, most_links):
     sites, targets = in_a_row([*range(0, 170, 10), 900]), targets_at([0, 80, 160, 900, 960])
     monkeypatch.setattr(limits, "MAX_LISTED_LINKS", most_links + 20)
     job = {"sites": sites, "targets": targets, "existing": in_a_row([960]), **RANGES}
-    for result in (budget(**job, budget=1), cover(**job, coverage=0.1)):
-        assert result.sensors["existing"].tolist() == [False]
-        assert result.summary["targets_covered"] == 1
+    for result in (budget(**job, budget=1), cover(**job, coverage=0.39), curve(**job, budgets=[1])):
+        assert result.sensors["site_id"].tolist() == ["17", "existing:0"]
+        assert result.summary["targets_covered"] == 2
+        assert not any("left out" in warning for warning in result.warnings)
+    for result in (budget(**job, budget=3), cover(**job, coverage=0.59), cover(**job)):
+        assert not result.sensors["existing"].any()
+        assert "left out" in result.warnings[0]
+
+
+def test_a_budget_may_leave_the_best_network_only_for_other_existing_sensors(targets_at):
+    sites = in_a_row([0, 80, 160, 240, 900, 2000])
+    targets = targets_at([0, 80, 160, 240, 900, 905, 2000, 2005, 2010])
+    job = {"sites": sites, "targets": targets, "budget": 1, **RANGES}
+    assert budget(**job, existing=in_a_row([-80])).sensors["site_id"].tolist() == ["0", "existing:0"]
+    assert budget(**job, existing=in_a_row([-80, 980])).sensors["site_id"].tolist() == ["4", "existing:1"]
+
+
+def test_of_networks_that_tie_in_existing_sensors_too_the_cheapest_is_kept(targets_at):
+    for prices in ([1, 5], [5, 1]):
+        sites, existing = in_a_row([0, 900], price=prices), in_a_row([80, 980])
+        result = cover(sites, targets_at([0, 900]), existing=existing, cost_field="price", **RANGES)
+        assert (result.summary["cost"], result.summary["optimal"]) == (1, True)
 
 
 def test_of_networks_that_tie_the_one_with_most_existing_sensors_is_kept(targets_at):
