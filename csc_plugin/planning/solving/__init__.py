@@ -21,6 +21,9 @@ from .solver import on_one_clock
 
 def solve(model: Model, start: Indices | None = None, monitor: Monitor | None = None) -> Outcome:
     """The best plan for the budget or the coverage in the model's options, or else a minimum cover."""
+    if model.options.require_all and model.options.coverage:
+        # A share of 100% would leave out the targets that have no weight.
+        model = replace(model, options=replace(model.options, coverage=None))
     if model.sight and model.sight.whole:
         found = solve(at_spots(model), start, monitor)
         by_choice = model.options.budget is not None or model.options.coverage is not None

@@ -186,3 +186,9 @@ def test_importing_the_package_loads_nothing_heavy():
     code = "import sys, csc_plugin; print({'numpy', 'pandas', 'qgis'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
     assert all(getattr(csc_plugin, name) for name in csc_plugin.__all__)
+
+
+def test_require_all_with_a_full_share_covers_targets_of_no_weight(targets_at):
+    targets, demand = targets_at([0, 80], worth=[1, 0]), {"coverage": 1, "require_all": True}
+    result = cover(in_a_row([0, 80]), targets, 30, 100, weight_field="worth", **demand, **QUICK)
+    assert result.summary["targets_covered"] == 2

@@ -12,7 +12,7 @@ from ...model import Model
 from ...review.assessment import Assessment, Outcome
 from .budget import most_within_budget
 from .minimum import cheapest_cover
-from .networks import contenders, favourite_network, share_ceilings, tied_networks
+from .networks import contenders, share_ceilings, tied_networks
 from .quota import cheapest_share, require_everything
 from .run import Patience, Run
 from .targets import Targets
@@ -47,13 +47,6 @@ def assess(model: Model, selected: Indices, working: Mask, monitor: Monitor) -> 
     return WholeCoverable(WholeTargets(model, monitor), working, checked=True).assess(
         selected, by_choice=False
     )
-
-
-def best_network(model: Model, favour: Indices, monitor: Monitor) -> int:
-    """The label of the network that can cover the most. `favour`, per label, settles a tie."""
-    targets = _targets(model, monitor)
-    covers_all = model.options.budget is None and model.options.coverage is None
-    return favourite_network(targets, model.weights if covers_all else targets.worths, favour)
 
 
 def ranking(model: Model, among: Indices, monitor: Monitor) -> tuple[Indices, Floats]:

@@ -46,18 +46,6 @@ def contenders(targets: Targets, values: Floats) -> Contenders:
     return Contenders(best, np.inf)
 
 
-def favourite_network(targets: Targets, values: Floats, favour: Indices) -> int:
-    """The label of a network that can cover the most value. `favour`, per label, settles a tie."""
-    labels, best = network_labels(targets.model.problem), contenders(targets, values).coverables[0]
-    least = worth_of(best.shares, values) * (1 - TIE)
-    home = int(labels[best.network][0])
-    rivals = [c.label for c in _candidates(targets, values) if c.ceiling >= least]
-    for label in sorted(rivals, key=lambda label: -favour[label]):
-        if favour[label] > favour[home] and _lead(targets.coverable(labels == label), best, values) >= 0:
-            return int(label)
-    return home
-
-
 def tied_networks(targets: Targets, values: Floats, among: Indices) -> Indices:
     """Those of the given labels whose networks can cover as much value as any."""
     labels, best = network_labels(targets.model.problem), contenders(targets, values).coverables
