@@ -16,7 +16,9 @@ from .crs import could_be_degrees, relabelled
 from .encodings import decode_json
 from .request import Request
 
-SUFFIXES = (".geojson", ".json", ".jsonl", ".ndjson", ".topojson")
+SUFFIXES = (".geojson", ".json", ".jsonl", ".ndjson", ".topojson", ".geojsonl", ".geojsons")
+
+_SEPARATORS = " \t\r\n,\x1e\ufeff"
 
 _MAP_MARK = re.compile(
     r'"type"\s*:\s*"(Feature|(Feature|Geometry)Collection|Topology|(Multi)?(Point|LineString|Polygon))"'
@@ -25,32 +27,73 @@ _MAP_MARK = re.compile(
 )
 
 
-def is_for_gdal(text: str) -> bool:
-    """Whether it is GeoJSON, TopoJSON or ArcGIS JSON from the top, and not just somewhere within."""
-    if not text.lstrip().startswith(("{", "\x1e")):
-        return False
+def map_type(text: str) -> str | None:
+    """What marks the first value as GeoJSON, TopoJSON or ArcGIS JSON. Marks deeper within do not count."""
+    if not text.lstrip().startswith("{"):
+        return None
     depth = 0
     for token in re.finditer(r'"(?:[^"\\]|\\.)*"|[{}]', text):
         depth += {"{": 1, "}": -1}.get(token[0], 0)
-        if depth == 1 and _MAP_MARK.match(text, token.start()):
-            return True
+        if depth == 1 and (mark := _MAP_MARK.match(text, token.start())):
+            return (mark[1] or "ArcGIS").lower()
         if depth == 0:
             break
-    return False
+    return None
 
 
 @contextmanager
-def in_utf8(path: Path, request: Request) -> Iterator[Path]:
-    """GDAL takes JSON only as UTF-8, and PowerShell and Notepad save it otherwise."""
-    data = path.read_bytes()
-    request.check_size(data.count(b'"Feature"'))
-    recoded = decode_json(data, request).encode()
-    if recoded == data:
+def for_gdal(path: Path, text: str, request: Request) -> Iterator[Path]:
+    """Yield the text as one JSON document, in UTF-8 and with an ending by which GDAL knows it."""
+    request.check_size(text.count('"Feature"'))
+    kind = map_type(text)
+    is_one_collection = kind == "featurecollection" and text.count('"FeatureCollection"') < 2
+    if not is_one_collection and kind not in ("topology", "arcgis"):
+        text = _as_one_collection(text, request)
+    data = text.encode()
+    if path.suffix.lower() in (".geojson", ".json", ".topojson") and data == path.read_bytes():
         yield path
         return
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, path.name).write_bytes(recoded)
-        yield Path(folder, path.name)
+        copy = Path(folder, f"{path.stem}.json")
+        copy.write_bytes(data)
+        yield copy
+
+
+def _as_one_collection(text: str, request: Request) -> str:
+    """Join a sequence of features, geometries or collections. GDAL would skip a damaged line in silence."""
+    decoder, crs = json.JSONDecoder(strict=False), None
+    features: list[str] = []
+    start, values = _after_separators(text, 0), 0
+    while start < len(text):
+        try:
+            value, end = decoder.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            raise _syntax_error(error, request) from None
+        kind = str(value.get("type")).lower() if isinstance(value, dict) else None
+        if kind == "featurecollection":
+            features += map(json.dumps, value.get("features") or [])
+        elif kind == "feature":
+            features.append(text[start:end])
+        elif kind and value.keys() & {"coordinates", "geometries"}:
+            features.append(f'{{"type": "Feature", "properties": {{}}, "geometry": {text[start:end]}}}')
+        else:
+            line = text.count("\n", 0, start) + 1
+            raise request.broken(f"line {line} is not a GeoJSON feature")
+        crs, start, values = crs or value.get("crs"), _after_separators(text, end), values + 1
+    if values == 1:
+        return text.strip(_SEPARATORS)
+    stated = f'"crs": {json.dumps(crs)}, ' if crs else ""
+    return f'{{"type": "FeatureCollection", {stated}"features": [{",".join(features)}]}}'
+
+
+def _after_separators(text: str, start: int) -> int:
+    while start < len(text) and text[start] in _SEPARATORS:
+        start += 1
+    return start
+
+
+def _syntax_error(error: json.JSONDecodeError, request: Request) -> Exception:
+    return request.broken(f"it is not valid JSON at line {error.lineno}, column {error.colno}")
 
 
 def checked(frame: GeoDataFrame, path: Path, request: Request) -> GeoDataFrame:
@@ -72,7 +115,7 @@ def check_syntax(path: Path, request: Request) -> None:
     try:
         json.loads(decode_json(path.read_bytes(), request), strict=False)
     except json.JSONDecodeError as error:
-        raise request.broken(f"it is not valid JSON at line {error.lineno}, column {error.colno}") from None
+        raise _syntax_error(error, request) from None
 
 
 def _check_every_feature_is_read(data: bytes, read: int, request: Request) -> None:

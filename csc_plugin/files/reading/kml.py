@@ -14,12 +14,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...options.kinds import each_of
+from ...options.roles import PREVIOUS, SITES
 from .archive import check_unpacked_size
 from .encodings import decode
 from .request import Request, listing, matching
 
 SUFFIXES = (".kml", ".kmz")
 
+_WANT_THE_WHOLE_PLAN = (SITES.name, PREVIOUS.name)
 _TAG = re.compile(
     r"<!\[CDATA\[.*?\]\]>|<!--.*?-->"
     r"|<(/?)(kml|Document|Folder|Placemark|Schema|NetworkLink|\w+Overlay|gx:Tour|name)(?=[\s/>])[^>]*>",
@@ -131,6 +133,13 @@ def _outline(texts: list[str], request: Request) -> tuple[_Folder, list[str]]:
     return root.folders[0] if len(root.folders) == 1 and not root.placemarks else root, schemas
 
 
+def _crew_folders(by_name: dict[str, list[_Folder]]) -> list[_Folder]:
+    """The sensors and gateways of a file that we wrote for a crew. Their field `role` tells them apart."""
+    folders = [*by_name.get("Sensors", ()), *by_name.get("Gateways", ())]
+    marks = [mark for folder in by_name.get("Gateways", ()) for mark in folder.placemarks]
+    return folders if any(re.search(r'name="role(_\d+)?"', mark) for mark in marks) else []
+
+
 def _chosen(root: _Folder, stem: str, request: Request) -> list[_Folder]:
     """A name stands for every folder that has it. As in GDAL, `Poles (#2)` is the second of those."""
     root.name = root.name or stem
@@ -144,6 +153,8 @@ def _chosen(root: _Folder, stem: str, request: Request) -> list[_Folder]:
     whole = root.name if root.name not in by_name else f"{root.name} (all)"
     by_name = {whole: [root], **by_name}
     wanted = each_of(request.settings.layer)
+    if not wanted and request.role in _WANT_THE_WHOLE_PLAN and (of_crew := _crew_folders(by_name)):
+        return of_crew
     if not wanted:
         top = root
         while not top.placemarks and len(filled := [each for each in top.folders if each.size()]) == 1:

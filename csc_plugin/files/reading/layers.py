@@ -17,7 +17,7 @@ from ...layer import Layer
 from ...options import ReadSettings, flag
 from ...options.kinds import each_of
 from ..names import distinct_names
-from . import archive, cut_short, geojson, kml, osm, parquet
+from . import archive, citygml, cut_short, geojson, kml, osm, parquet
 from .crs import with_crs
 from .delimited import read_delimited
 from .encodings import decode_json
@@ -152,8 +152,12 @@ def _read_file(path: Path, request: Request, packings: int = 0) -> GeoDataFrame:
         return frame
     if suffix in geojson.SUFFIXES:
         text = decode_json(path.read_bytes(), request)
-        if not geojson.is_for_gdal(text):
+        if geojson.map_type(text) is None:
             return read_records(text, request)
+        with geojson.for_gdal(path, text, request) as whole:
+            return read_vector(whole, request)
+    if suffix == "CityGML":
+        return citygml.read_citygml(path, request)
     if suffix in parquet.SUFFIXES:
         return _from_memory(parquet.read_parquet(path, request), request)
     if suffix in TEXT_SUFFIXES:
@@ -175,11 +179,16 @@ def _kind_of(path: Path) -> str:
     if path.is_dir():
         return ""
     with path.open("rb") as stream:
-        start = stream.read(1000).lstrip(b"\xef\xbb\xbf \t\r\n")
+        start = stream.read(4000).lstrip(b"\xef\xbb\xbf \t\r\n")
     if start.startswith(b"\x1f\x8b\x08"):
         return ".gz"
     if start.startswith(b"PK\x03\x04") and suffix in (*geojson.SUFFIXES, ".shp", ""):
         return ".zip"
+    # Microsoft's building footprints, for one, are lines of GeoJSON in files that are named as CSV.
+    if re.match(rb'[\xfe\xff\x1e\s]*(\[\s*)?\{\s*"[^"]*"\s*:', start.replace(b"\0", b"")):
+        return ".json"
+    if citygml.is_citygml(start):
+        return "CityGML"
     if suffix not in (".tab", ".txt", ".dat", ".xml", ""):
         return suffix
     # MapInfo keeps attributes in a binary .dat file, and regulators' .dat files are text.
@@ -187,7 +196,7 @@ def _kind_of(path: Path) -> str:
         return "MapInfo"
     if root := re.search(rb"<(kml|osm)[\s>]", start):
         return f".{root[1].decode()}"
-    return ".json" if re.match(rb'(\[\s*)?\{\s*"', start) else suffix
+    return suffix
 
 
 def _from_memory(source: object, request: Request) -> GeoDataFrame:

@@ -8,15 +8,43 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ...options.roles import OBSTACLES
 from ...wording import count
 from .encodings import decode
 from .request import Request
 
-OPEN_OPTIONS = {"USE_CUSTOM_INDEXING": "NO"}
-"""GDAL's own index refuses ids that are negative, as an editor's new ones are, or out of order."""
+AREAS = "multipolygons"
+"""GDAL's layer of closed ways and multipolygon relations."""
+
+# By default GDAL takes a closed way for a line if it is only a building:part or man_made.
+_OBSTACLE_CONFIG = (
+    "closed_ways_are_polygons=building,building:part,man_made,"
+    "aeroway,amenity,boundary,craft,geological,historic,landuse,leisure,military,natural,office,place,shop,"
+    "sport,tourism\n"
+) + "".join(
+    f"[{layer}]\nosm_id=yes\nattributes=name\nignore=area,created_by,source\n"
+    for layer in ("points", "lines", AREAS, "multilinestrings", "other_relations")
+)
+_MEMBER = re.compile(r"<member\b([^>]*[^>/])>(.*?)</member>", re.S)
+_FIRST_MADE_ID = 2**50
 
 _KINDS = ("node", "way", "relation")
 _ELEMENT = re.compile(r"""<(node|way|relation)\b((?:[^>"'/]|"[^"]*"|'[^']*')*)(?:/>|>.*?</\1>)""", re.S)
+
+
+@contextmanager
+def opening(path: Path, request: Request) -> Iterator[dict[str, str]]:
+    """Yield GDAL's open options, which are none for other formats."""
+    if path.suffix.lower() not in (".osm", ".pbf"):
+        yield {}
+        return
+    # GDAL's own index refuses ids that are negative, as an editor's new ones are, or out of order.
+    options = {"USE_CUSTOM_INDEXING": "NO"}
+    with tempfile.TemporaryDirectory() as folder:
+        if request.role == OBSTACLES.name:
+            options["CONFIG_FILE"] = str(Path(folder, "osmconf.ini"))
+            Path(options["CONFIG_FILE"]).write_text(_OBSTACLE_CONFIG, encoding="utf-8")
+        yield options
 
 
 @contextmanager
@@ -41,6 +69,8 @@ def in_order(path: Path, request: Request) -> Iterator[Path]:
             keep("node", node["ref"], f'<node id="{node["ref"]}" lat="{node["lat"]}" lon="{node["lon"]}"/>')
     _warn_of_missing_nodes(elements, request)
     _warn_of_bare_nodes(elements, text, request)
+    _add_member_ways(elements, text)
+    _warn_of_missing_ways(elements, request)
     body = "\n".join(elements[key] for key in sorted(elements))
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "layer.osm")
@@ -50,6 +80,36 @@ def in_order(path: Path, request: Request) -> Iterator[Path]:
 
 def _attributes(tag: str) -> dict[str, str]:
     return {name: value for name, _, value in re.findall(r"""(\w+)\s*=\s*(["'])(.*?)\2""", tag)}
+
+
+def _add_member_ways(elements: dict[tuple[int, int], str], text: str) -> None:
+    """With `out geom`, a relation holds the positions of its ways, whose nodes then have no ids."""
+    ids: dict[tuple[str, str], int] = {}
+    for attributes, body in _MEMBER.findall(text):
+        member, nodes = _attributes(attributes), map(_attributes, re.findall(r"<nd\b[^>]*>", body))
+        places = [(node["lat"], node["lon"]) for node in nodes if {"lat", "lon"} <= node.keys()]
+        if places and "ref" in member and (1, int(member["ref"])) not in elements:
+            refs = "".join(
+                f'<nd ref="{ids.setdefault(each, _FIRST_MADE_ID + len(ids))}"/>' for each in places
+            )
+            elements[1, int(member["ref"])] = f'<way id="{member["ref"]}">{refs}</way>'
+    for (lat, lon), id_ in ids.items():
+        elements[0, id_] = f'<node id="{id_}" lat="{lat}" lon="{lon}"/>'
+
+
+def _warn_of_missing_ways(elements: dict[tuple[int, int], str], request: Request) -> None:
+    """Only for buildings, since any extract has large areas that reach beyond it."""
+    lacking = 0
+    for (kind, _), xml in elements.items():
+        if kind == 2 and re.search(r"k=.building(:part)?['\"]", xml):
+            members = map(_attributes, re.findall(r"<member\b[^>]*>", xml))
+            ways = [int(each.get("ref", 0)) for each in members if each.get("type") == "way"]
+            lacking += not ways or any((1, way) not in elements for way in ways)
+    if lacking:
+        request.warn(
+            f"lacks ways of {count(lacking, 'building relation')}, so they are left out or cut short. "
+            "Export the relations with their members."
+        )
 
 
 def _warn_of_missing_nodes(elements: dict[tuple[int, int], str], request: Request) -> None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+import shutil
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +17,7 @@ from geopandas import GeoDataFrame
 from pyproj.exceptions import CRSError
 
 from ...errors import CscError
+from ...options.roles import OBSTACLES
 from ..names import distinct_names
 from ..plain_path import plain_path
 from . import cut_short, geojson, osm
@@ -38,8 +42,8 @@ def read_vector(path: Path, request: Request) -> GeoDataFrame:
         with _prepared(path, request) as (source, encoding), warnings.catch_warnings():
             # GDAL remarks on dropped M values, renumbered ids and the like: nothing that changes a plan.
             warnings.simplefilter("ignore")
-            with plain_path(source) as plain, leaving_no_side_file():
-                frame = _read(str(plain), encoding, request)
+            with plain_path(source) as plain, leaving_no_side_file(), osm.opening(path, request) as opening:
+                frame = _read(str(plain), encoding, opening, request)
     except CscError:
         raise
     except UnicodeError as error:
@@ -49,6 +53,11 @@ def read_vector(path: Path, request: Request) -> GeoDataFrame:
     except (DataSourceError, DataLayerError, RuntimeError, ValueError) as error:
         if path.suffix.lower() in geojson.SUFFIXES:
             geojson.check_syntax(path, request)
+        if re.search(r"type is not supported: [123]?0?1[567]\b", str(error)):
+            raise request.error(
+                "holds 3D solids or surfaces, which are not read from this format. Give their footprints: "
+                "ogr2ogr -nlt MULTIPOLYGONZ converts them."
+            ) from error
         if "not recognized as" in str(error):
             raise request.error(
                 "is in a format that is not read, or is not whole. "
@@ -80,17 +89,20 @@ def _prepared(path: Path, request: Request) -> Iterator[tuple[Path, str | None]]
     if suffix == ".shp":
         with whole_shapefile(path, request) as whole:
             yield whole, attribute_encoding(whole, request)
-    elif suffix in geojson.SUFFIXES:
-        with geojson.in_utf8(path, request) as recoded:
-            yield recoded, None
+    elif suffix in (".gml", ".xml"):
+        # GDAL saves the schema that it finds in a .gfs file beside the GML, so it gets a copy.
+        with tempfile.TemporaryDirectory() as folder:
+            for file in (path, *map(path.with_suffix, (".xsd", ".gfs"))):
+                if file.is_file():
+                    shutil.copyfile(file, Path(folder, file.name))
+            yield Path(folder, path.name), None
     else:
         yield path, None
 
 
-def _read(source: str, encoding: str | None, request: Request) -> GeoDataFrame:
+def _read(source: str, encoding: str | None, opening: dict[str, str], request: Request) -> GeoDataFrame:
     from pyogrio import raw, read_info
 
-    opening = osm.OPEN_OPTIONS if source.lower().endswith((".osm", ".pbf")) else {}
     layer = _choose_layer(source, opening, request)
     info = read_info(source, layer=layer, encoding=encoding, **opening)
     request.check_size(info["features"])
@@ -134,6 +146,8 @@ def _choose_layer(source: str, opening: dict[str, str], request: Request) -> str
     if request.columns is not None:
         fields = {name: read_info(source, layer=name, **opening)["fields"] for name, _ in layers}
         likely = [name for name in fields if request.columns.found_in(list(fields[name]))]
+    elif request.role == OBSTACLES.name and osm.AREAS in likely:
+        likely = [osm.AREAS]
     if len(likely) > 1 and request.settings.layer is None:
         filled = [
             n for n in likely if read_info(source, layer=n, force_feature_count=True, **opening)["features"]

@@ -13,6 +13,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from ..request import Request, listing
+from ..solids import as_plain_wkb
 
 _SRID = re.compile(r"SRID=(\d+);\s*", re.IGNORECASE)
 _KINDS = "[A-Z]*(POINT|STRING|RING|POLYGON|COLLECTION|CURVE|SURFACE|TRIANGLE|TIN)"
@@ -55,7 +56,11 @@ def geometry_from_wkb(wkb: np.ndarray) -> np.ndarray:
     """Rings left open are closed where shapely can, and what cannot be built at all is None."""
     can_fix = tuple(map(int, shapely.__version__.split(".")[:2])) >= (2, 1)
     with np.errstate(invalid="ignore"):
-        return shapely.from_wkb(wkb, on_invalid="fix" if can_fix else "ignore")
+        shapes = shapely.from_wkb(wkb, on_invalid="fix" if can_fix else "ignore")
+    for place in np.flatnonzero(shapely.is_missing(shapes)):
+        if isinstance(wkb[place], bytes):
+            shapes[place] = shapely.from_wkb(as_plain_wkb(wkb[place]), on_invalid="ignore")
+    return shapes
 
 
 def _straightened(texts: np.ndarray) -> np.ndarray:
