@@ -13,17 +13,21 @@ from ...errors import InputError
 from ...files.reading import read_layer
 from ...geo.radio import LinkBudget, link_budget
 from ...monitor import Monitor
-from ...options import Options, ReadSettings
+from ...options import OPTIONS, Options, ReadSettings
+from ...options.kinds import FieldName
 from ...options.roles import EXCLUDE, GATEWAY_SITES, MEASURED_LINKS, OBSTACLES, ROLES, SITES, TARGETS, Role
 from . import fields, survey
+from .crew_files import split_by_role
 from .features import Features, Ids, usable_features
+from .heights import doubt_antenna_heights
 from .measurements import Measurements
 from .names import with_names
-from .obstacles import Footprints, read_footprints
+from .obstacles import Footprints, as_obstacles, read_footprints
 from .revision import Revision, read_revision
 from .revision.places import Places
 from .revision.previous import Previous, as_layers
 from .site_points import as_sites
+from .tags import with_tags_as_fields
 
 _ID_PREFIXES = tuple(role.id_prefix for role in ROLES.values() if role.id_prefix)
 
@@ -117,18 +121,8 @@ def read_inputs(
     checked: bool = False,
 ) -> Inputs:
     """`sources` and `settings` are by the name of the role."""
-    budget, layers, sources = link_budget(options), {}, as_layers(sources, settings)
-    for role in (role for name, role in ROLES.items() if name in sources and role is not MEASURED_LINKS):
-        monitor.raise_if_cancelled()
-        monitor.progress(0, f"Reading the {role.noun}")
-        layer = read_layer(sources[role.name], role.name, settings[role.name])
-        features = usable_features(layer, role, options, monitor)
-        layers[role] = as_sites(features, options, monitor) if role.holds_sites else features
-    for role, features in layers.items():
-        if not (len(features) or role.may_be_empty):
-            raise InputError(
-                f"{features.name} has no feature with a usable position, so there are no {role.noun}."
-            )
+    budget, sources = link_budget(options), as_layers(sources, settings)
+    layers = _read_layers(sources, settings, options, monitor, checked)
     targets = layers.pop(TARGETS)
     weights = fields.amounts(targets, options, "weight_field", monitor)
     if len(weights) and not weights.any():
@@ -145,13 +139,43 @@ def read_inputs(
     sites, measurements = _sites(groups, revision, options, budget, monitor), None
     if MEASURED_LINKS.name in sources:
         tables = survey.read_survey(sources[MEASURED_LINKS.name], settings[MEASURED_LINKS.name], monitor)
-        measurements = survey.measurements_of(tables, groups, revision.ids, checked, monitor)
-        measurements = survey.shared_at_each_place(
-            measurements, Places(groups, options), sites.heights, monitor
-        )
+        places = Places(groups, options)
+        measurements = survey.measurements_of(tables, places, revision.ids, checked, monitor)
+        measurements = survey.shared_at_each_place(measurements, places, sites.heights, monitor)
         others += (survey.as_input(tables),)
     inputs = Inputs(sites, targets, weights, others, obstacles, budget, measurements, None, revision.previous)
     return _without(inputs, revision.excluded) if EXCLUDE in layers or options.exclude_field else inputs
+
+
+def _read_layers(
+    sources: Mapping[str, Any],
+    settings: Mapping[str, ReadSettings],
+    options: Options,
+    monitor: Monitor,
+    checked: bool,
+) -> dict[Role, Features]:
+    """In the order of `ROLES`, by which the sites are numbered."""
+    named = [value for name, value in options.given().items() if _names_a_field(name)]
+    layers = {}
+    for given in (role for name, role in ROLES.items() if name in sources and role is not MEASURED_LINKS):
+        monitor.raise_if_cancelled()
+        monitor.progress(0, f"Reading the {given.noun}")
+        whole = read_layer(sources[given.name], given.name, settings[given.name])
+        whole = as_obstacles(whole, options) if given is OBSTACLES else with_tags_as_fields(whole, named)
+        for role, layer in split_by_role(whole, given, sources, checked).items():
+            features = usable_features(layer, role, options, monitor)
+            layers[role] = as_sites(features, options, monitor) if role.holds_sites else features
+    for role, features in layers.items():
+        if not (len(features) or role.may_be_empty):
+            raise InputError(
+                f"{features.name} has no feature with a usable position, so there are no {role.noun}."
+            )
+    return {role: layers[role] for role in ROLES.values() if role in layers}
+
+
+def _names_a_field(option: str) -> bool:
+    kind = OPTIONS[option].kind
+    return isinstance(kind, FieldName) and kind.of != OBSTACLES.name
 
 
 def _source_ids(groups: tuple[Features, ...]) -> Ids:
@@ -193,6 +217,7 @@ def _sites(
         comm.append(fields.lengths(group, options, "comm_range", comm_range, monitor))
         height = options.antenna_height if options.antenna_height_field else options.antenna_height or 0.0
         heights.append(fields.lengths(group, options, "antenna_height", height, monitor))
+        doubt_antenna_heights(group, heights[-1], options, monitor)
         sensing.append(
             fields.lengths(group, options, "sensing_range", options.sensing_range, monitor)
             if role.senses

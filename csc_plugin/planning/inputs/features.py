@@ -167,6 +167,4 @@ def _report(features: Features, no_fix_ids: Ids, repaired_ids: Ids, monitor: Mon
         )
     if cleaning.has_heights(features.originals()):
         advice = "ranges are measured along the ground. For line of sight, use --dem with --antenna-height."
-        if features.role is OBSTACLES:
-            advice = "give the heights with --obstacle-height-field."
         monitor.warn(f"{name} has Z values, which are ignored: {advice}")

@@ -29,7 +29,7 @@ def amounts(
     """Costs or weights, from the field that the option names; if it names none, `fallback` or else 1."""
     if getattr(options, option) is None or not len(features):
         return np.full(len(features), 1.0 if fallback is None else fallback)
-    column = _column(features, options, option)
+    column = column_for(features, options, option)
     values, units = quantities(features, column, option, monitor)
     if not same_unit(set(units)):
         shown = ", ".join(sorted(set(units) - {""})[:SHOWN])
@@ -42,7 +42,7 @@ def amounts(
     values[np.isin(units, list(unsafe))] = np.nan
     if fallback is not None:
         values[_warn_of_blanks(features, column, number(fallback), monitor)] = fallback
-    _refuse(features, column, option, ~(np.isfinite(values) & (values >= 0)), "a number from 0 up")
+    refuse(features, column, option, ~(np.isfinite(values) & (values >= 0)), "a number from 0 up")
     return values
 
 
@@ -50,9 +50,9 @@ def flags(features: Features, options: Options, option: str) -> Mask:
     """Empty means no."""
     if getattr(options, option) is None:
         return np.zeros(len(features), bool)
-    column = _column(features, options, option)
+    column = column_for(features, options, option)
     values = _flag_values(column)
-    _refuse(
+    refuse(
         features, column, option, ~np.isin(values, (0, 1)) & ~_blank(column), "1 or 0, yes or no, or nothing"
     )
     return values == 1
@@ -70,35 +70,20 @@ def lengths(
     optional = features.role is not SITES and fallback is not None
     if field is None or not len(features) or (optional and find_field(features, field) is None):
         return np.full(len(features), fallback, dtype=float)
-    column = _column(features, options, option)
-    values, blank = _metres(features, column, option, monitor), _blank(column)
+    column = column_for(features, options, option)
+    values = in_metres(features, column, *quantities(features, column, option, monitor), option, monitor)
+    blank = _blank(column)
     if fallback is not None:
         values[_warn_of_blanks(features, column, distance(fallback), monitor)] = fallback
     wanted = "metres, from 0 up" + (f" (or give {flag(name)} for where it is empty)" if blank.any() else "")
-    _refuse(features, column, option, ~(np.isfinite(values) & (values >= 0)), wanted)
+    refuse(features, column, option, ~(np.isfinite(values) & (values >= 0)), wanted)
     return values
 
 
-def obstacle_heights(features: Features, options: Options, option: str, monitor: Monitor) -> Floats:
-    """In metres or in storeys, as the option says; NaN where the field is empty, or none is named."""
-    if getattr(options, option) is None:
-        return np.full(len(features), np.nan)
-    column = _column(features, options, option)
-    if option == "obstacle_storeys_field":
-        values, units = quantities(features, column, option, monitor)
-        values[np.isin(units, [unit for unit in LENGTH_UNITS if unit])] = np.nan
-        wanted = "a number of storeys from 0 up"
-    else:
-        values = _metres(features, column, option, monitor, options.obstacle_height_unit)
-        wanted = "a height from 0 up, such as 12.5 or 40 ft"
-    unknown = _blank(column) | np.array([_says_unknown(value) for value in column], bool)
-    faulty = ~(np.isfinite(values) & (values >= 0)) & ~unknown
-    _refuse(features, column, option, faulty, f"{wanted}, or nothing")
-    return values
-
-
-def _says_unknown(value: object) -> bool:
-    return isinstance(value, str) and value.strip().lower() in UNKNOWN
+def says_unknown(column: pd.Series) -> Mask:
+    """Empty, or a word such as `n/a`."""
+    worded = [isinstance(value, str) and value.strip().lower() in UNKNOWN for value in column]
+    return _blank(column) | np.array(worded, bool)
 
 
 def forced_marks(features: Features) -> Mask:
@@ -130,7 +115,7 @@ def field_names(features: Features) -> list[str]:
     return [name for name in frame.columns if name != frame.geometry.name]
 
 
-def _column(features: Features, options: Options, option: str) -> pd.Series:
+def column_for(features: Features, options: Options, option: str) -> pd.Series:
     field = getattr(options, option)
     name = find_field(features, field)
     if name is None:
@@ -140,11 +125,16 @@ def _column(features: Features, options: Options, option: str) -> pd.Series:
     return features.layer.frame[name].iloc[features.rows]
 
 
-def _metres(
-    features: Features, column: pd.Series, option: str, monitor: Monitor, stated_unit: str | None = None
+def in_metres(
+    features: Features,
+    column: pd.Series,
+    values: Floats,
+    units: np.ndarray,
+    option: str,
+    monitor: Monitor,
+    stated_unit: str | None = None,
 ) -> Floats:
     """A bare number is in `stated_unit`, else in the unit that the field's name has, else in metres."""
-    values, units = quantities(features, column, option, monitor)
     named = stated_unit or length_unit_in(str(column.name))
     if not stated_unit and LENGTH_UNITS[named] != 1 and "" in units:
         monitor.warn(f"{features.name}: the field {column.name} is read in {named}, as its name says.")
@@ -179,18 +169,21 @@ def _blank(column: pd.Series) -> Mask:
     return blank | np.array([isinstance(value, str) and not value.strip() for value in column], bool)
 
 
-def _refuse(features: Features, column: pd.Series, option: str, faulty: Mask, wanted: str) -> None:
-    at_fault = np.flatnonzero(faulty)
-    if not len(at_fault):
-        return
-    shown = column.iloc[at_fault[:SHOWN]]
-    examples = [
+def refuse(features: Features, column: pd.Series, option: str, faulty: Mask, wanted: str) -> None:
+    if faulty.any():
+        raise InputError(
+            f"{features.name}: the field {column.name} ({flag(option)}) must hold {wanted}, "
+            f"but {examples(features, column, faulty)}. Mend or remove those features."
+        )
+
+
+def examples(features: Features, column: pd.Series, which: Mask) -> str:
+    """`id 4 has "tall", id 7 is empty, and 3 more`."""
+    places = np.flatnonzero(which)
+    shown = column.iloc[places[:SHOWN]]
+    parts = [
         f"{features.listed(np.array([place]))} "
         + ("is empty" if blank else f'has "{value}"' if isinstance(value, str) else f"has {value}")
-        for place, value, blank in zip(at_fault, shown, _blank(shown))
+        for place, value, blank in zip(places, shown, _blank(shown))
     ]
-    more = f", and {len(at_fault) - SHOWN:,} more" if len(at_fault) > SHOWN else ""
-    raise InputError(
-        f"{features.name}: the field {column.name} ({flag(option)}) must hold {wanted}, "
-        f"but {', '.join(examples)}{more}. Mend or remove those features."
-    )
+    return ", ".join(parts) + (f", and {len(places) - SHOWN:,} more" if len(places) > SHOWN else "")

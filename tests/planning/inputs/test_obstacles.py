@@ -52,10 +52,8 @@ def test_a_height_goes_before_storeys_and_those_before_the_default(caplog):
     assert "2 with no height, taken as 4 m high" in caplog.text
 
 
-@pytest.mark.parametrize(
-    ("option", "value"), [("height", -3), ("height", "tall"), ("height", "3 kg"), ("storeys", "12 m")]
-)
-def test_what_is_no_height_is_refused(option, value):
+@pytest.mark.parametrize(("option", "value"), [("height", "tall"), ("height", "3 kg"), ("storeys", "12 m")])
+def test_a_field_that_mostly_holds_no_heights_is_refused(option, value):
     with pytest.raises(InputError, match=f"--obstacle-{option}-field.*id 0 has"):
         heights_of({f"obstacle_{option}_field": "h"}, h=[value])
 

@@ -109,3 +109,43 @@ def test_a_sheet_is_read_as_people_write_it_with_ids_or_names(tmp_path, header):
 def test_a_faulty_table_is_refused_with_its_row(table, message):
     with pytest.raises(InputError, match=message):
         planned(table)
+
+
+@pytest.mark.parametrize("ends", [("from", "to"), ("from_name", "to_name"), ("from_pole", "to_pole")])
+def test_a_name_holds_for_a_pole_that_is_both_a_site_and_a_gateway_site(ends):
+    poles = in_a_row([0, 80, 160], pole=[2, 0, 1])
+    table = pd.DataFrame([(2, 0, "no")], columns=[*ends, "works"])
+    options = {"name_field": "pole", "gateway_sites": poles, "gateway_cost": 5, "measured_links": table}
+    result = cover(poles, poles, 10, 100, **options, **QUICK)
+    assert result.summary["cost"] == 13
+    assert ("could also hold the ids" in " ".join(result.warnings)) == ("name" not in ends[0])
+
+
+def test_a_name_of_two_places_is_not_read_as_an_id():
+    table = pd.DataFrame({"from": [0], "to": [1], "works": ["no"]})
+    with pytest.raises(InputError, match="Several sites have that pole"):
+        cover(SITES.assign(pole=[1, 0, 0, 7]), ENDS, 10, 120, name_field="pole", measured_links=table)
+
+
+@pytest.mark.parametrize(
+    ("header", "level"),
+    [("node_id,neighbor_id,snr", "0"), ("from,to,RSSI (dBm)", "-97 dBm"), ("Node,Neighbour,rx_snr", "-6.5")],
+)
+def test_a_pair_that_was_heard_works(tmp_path, header, level):
+    rows = [f"0,3,{level}", f"3,0,{level}", f"0,0,{level}", f"0,77,{level}", "1,3,", "2,3,-999"]
+    (tmp_path / "heard.csv").write_text("\n".join([f"id,{header}", *map("{},{}".format, range(6), rows)]))
+    result = check(SITES, ENDS, 10, 120, measured_links=tmp_path / "heard.csv")
+    assert (result.summary["links_measured"], result.summary["holds"]) == (1, True)
+    assert "has no verdict" in result.warnings[0] and "not that of a site: 77" in result.warnings[1]
+
+
+def test_a_level_overrides_no_verdict_and_proves_nothing_if_it_was_relayed():
+    def measured(**columns):
+        table = pd.DataFrame({"from": [0, 1], "to": [3, 3], "rssi": [-90, -120], **columns})
+        summary = check(SITES, ENDS, 10, 120, measured_links=table).summary
+        return summary["links_measured"], summary["links_measured_failed"]
+
+    assert measured(works=["yes", "no"]) == measured(rssi=["-90", "no signal"]) == (2, 1)
+    assert measured(hops_away=[0, 2]) == measured(viaMqtt=[False, True]) == (1, 0)
+    with pytest.raises(InputError, match="the column usable looks like one"):
+        measured(usable=["yes", "no"])

@@ -18,12 +18,10 @@ from ..features import Features, Ids
 from ..measurements import Measurements
 from ..names import plan_ids
 from ..revision.places import Places
-from .ids import labels_in, site_numbers, unknown_id_error
-from .table import Row, read_survey, rows_of
+from .ids import SAME_PLACE_M, labels_in, site_numbers, unknown_id_error
+from .table import Row, is_log, read_survey, rows_of
 
 __all__ = ["as_input", "measurements_of", "read_survey", "shared_at_each_place"]
-
-SAME_PLACE_M = 0.1
 
 Pair = tuple[int, int]
 
@@ -37,23 +35,27 @@ def as_input(tables: Sequence[Layer]) -> Features:
 
 
 def measurements_of(
-    tables: Sequence[Layer], groups: tuple[Features, ...], ids: Ids, checked: bool, monitor: Monitor
+    tables: Sequence[Layer], places: Places, ids: Ids, checked: bool, monitor: Monitor
 ) -> Measurements:
-    """`ids` are those of all the sites in `groups`. `checked`: they are a given plan."""
+    """`ids` are those of all the sites. `checked`: they are a given plan."""
+    groups = places.groups
     of_plan = plan_ids(groups, ids) if checked else None
     ids = ids if of_plan is None else of_plan
     pairs: dict[Pair, Row] = {}
     for table in tables:
         rows = rows_of(table, monitor)
-        numbers = site_numbers(table, rows, groups, ids, monitor)
+        numbers = site_numbers(table, rows, places, ids, monitor)
         known = [row for row in rows if row.one in numbers and row.other in numbers]
         if absent := [label for label in labels_in(rows) if label not in numbers]:
             # A survey outlives the plan that it was made for, but one with none of its sites is a mistake.
-            if of_plan is None or absent == labels_in(rows):
+            # A radio's log also has the strangers that it heard.
+            may_lack_some = of_plan is not None or (is_log(table) and known)
+            if not may_lack_some or absent == labels_in(rows):
                 raise unknown_id_error(rows, absent, groups, ids)
             monitor.warn(
-                f"Left out {count(len(rows) - len(known), 'measured link')} with an id that is not a site_id "
-                f"or gateway_id of the plan: {listing(absent)}."
+                f"Left out {count(len(rows) - len(known), 'measured link')} with an id that is not "
+                f"{'that of a site' if of_plan is None else 'a site_id or gateway_id of the plan'}: "
+                f"{listing(absent)}."
             )
         for row in known:
             _add(pairs, row, numbers)

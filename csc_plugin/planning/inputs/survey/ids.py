@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,10 @@ from ....monitor import Monitor
 from ..features import Features, Ids
 from ..fields import field_names
 from ..names import texts_of
-from .table import Row, has_names, is_links_layer
+from ..revision.places import Places
+from .table import Row, has_ids, has_names, is_links_layer
 
+SAME_PLACE_M = 0.1
 AS_NAMES = "call the columns from_name and to_name"
 
 
@@ -25,31 +27,42 @@ def labels_in(rows: Sequence[Row]) -> list[str]:
 
 
 def site_numbers(
-    table: Layer, rows: Sequence[Row], groups: Sequence[Features], ids: Ids, monitor: Monitor
+    table: Layer, rows: Sequence[Row], places: Places, ids: Ids, monitor: Monitor
 ) -> dict[str, int]:
     """The number of each site, by its id; or by its name, if the table has names and not ids."""
-    wanted, by_id = set(labels_in(rows)), _lookup(ids)
+    groups, wanted, by_id = places.groups, set(labels_in(rows)), _lookup(ids)
     if is_links_layer(table) or not wanted:
         return by_id
     names = np.concatenate([np.full(len(g), "") if g.names is None else g.names for g in groups])
-    by_name = {id_: n for id_, n in by_id.items() if not names[n]} | _lookup(names)
+    unnamed = {id_: n for id_, n in by_id.items() if not names[n]}
+    as_names = wanted & {*names, *unnamed}
+    by_name = unnamed | _by_name(names, wanted, places)
     if has_names(table) and not any(names):
         raise InputError(
             f"{table.name} has names. Give the field of the sites that holds them, with --name-field."
         )
-    if has_names(table) or len(wanted & by_name.keys()) > len(wanted & by_id.keys()):
+    if has_names(table) or len(as_names) > len(wanted & by_id.keys()):
         monitor.info(f"{table.name} gives the sites by name.")
         return by_name
 
-    def is_another_reading(numbers: dict[str, int]) -> bool:
-        return wanted <= numbers.keys() & by_id.keys() and any(numbers[id_] != by_id[id_] for id_ in wanted)
+    def is_another_reading(numbers: dict[str, int], labels: Collection[str]) -> bool:
+        both = wanted.intersection(labels, by_id)
+        is_as_good = len(both) == len(wanted & by_id.keys())
+        return is_as_good and any(numbers.get(id_) != by_id[id_] for id_ in both)
 
     doubt = f"{table.name} was read as the ids that a plan shows in site_id, but could also hold"
-    if is_another_reading(by_name):
+    if is_another_reading(by_name, as_names):
+        if not has_ids(table):
+            monitor.warn(
+                f"{table.name} was read as the names from --name-field, but could also hold the ids that a "
+                "plan shows in site_id. If it does, call the columns from_id and to_id."
+            )
+            return by_name
         monitor.warn(f"{doubt} names. If it does, {AS_NAMES}.")
     elif not any(names):
         for field in (field for field in field_names(groups[0]) if field.casefold().endswith("id")):
-            if is_another_reading(_lookup(texts_of(groups[0], field))):
+            numbers = _lookup(texts_of(groups[0], field))
+            if is_another_reading(numbers, numbers):
                 monitor.warn(
                     f"{doubt} those of the field {field} of {groups[0].mention}. "
                     f"If it does, give --name-field {field}, and {AS_NAMES}."
@@ -75,6 +88,23 @@ def unknown_id_error(
         f'In {place}, "{absent[0]}" is not the id of a site.{more} Use the ids that a plan of these sites '
         f"shows in site_id and gateway_id, such as {examples}.{hint}"
     )
+
+
+def _by_name(names: Ids, wanted: set[str], places: Places) -> dict[str, int]:
+    """One pole may be a site and a gateway site, so namesakes at one place count as the first of them."""
+    namesakes: dict[str, list[int]] = {}
+    for site, name in enumerate(names):
+        if name in wanted:
+            namesakes.setdefault(name, []).append(site)
+    if not namesakes:
+        return {}
+    firsts = np.array([sites[0] for sites in namesakes.values()])
+    together = set(zip(*(each.tolist() for each in places.beside(firsts, SAME_PLACE_M))))
+    return {
+        name: first
+        for name, (first, *others) in namesakes.items()
+        if all((first, other) in together for other in others)
+    }
 
 
 def _lookup(labels: Any) -> dict[str, int]:

@@ -10,6 +10,9 @@ import pandas as pd
 
 from ....errors import InputError
 from ....files.reading import read_tables
+from ....files.reading.numbers import is_missing, parse_number
+from ....files.reading.positions.headers import words
+from ....files.reading.quantities import split_unit
 from ....files.reading.request import Columns, listing
 from ....layer import Layer
 from ....monitor import Monitor
@@ -30,11 +33,23 @@ ENDS = (
     ("first", "second"),
     ("a", "b"),
     ("1", "2"),
+    ("node", "neighbor"),
+    ("node", "neighbour"),
+    ("node", "peer"),
+    ("node", "parent"),
+    ("node", "gateway"),
+    ("device", "gateway"),
 )
 VERDICTS = ("works", "working", "worked", "ok", "success", "connected", "linked", "heard", "result", "status")
 YES = ("yes", "y", "true", "t", "1", "ok", "works", "pass", "passed", "good", "up")
 NO = ("no", "n", "false", "f", "0", "fail", "fails", "failed", "bad", "down", "blocked")
-_FILLER = re.compile(r"site|node|sensor|link(?!ed)|id|name|[\W_]")
+_PLACE = re.compile(r"site|node|sensor|pole")
+_FILLER = re.compile(rf"{_PLACE.pattern}|link(?!ed)|id|name|[\W_]")
+_WHICH = "(rx|last|mean|avg|average|median|min|max)?"
+_LEVEL = re.compile(rf"{_WHICH}(snr|rssi|lqi|rsl|signal(strength|level)?){_WHICH}(dbm?)?{_WHICH}")
+_RELAYED = ("hopsaway", "viamqtt")
+"""A packet that came by way of other nodes says nothing of the link between its two ends."""
+_NO_SIGNAL = (*(word for word in NO if word != "0"), "lost", "timeout", "no signal", "not heard")
 
 
 class Row(NamedTuple):
@@ -48,7 +63,8 @@ class Row(NamedTuple):
 def read_survey(source: Any, settings: ReadSettings, monitor: Monitor) -> list[Layer]:
     columns = Columns(
         found_in=lambda names: _columns(names) is not None,
-        wanted="the ids of two sites and whether their link works, such as from_id, to_id and works",
+        wanted="the ids of two sites and whether their link works, such as from_id, to_id and works, "
+        "or the level that was heard, such as rssi or snr",
         plan_layer="links",
     )
     tables = read_tables(source, MEASURED_LINKS.name, settings, columns)
@@ -60,7 +76,16 @@ def read_survey(source: Any, settings: ReadSettings, monitor: Monitor) -> list[L
 
 def has_names(table: Layer) -> bool:
     """Whether its columns say that they hold names, and not ids."""
-    return all("name" in end.casefold() for end in (_columns(list(table.frame.columns)) or ("", ""))[:2])
+    return all("name" in end.casefold() for end in _columns_of(table)[:2])
+
+
+def has_ids(table: Layer) -> bool:
+    return all("id" in words(end) or end.casefold().endswith("id") for end in _columns_of(table)[:2])
+
+
+def is_log(table: Layer) -> bool:
+    """Whether it has no verdict, but the level at which one end heard the other."""
+    return _bare(_columns_of(table)[2]) not in VERDICTS
 
 
 def is_links_layer(table: Layer) -> bool:
@@ -68,35 +93,99 @@ def is_links_layer(table: Layer) -> bool:
     return {"from_id", "to_id", "backbone"} <= set(table.frame.columns)
 
 
+def _bare(name: str) -> str:
+    """A column's name without the words that do not count. One such as `node_id` or `site` gives `node`."""
+    name = str(name).casefold()
+    return _FILLER.sub("", name) or ("node" if _PLACE.search(name) else "")
+
+
 def _columns(names: Sequence[str]) -> tuple[str, str, str] | None:
-    """Those of the two ends, and of the verdict."""
+    """Those of the two ends, and of the verdict or else the level."""
     bare: dict[str, str] = {}
     for name in names:
-        bare.setdefault(_FILLER.sub("", str(name).casefold()), name)
+        bare.setdefault(_bare(name), name)
     ends = next((pair for pair in ENDS if bare.keys() >= set(pair)), None)
-    verdict = next((word for word in VERDICTS if word in bare), None)
+    verdict = next((word for word in (*VERDICTS, *filter(_LEVEL.fullmatch, bare)) if word in bare), None)
     return None if ends is None or verdict is None else (bare[ends[0]], bare[ends[1]], bare[verdict])
 
 
+def _columns_of(table: Layer) -> list[str]:
+    return list(_columns(list(table.frame.columns)) or ("", "", ""))
+
+
 def rows_of(table: Layer, monitor: Monitor) -> list[Row]:
-    """Those with a verdict. The others were not tried."""
-    names, rows = list(_columns(list(table.frame.columns)) or ()), []
-    for number, *cells in table.frame[names].itertuples(name=None):
-        one, other, verdict = ("" if pd.isna(cell) else as_name(cell) for cell in cells)
+    """Those with a verdict or a level. The others were not tried."""
+    names, rows, from_levels = _columns_of(table), [], is_log(table)
+    if from_levels:
+        _refuse_another_verdict(table, names)
+    frame = _heard_directly(table.frame) if from_levels else table.frame
+    for number, *cells in frame[names].itertuples(name=None):
+        one, other, cell = map(_text, cells)
         place = f"row {number} of {table.name.replace('The measured_links layer', 'the measured links')}"
-        if verdict and verdict.lower() not in YES + NO:
-            raise InputError(
-                f'In {place}, {names[-1]} is "{verdict}". Write yes or no, or 1 or 0, '
-                "or nothing for a link that was not tried."
-            )
-        if verdict and not (one and other):
+        works = _was_heard(cell, names[-1], place) if from_levels else _works(cell, names[-1], place)
+        if works is not None and not (one and other):
             raise InputError(f"In {place}, the id of a site is missing. Give both, or remove the row.")
-        if verdict:
-            rows.append(Row(place, one, other, verdict.lower() in YES))
+        # A radio logs its own packets too.
+        if works is not None and not (from_levels and one == other):
+            rows.append(Row(place, one, other, works))
     untried = len(table.frame) - len(rows)
+    lack = "has no level straight from another site" if from_levels else "is empty"
     report = monitor.info if rows else monitor.warn
     report(
         f"{table.name} has {count(len(rows), 'measured link')}, in the columns {listing(names)}."
-        + (f" {names[-1]} is empty in {count(untried, 'row')}, left to the model." if untried else "")
+        + (f" {names[-1]} {lack} in {count(untried, 'row')}, left to the model." if untried else "")
     )
+    if from_levels and rows:
+        monitor.warn(
+            f"{table.name} has no verdict, so each pair with a level in {names[-1]} is taken to work both "
+            "ways, however weak it is. To judge them yourself, add a column works with yes or no."
+        )
     return rows
+
+
+def _heard_directly(frame: pd.DataFrame) -> pd.DataFrame:
+    for name in (name for name in frame.columns if _bare(name) in _RELAYED):
+        frame = frame.loc[[_text(cell).lower() in ("", *NO) for cell in frame[name]]]
+    return frame
+
+
+def _text(cell: Any) -> str:
+    return "" if pd.isna(cell) is True else as_name(cell)
+
+
+def _works(verdict: str, column: str, place: str) -> bool | None:
+    if verdict and verdict.lower() not in YES + NO:
+        raise InputError(
+            f'In {place}, {column} is "{verdict}". Write yes or no, or 1 or 0, '
+            "or nothing for a link that was not tried."
+        )
+    return verdict.lower() in YES if verdict else None
+
+
+def _was_heard(level: str, column: str, place: str) -> bool | None:
+    if is_missing(level):
+        return None
+    if level.lower() in _NO_SIGNAL:
+        return False
+    quantity = split_unit(level)
+    value = None if quantity is None else parse_number(quantity.digits, "point")
+    if value is None:
+        raise InputError(
+            f'In {place}, {column} is "{level}". Write the level that was heard, no if there was none, '
+            "or nothing for a link that was not tried."
+        )
+    # Radios write 0, -128 or -999 where they have no reading, but 0 is a real signal-to-noise ratio.
+    is_reading = abs(value) < 99 if "snr" in column.casefold() else -200 < value != 0
+    return True if is_reading else None
+
+
+def _refuse_another_verdict(table: Layer, names: Sequence[str]) -> None:
+    """A link that was heard may still have failed, by a column whose name we do not know."""
+    for name in (name for name in table.frame.columns if name not in names and _bare(name) not in _RELAYED):
+        values = {_text(cell).lower() for cell in table.frame[name]} - {""}
+        is_numeric = all(map(str.isdigit, values))
+        if values <= {*YES, *NO} and values & set(NO) and not is_numeric and not is_links_layer(table):
+            raise InputError(
+                f"{table.name} has no verdict that is known by its name, but the column {name} looks like "
+                "one. If it is, call it works. If not, remove it."
+            )

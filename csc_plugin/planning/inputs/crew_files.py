@@ -1,0 +1,88 @@
+"""A crew's file that comes back as an input. It has a plan's sensors and gateways in one layer."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Mask
+from ...layer import Layer
+from ...options.roles import EXISTING, GATEWAYS, PREVIOUS, PREVIOUS_GATEWAYS, SITES, Role
+from ...schema import column_of
+from ...wording import count
+
+_ROLES = ("sensor", "relay", "gateway")
+_SIGNS = ("site_id", "next_hop", "installed", "antenna_height_m")
+"""A table with a role and two of these is ours, even if the crew has deleted the others."""
+_OF_THE_OLD_PLAN = ("role", "next_hop", "links_to")
+
+
+def split_by_role(layer: Layer, role: Role, given: Collection[str], checked: bool) -> dict[Role, Layer]:
+    """The layer under its role. Of a crew's file, only the rows of that role, and perhaps its gateways too.
+
+    `given` names the layers that the user gave. `checked`: the sites are the sensors of a plan.
+    """
+    if role not in (SITES, EXISTING, PREVIOUS, GATEWAYS, PREVIOUS_GATEWAYS):
+        return {role: layer}
+    is_gateway = _gateway_rows(layer.frame)
+    if is_gateway is None:
+        return {role: layer}
+    if role in (GATEWAYS, PREVIOUS_GATEWAYS):
+        return {role: _gateways(layer, is_gateway, role) if is_gateway.any() else layer}
+    sensors = _rows(layer, ~is_gateway)
+    if not is_gateway.any():
+        return {role: sensors}
+    has = f"{layer.name} is a crew's file with {count(is_gateway.sum(), 'gateway')}"
+    partner = PREVIOUS_GATEWAYS if role is PREVIOUS else GATEWAYS if checked and role is SITES else None
+    if partner is not None and partner.name not in given:
+        gateways = _gateways(replace(layer, notes=(), warnings=()), is_gateway, partner)
+        return {role: replace(sensors, notes=(*layer.notes, f"{has}, read as such.")), partner: gateways}
+    if (partner or GATEWAYS).name in given:
+        note = (
+            f"{has}. Only its sensors are read here, and the gateways come from {(partner or GATEWAYS).flag}."
+        )
+        return {role: replace(sensors, notes=(*layer.notes, note))}
+    warning = f"{has}, left out of the {role.noun}. To use its gateways, also give it as --gateways."
+    return {role: replace(sensors, warnings=(*layer.warnings, warning))}
+
+
+def _gateway_rows(frame: pd.DataFrame) -> Mask | None:
+    """None unless it is a crew's file."""
+    names = [str(name) for name in frame.columns]
+    column = column_of("role", names)
+    if column is None or sum(column_of(sign, names) is not None for sign in _SIGNS) < 2:
+        # GPX has no fields of ours, and some receivers drop a waypoint's type.
+        column = next((name for name in ("type", "cmt", "desc") if name in names and "sym" in names), None)
+    # In the layer of a plan, our own fields come first, and any role is left from its input.
+    if column is None or {"n_links", "n_sensors"} & set(names[: names.index(column)]):
+        return None
+    texts = (value if isinstance(value, str) else "" for value in frame[column])
+    roles = np.array([text.partition(",")[0].strip().lower() for text in texts], object)
+    known = np.isin(roles, _ROLES).sum()
+    return roles == "gateway" if known and 2 * known >= np.count_nonzero(roles != "") else None
+
+
+def _gateways(layer: Layer, is_gateway: Mask, role: Role) -> Layer:
+    frame = layer.frame
+    if role is PREVIOUS_GATEWAYS:  # Those that the plan was given are not its to change.
+        is_gateway = is_gateway & ~_installed(frame)
+    gateways, ids = _rows(layer, is_gateway), column_of("site_id", frame.columns)
+    if ids is None or "gateway_id" in frame:
+        return gateways
+    return replace(gateways, frame=gateways.frame.rename(columns={ids: "gateway_id"}))
+
+
+def _installed(frame: pd.DataFrame) -> Mask:
+    values = frame.get(column_of("installed", frame.columns) or "desc", [""] * len(frame))
+    pattern = re.compile(r"(?i)(true|yes|1|1\.0)$|gateway, installed")
+    return np.array([bool(pattern.match(str(value))) for value in values], bool)
+
+
+def _rows(layer: Layer, which: Mask) -> Layer:
+    """Without the roles and routes, which must not pass for those of the next plan."""
+    stale = [column for name in _OF_THE_OLD_PLAN if (column := column_of(name, layer.frame.columns))]
+    return replace(layer, frame=layer.frame[which].drop(columns=stale))

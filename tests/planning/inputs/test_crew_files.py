@@ -1,0 +1,49 @@
+"""A crew's file, in each format, as the input of another run."""
+
+import pandas as pd
+import pytest
+
+from csc_plugin import check, cover, write
+from tests.planning.layouts import QUICK, in_a_row
+
+POLES, TARGETS, GATEWAY = in_a_row([0, 80, 160]), in_a_row([5, 245]), in_a_row([240])
+
+
+@pytest.fixture(scope="module", params=["csv", "xlsx", "kml", "kmz", "gpx"])
+def crew(request, tmp_path_factory):
+    plan = cover(POLES.assign(role="lighting"), TARGETS, 10, 100, gateways=GATEWAY, **QUICK)
+    return write(plan, tmp_path_factory.mktemp("crew") / f"crew.{request.param}")[0]
+
+
+def figures(result):
+    return [result.summary[name] for name in ("sensors", "gateways", "targets_covered", "holds")]
+
+
+def test_a_check_reads_the_gateway_as_a_gateway(crew):
+    for given in ({}, {"gateways": crew}, {"gateways": GATEWAY}):
+        result = check(crew, TARGETS, 10, 100, **given)
+        assert figures(result) == [3, 1, 1, True] and result.warnings == ()
+
+
+def test_a_gateway_is_no_existing_sensor(crew):
+    result = cover(POLES, TARGETS, 10, 100, existing=crew, **QUICK)
+    assert result.sensors["existing"].sum() == 3 and result.summary["targets_covered"] == 1
+
+
+def test_a_revision_that_changes_nothing_removes_nothing(crew):
+    summary = cover(POLES, TARGETS, 10, 100, gateways=GATEWAY, previous=crew, **QUICK).summary
+    assert (summary["kept"], summary["added"], summary["removed"]) == (3, 0, 0)
+
+
+def test_chosen_gateways_come_back_with_their_ids_and_the_old_routes_do_not(tmp_path):
+    choice = {"gateway_sites": GATEWAY, "gateway_cost": 5}
+    (crew,) = write(cover(POLES, TARGETS, 10, 100, **choice, **QUICK), tmp_path / "crew.csv")
+    assert cover(POLES, TARGETS, 10, 100, previous=crew, **choice, **QUICK).summary["gateways_added"] == 0
+    failed = pd.DataFrame({"from_id": [2], "to_id": ["gateway_site:0"], "works": ["no"]})
+    result = check(crew, TARGETS, 10, 100, measured_links=failed)
+    assert not result.summary["holds"]
+    assert pd.read_csv(*write(result, tmp_path / "again.csv"))["next_hop"].isna().all()
+
+
+def test_a_users_own_field_of_roles_changes_nothing():
+    assert len(check(POLES.assign(role=["sensor", "relay", "gateway"]), TARGETS, 10, 100).sensors) == 3
