@@ -21,7 +21,7 @@ from .crew_files import split_by_role
 from .features import Features, Ids, usable_features
 from .heights import doubt_antenna_heights
 from .measurements import Measurements
-from .names import with_names
+from .names import were_existing, with_names
 from .obstacles import Footprints, as_obstacles, read_footprints
 from .revision import Revision, read_revision
 from .revision.places import Places
@@ -136,7 +136,7 @@ def read_inputs(
     if options.has_antenna_heights and options.dem is None and obstacles is None:
         monitor.info("With no terrain or obstacles, antenna height changes no link. It is only for the crew.")
     revision = read_revision(groups, _source_ids(groups), layers, options, monitor)
-    sites, measurements = _sites(groups, revision, options, budget, monitor), None
+    sites, measurements = _sites(groups, revision, options, budget, checked, monitor), None
     if MEASURED_LINKS.name in sources:
         tables = survey.read_survey(sources[MEASURED_LINKS.name], settings[MEASURED_LINKS.name], monitor)
         places = Places(groups, options)
@@ -205,6 +205,7 @@ def _sites(
     revision: Revision,
     options: Options,
     budget: LinkBudget | None,
+    checked: bool,
     monitor: Monitor,
 ) -> Sites:
     sensing, heights, costs, required = [], [], [], []
@@ -224,7 +225,8 @@ def _sites(
             else nothing + np.nan
         )
         costs.append(np.zeros(len(group)))
-        costs[-1][allowed] = _costs(group.subset(allowed), options, monitor)  # The others need no price.
+        bought = allowed & ~were_existing(group) if checked else allowed
+        costs[-1][bought] = _costs(group.subset(bought), options, monitor)  # The others need no price.
         required.append(
             fields.flags(group, options, role.required_option)
             if role.required_option

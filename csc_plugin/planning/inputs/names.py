@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.arrays import Mask
 from ...errors import InputError
 from ...options import Options
+from ...options.roles import EXISTING
 from .features import Features, Ids
 from .fields import field_names, find_field
 
@@ -34,6 +36,13 @@ def plan_ids(groups: tuple[Features, ...], ids: Ids) -> Ids | None:
         return None
     by_group = zip(groups, fields, np.split(ids, np.cumsum([*map(len, groups)])))
     return np.concatenate([texts_of(group, field) if field else own for group, field, own in by_group])
+
+
+def were_existing(group: Features) -> Mask:
+    """In a plan's layer or a crew's file, the sensors that the plan was given, and so did not pay for."""
+    field = find_field(group, _PLAN_IDS["sensors"])
+    ids = texts_of(group, field) if field else [""] * len(group)
+    return np.array([id_.startswith(EXISTING.id_prefix) for id_ in ids], bool)
 
 
 def _named(group: Features, field: str) -> Features:

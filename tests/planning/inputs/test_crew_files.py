@@ -47,3 +47,12 @@ def test_chosen_gateways_come_back_with_their_ids_and_the_old_routes_do_not(tmp_
 
 def test_a_users_own_field_of_roles_changes_nothing():
     assert len(check(POLES.assign(role=["sensor", "relay", "gateway"]), TARGETS, 10, 100).sensors) == 3
+
+
+@pytest.mark.parametrize("priced", [{}, {"cost_field": "price"}])
+@pytest.mark.parametrize("name", ["crew.csv", "plan.gpkg"])
+def test_a_check_does_not_charge_for_the_sensors_that_existed(tmp_path, name, priced):
+    sites, targets = in_a_row([0, 80], price=[1, 2]), in_a_row([0, 160])
+    plan = cover(sites, targets, 30, 100, existing=in_a_row([160]), **priced, **QUICK)
+    summary = check(*write(plan, tmp_path / name), targets, 30, 100, **priced).summary
+    assert summary["holds"] and summary["cost"] == plan.summary["cost"] == (3 if priced else 2)
