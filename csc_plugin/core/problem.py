@@ -68,11 +68,12 @@ class Problem:
     """The most links from a sensor to a gateway. Sites that are further away count as another network."""
     gateway_sites: Mask = None  # type: ignore[assignment]
     """Sites that sense nothing, and are gateways if they are chosen and paid for."""
+    _links_are_tidy: InitVar[bool] = False
+    # Callers may give the fields by position, so a new one goes last.
     barred: Mask = None  # type: ignore[assignment]
     """The sites of whole networks that cannot hold the plan. Required sites and gateways override this."""
     rivals: Mask = None  # type: ignore[assignment]
     """The sites of whole networks that count for `redundancy` even if they cannot hold the plan."""
-    _links_are_tidy: InitVar[bool] = False
 
     def __post_init__(self, links_are_tidy: bool) -> None:
         links = self.links if links_are_tidy else _boolean(self.links, "links")

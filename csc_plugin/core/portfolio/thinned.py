@@ -13,8 +13,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
 
-from ..arrays import Indices, Matrix, pairs_matrix
+from ..arrays import Indices, Matrix, as_graph, pairs_matrix
 from ..instance import MERGED, Goal, Instance, instance_of, with_root
 from ..instance.blocks import block_numbers
 from ..instance.networks import component_labels, is_one_network, network_labels, usable_networks
@@ -73,10 +74,19 @@ def _is_valid(problem: Problem, finder: LinkFinder, instance: Instance, sites: I
 
 
 def _joined_by_listed_links(instance: Instance, goal: Goal, sites: Indices, clock: Clock) -> Indices:
-    """Sites that hold a valid plan, whatever else is left out."""
-    if goal.budget is not None:
-        return sites
-    return instance.to_problem(first_plan(instance, goal, instance.from_problem(sites), 0, clock))
+    """Sites that hold a valid plan, whatever else is left out. For a budget, the sites with relays."""
+    own = instance.from_problem(sites)
+    if goal.budget is None:
+        return instance.to_problem(first_plan(instance, goal, own, 0, clock))
+    joined = np.zeros(instance.site_count, bool)
+    while len(own := own[~joined[own]]):
+        parents = breadth_first_order(as_graph(instance.links), own[-1])[1]
+        ring = np.append(own[parents[own] >= 0], own[-1])
+        while len(ring):
+            joined[ring] = True
+            ring = np.unique(parents[ring])
+            ring = ring[(ring >= 0) & ~joined[np.maximum(ring, 0)]]
+    return instance.to_problem(np.flatnonzero(joined))
 
 
 def _with_others_spread(finder: LinkFinder, sensors: Instance, wanted: Indices, most_links: int) -> Indices:

@@ -71,7 +71,8 @@ def naming_required_sites(inputs: Inputs, model: Model) -> Iterator[None]:
             if len(own)
         ]
         over_budget = isinstance(error, RequiredSitesOverBudgetError)
-        remedy = "raise the budget" if over_budget else f"{more_range(model.options)}, add sites between them"
+        bridge = "add a gateway nearer" if model.options.max_hops == 1 else "add sites between them"
+        remedy = "raise the budget" if over_budget else f"{more_range(model.options)}, {bridge}"
         message = f"{error} See {'; and '.join(places)}. To go on, {remedy}, or require fewer."
         if not over_budget:
             message += model.why_not_joined(mask_of(at_fault, len(sites)))

@@ -100,6 +100,7 @@ def best_in_any_home(
     clock, spent = Clock(limits_of(options).seconds, monitor), 0.0
     found: list[Outcome] = []
     failures: list[Exception] = []
+    unsettled: list[Home] = []
 
     def size(home: Home) -> int:
         return np.count_nonzero(unequipped) if home.label is None else sizes[home.label]
@@ -119,6 +120,9 @@ def best_in_any_home(
             )
         except (NoPlanError, RequiredSitesError) as failure:
             failures.append(failure)
+            if budgeted and isinstance(failure, NoPlanError):
+                # The search failed to join its existing sensors within the budget, which proves nothing.
+                unsettled.append(home)
         except CancelledError:
             if not found:
                 raise
@@ -127,7 +131,7 @@ def best_in_any_home(
         waiting = [each for each in others if not budgeted or each.ceiling >= most * (1 - SLACK)]
     if not found:
         raise failures[0]
-    return _best_of(found, waiting, model, clock)
+    return _best_of(found, unsettled + waiting, model, clock)
 
 
 def _best_of(found: list[Outcome], untried: list[Home], model: Model, clock: Clock) -> Outcome:
@@ -148,7 +152,8 @@ def _best_of(found: list[Outcome], untried: list[Home], model: Model, clock: Clo
     optimal = (
         best.plan.optimal if bound == best.plan.bound else abs(value - bound) <= precision.tolerance(value)
     )
-    stopped = "cancelled" if clock.cancelled else "time" if untried else best.plan.stopped
+    reasons = [each.plan.stopped for each in (best, *found) if not each.plan.optimal]
+    stopped = "cancelled" if clock.cancelled else "time" if untried else next(iter(reasons), "optimal")
     plan = with_bound(replace(best.plan, stopped=stopped, seconds=clock.elapsed), value, bound, optimal)
     return replace(best, plan=plan)
 
@@ -163,8 +168,9 @@ def warn_of_strays(inputs: Inputs, model: Model, selected: Indices, monitor: Mon
     home = "a gateway" if model.problem.any_gateway.any() else "the plan's network"
     if model.options.max_hops:
         home += f" within {count(model.options.max_hops, 'hop')}"
+    bridge = "add a gateway nearer" if model.options.max_hops == 1 else "add sites in between"
     monitor.warn(
         f"{count(len(own), 'existing sensor is', 'existing sensors are')} left out, with no path to {home}: "
         f"{group.listed(own, MOST_NAMED)} in {group.mention}. "
-        f"{more_range(model.options).capitalize()} or add sites in between.{model.why_not_joined(strays)}"
+        f"{more_range(model.options).capitalize()} or {bridge}.{model.why_not_joined(strays)}"
     )

@@ -54,3 +54,9 @@ def test_a_site_that_the_budget_cannot_buy_still_makes_a_weak_point_avoidable():
     problem = Problem(ring, opposite_corners, costs=[1, 1, 1, 100], survivable=True)
     plan = budgeted_cover(problem.changed(link_finder=Finder(problem.links)), 3, max_iterations=50)
     assert plan.coverage == 1
+
+
+def test_a_budget_may_buy_relays_that_are_not_among_the_spread_sites(monkeypatch):
+    monkeypatch.setattr(thinned, "MOST_LINKS", 0)
+    row = Problem(sparse.eye(5, k=1), sparse.eye(5, format="csr")[:, [0, 4]])
+    assert budgeted_cover(row.changed(link_finder=Finder(row.links)), 5, max_iterations=50).coverage == 2

@@ -1,7 +1,8 @@
 import pytest
 
-from csc_plugin import InputError, budget, cover, curve
+from csc_plugin import InputError, NoPlanError, budget, cover, curve
 from csc_plugin.geo import limits
+from csc_plugin.planning.solving import direct
 from tests.planning.layouts import QUICK, in_a_row
 
 ROW = in_a_row([0, 80, 160])
@@ -72,3 +73,15 @@ def test_required_sites_settle_the_network_and_must_all_be_joined():
     assert cover(in_a_row([0, 900], must=[0, 1]), **job).sensors["site_id"].tolist() == ["1"]
     with pytest.raises(InputError, match="--required-field"):
         cover(in_a_row([0, 900], must=[1, 1]), **job)
+
+
+def test_a_network_whose_search_gave_up_still_counts_in_the_bound(monkeypatch):
+    def give_up_in_the_richer_network(model, start, monitor):
+        if not model.problem.barred[0]:
+            raise NoPlanError("The cheapest way found is over the budget.")
+        return solve(model, start, monitor)
+
+    solve = direct.solve
+    monkeypatch.setattr(direct, "solve", give_up_in_the_richer_network)
+    summary = budget(ROW, in_a_row([0, 160, 900]), budget=3, existing=in_a_row([5, 900]), **RANGES).summary
+    assert (summary["coverage"], summary["bound"], summary["optimal"]) == (1, pytest.approx(2), False)
