@@ -24,6 +24,8 @@ class Field(NamedTuple):
 
     Such a field is always in its layer, ahead of the input's fields, so that `column_of` can find it.
     """
+    newer: bool = False
+    """It gives way, and a plan of release 1.1.0 lacks it."""
 
 
 COVERED, PARTLY_COVERED, NOT_COVERED, UNREACHABLE = "covered", "partly covered", "not covered", "unreachable"
@@ -34,10 +36,19 @@ ONLY_EXCLUDED = "only excluded sites in range"
 KEPT, ADDED, REMOVED = "kept", "added", "removed"
 SITE_EXCLUDED, SITE_GONE, NOT_NEEDED = "excluded", "no site there", "not chosen"
 OUT_OF_REACH, LEFT_BY_BUDGET = "out of reach", "left by the budget"
+# With LEFT_BY_BUDGET, the reasons for a target that is in reach but is not wholly covered.
+LEFT_BY_SHARE = "not needed for the share"
+NEEDS_MORE_HOPS, NEEDS_CUT_OFF = "needs sites beyond the hop limit", "needs sites cut off from the network"
+NEEDS_EXCLUDED, TOO_FEW = "needs excluded sites", "too few sites in range"
+PARTLY_HIDDEN, PARTLY_OUT_OF_RANGE = "partly hidden from every site in range", "partly out of range"
+AT_THE_EDGE = "only at the edge of range"
 
 _LABEL = Field("label", "Name", "With a name field: what people call it, made unique in the plan", True)
 _ANTENNA = Field("antenna", "Antenna (m)", "Its height above the ground, where the run was given one", True)
 _CHANGE = Field("change", "Change", "With a previous plan: kept or added", True)
+_STRANDED = Field(
+    "stranded", "Strands", "Sensors that its failure cuts off or puts past the hop limit", True, True
+)
 
 FIELDS: dict[str, tuple[Field, ...]] = {
     "sensors": (
@@ -47,9 +58,17 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("is_relay", "Relay only", "It covers nothing and only joins the network"),
         Field("n_links", "Links", "Sensors and gateways that it has a link to"),
         Field("critical", "Critical", "A single point of failure: its loss splits the network"),
-        Field("n_lost", "Loss if down", "Targets lost if it fails, with those of the sensors it cuts off"),
+        Field("n_lost", "Loss if down", "Targets lost if it fails, with those of the sensors it strands"),
         Field("network", "Network", "The number of its network, from 1 for the largest"),
         Field("existing", "Installed", "It comes from the layer of existing sensors"),
+        _STRANDED,
+        Field(
+            "too_far",
+            "Past hop limit",
+            "With a hop limit: those of them that keep a longer route",
+            True,
+            True,
+        ),
         Field("forced", "Forced", "With survivable: critical, as the sites leave no choice", True),
         _LABEL,
         _ANTENNA,
@@ -75,11 +94,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("n_sensors", "Sensors", "Sensors that have it in range"),
         Field("sensor_id", "Nearest", "The id of the nearest sensor that covers it"),
         Field("distance_m", "Distance (m)", "To that sensor or, if it is unreachable, to the nearest site"),
-        Field(
-            "reason",
-            "Reason",
-            "No site in range; hidden; only sites excluded, cut off or too many hops away",
-        ),
+        Field("reason", "Reason", "Why it is not covered, or not wholly"),
         Field(
             "min_hops",
             "Hops needed",
@@ -93,13 +108,17 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     ),
     "gaps": (
         Field("target_id", "Target id", "The id of the line or area that it is part of"),
-        Field("cause", "Cause", "out of reach, or left by the budget"),
+        Field("cause", "Cause", "out of reach, or left by the budget, which stands for a share too"),
         Field("size", "Size", "Its length or area"),
         Field("unit", "Unit", "m or m2"),
     ),
     "gateways": (
         Field("gateway_id", "Gateway id", "The id of the gateway"),
         Field("n_sensors", "Sensors", "Sensors whose nearest gateway it is"),
+        _STRANDED,
+        Field(
+            "n_lost", "Loss if down", "Targets lost if it fails, with the sensors that it strands", True, True
+        ),
         Field("chosen", "Chosen", "It comes from the gateway sites, and counts in the cost", True),
         _LABEL,
         _ANTENNA,
@@ -123,6 +142,13 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("optimal", "Proved best", "No plan within the budget is better"),
     ),
 }
+
+_SIGNS = {
+    "sensors": ("site_id", "n_covered", "n_only", "is_relay", "n_links", "critical", "n_lost"),
+    "gateways": ("gateway_id", "n_sensors"),
+    "targets": ("target_id", "status", "share", "n_sensors", "sensor_id", "distance_m", "reason"),
+}
+"""The fields by which each layer is known, in every release."""
 
 SUMMARY: tuple[Field, ...] = (
     Field("sensors", "Sensors", "Sensors in the plan, existing ones too"),
@@ -194,6 +220,14 @@ SUMMARY: tuple[Field, ...] = (
     Field("afresh_added", "Sites added afresh", "The sensors and gateways that it would add"),
     Field("hop_limit", "Hop limit", "The one in force: as it was given, or else the radio's"),
     Field("technology", "Technology", "With a radio that limits hops: LoRaWAN, Meshtastic or Wi-SUN"),
+    Field("targets_not_covered", "Targets not covered", "Targets with the status not covered"),
+    Field("hop_critical", "Critical for hops", "With a hop limit: sensors whose failure puts others past it"),
+    Field("most_stranded_by_sensor", "Worst sensor failure", "The most sensors that one strands"),
+    Field("critical_gateways", "Critical gateways", "With gateways: those whose failure strands a sensor"),
+    Field("most_stranded_by_gateway", "Worst gateway failure", "The most sensors that one strands"),
+    Field("reaching_range", "Reaching range (m)", "The sensing range that reaches all with no site in range"),
+    Field("median_reaching_range", "Median reaching range (m)", "The one that reaches half of them"),
+    Field("more_time_may_help", "More time may help", "A longer search would probably find a better plan"),
 )
 
 
@@ -219,4 +253,22 @@ def our_columns(layer: str, columns: Iterable[str]) -> dict[str, Field]:
     names = list(columns)
     fields = SUMMARY if layer == "summary" else FIELDS.get(layer.removeprefix("curve_"), ())
     found = {column_of(field.name, names) if field.gives_way else field.name: field for field in fields}
-    return {name: found[name] for name in names if name in found}
+    # Our newer fields come before our others that give way. In an older plan, one after those is the user's.
+    older = [
+        names.index(name) for name, field in found.items() if name and field.gives_way and not field.newer
+    ]
+    theirs = names[min(older, default=0) :]
+    return {
+        name: found[name] for name in names if name in found and not (found[name].newer and name in theirs)
+    }
+
+
+def plan_layer_with(columns: Iterable[str], gateway_ids: Iterable[object]) -> str | None:
+    """Which layer of a plan has these columns, if any. `gateway_ids` are the values in that column."""
+    names = set(columns)
+    layer = next((layer for layer, signs in _SIGNS.items() if names.issuperset(signs)), None)
+    if layer == "gateways":  # Anyone might choose those two names, but not our ids.
+        return (
+            layer if any(str(id_).startswith(("gateway:", "gateway_site:")) for id_ in gateway_ids) else None
+        )
+    return layer

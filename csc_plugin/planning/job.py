@@ -17,7 +17,7 @@ from ..geo.terrain import check_dem
 from ..monitor import Monitor
 from ..options import OPTIONS, Options, ReadSettings, check_job
 from ..options.kinds import each_of
-from ..options.roles import GATEWAY_SITES, ROLES, SITES, TARGETS
+from ..options.roles import GATEWAY_SITES, GATEWAYS, ROLES, SITES, TARGETS
 from ..result import Result
 from . import results, solving
 from .inputs import read_inputs
@@ -28,7 +28,7 @@ from .results.changes import change_figures
 from .results.profiles import weakest_profiles
 from .results.settings import settings_of
 from .results.shortfalls import warn_of_shortfalls
-from .results.summary import summarise
+from .results.summary import more_time_may_help, summarise
 from .review.assessment import Assessment
 from .review.findings import review_plan, working_sites
 from .review.network import Network, plan_network
@@ -56,12 +56,14 @@ class Job:
             self._settings = _reading_gateway_sites_as_sites(self._settings)
         self._given = set(given)
         self.options = Options.from_keywords(keywords)
-        check_job(kind, self.options, given)
+        # A crew's file may bring gateways of its own, so a check knows whether it has any only after reading.
+        check_job(kind, self.options, {*given, GATEWAYS.name} if kind == "check" else given)
         if self.options.dem is not None:
             check_dem(self.options.dem, self.options.dem_crs)
         self.inputs = read_inputs(
             given, self._settings, self.options, self._monitor.stage(0, READ), kind == "check"
         )
+        check_job(kind, self.options, {*given, *(group.role.name for group in self.inputs.sites.groups)})
         stated = self.options.given()
         self.options = with_radios_hop_limit(kind, self.options, self.inputs, self._monitor)
         self._record = settings_of(kind, given, self._settings, self.options, self.inputs)
@@ -127,6 +129,7 @@ class Job:
         frames["profiles"] = weakest_profiles(inputs, model, network)
         if points is not None:
             summary["budget"] = max(points)
+            summary["more_time_may_help"] = any(more_time_may_help(each.plan) for each in points.values())
             self._record["arguments"]["budgets"] = [*map(float, points)]
             frames |= results.curve_layers(inputs, model, points)
         summary["seconds"] = round(time.monotonic() - self._started, 3)

@@ -5,44 +5,65 @@ from .answer import (
     guarantee,
     headline,
     least_cost,
+    more_time,
     price,
     proof,
-    reason,
     summary_lines,
 )
 from .figures import amount, count, distance, number, percent
-from .links import NOT_SETTLED, Blockages, blocked_between_networks, more_range
-from .network import forced_points, hop_limit, hop_shortfall, is_forced, mending, routes, verdict
+from .links import NOT_SETTLED, Blockages, blocked_between_networks, longer_links, more_range
+from .network import (
+    detours,
+    forced_points,
+    gateway_failures,
+    hop_limit,
+    hop_shortfall,
+    is_forced,
+    mending,
+    routes,
+    too_far,
+    verdict,
+)
 from .revision import changes, trade
 from .sight import on_a_spacing, sight_caveat
+from .targets import SHORT_STATUSES, joining, reason, remedy, target_counts
 
 __all__ = [
     "NOT_SETTLED",
+    "SHORT_STATUSES",
     "Blockages",
     "amount",
     "blocked_between_networks",
     "cancellation",
     "changes",
     "count",
+    "detours",
     "distance",
     "forced_points",
+    "gateway_failures",
     "guarantee",
     "headline",
     "hop_limit",
     "hop_shortfall",
     "is_forced",
+    "joining",
     "least_cost",
+    "longer_links",
     "mending",
     "more_range",
+    "more_time",
     "number",
     "on_a_spacing",
     "percent",
     "price",
     "proof",
     "reason",
+    "remedy",
     "routes",
     "sight_caveat",
     "summary_lines",
+    "target_counts",
+    "too_far",
     "trade",
     "verdict",
 ]

@@ -6,12 +6,21 @@ import math
 from typing import TYPE_CHECKING
 
 from ..options.roles import EXISTING
-from ..schema import HIDDEN
-from .figures import amount, count, number, percent, series
+from .figures import amount, count, number, percent
 from .links import blocked_links, measured_links, weakest_link
-from .network import forced_points, hop_shortfall, mending, routes, verdict, weak_points
+from .network import (
+    detours,
+    forced_points,
+    gateway_failures,
+    hop_shortfall,
+    mending,
+    routes,
+    verdict,
+    weak_points,
+)
 from .revision import changes, trade
 from .sight import sight_caveat
+from .targets import shortfalls
 
 if TYPE_CHECKING:
     from ..result import Result
@@ -24,11 +33,12 @@ def summary_lines(result: Result) -> list[str]:
         changes(result),
         sight_caveat(result),
         proof(result),
+        more_time(result),
         trade(result),
         guarantee(result),
         cancellation(result),
         verdict(result),
-        shortfall(result),
+        *shortfalls(result),
         hop_shortfall(result),
         blocked_links(result),
         measured_links(result),
@@ -36,6 +46,8 @@ def summary_lines(result: Result) -> list[str]:
         routes(result),
         weak_points(result),
         forced_points(result),
+        detours(result),
+        gateway_failures(result),
         mending(result),
         skipped(result),
     ]
@@ -88,26 +100,13 @@ def cancellation(result: Result) -> str:
     return "The run was cancelled: this is the best plan that it had found." if cancelled else ""
 
 
-def shortfall(result: Result) -> str:
-    """How many targets are out of reach, and why."""
-    unreachable = result.summary["targets_unreachable"]
-    if not unreachable:
+def more_time(result: Result) -> str:
+    if not result.summary["more_time_may_help"]:
         return ""
-    reasons = result.targets["reason"].value_counts().sort_index()
-    causes = [f"{targets:,} {_cause(result, why)}" for why, targets in reasons.items()]
-    opening = f"{count(unreachable, 'target is', 'targets are')} out of reach"
-    if len(reasons) == 1:
-        return f"{opening}, {_cause(result, reasons.index[0])}."
-    return f"{opening}: {series(causes)}."
-
-
-def reason(result: Result, why: str) -> str:
-    """Why a target is out of reach. A checked plan has no sites but its sensors."""
-    return why.replace("site", "sensor") if result.kind == "check" else why
-
-
-def _cause(result: Result, why: str) -> str:
-    return reason(result, why) if why == HIDDEN else f"with {reason(result, why)}"
+    options = result.options
+    by_count = options.max_iterations is not None and result.summary["stopped"] != "time"
+    limit = "--max-iterations" if by_count else "--time-limit"
+    return f"The search was cut short, and a longer one would probably find a better plan: raise {limit}."
 
 
 def skipped(result: Result) -> str:

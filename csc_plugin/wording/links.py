@@ -28,7 +28,7 @@ class Blockages(NamedTuple):
 def blocked_between_networks(links: Blockages) -> str:
     """For a message about networks that are not joined. Empty if no link is blocked."""
     causes = (
-        ("Terrain blocks", "raise --antenna-height, or add sites on the high ground"),
+        ("Terrain blocks", "raise the antennas (--antenna-height), or add sites on the high ground"),
         ("Obstacles block", "add sites at their corners, or give their heights and antennas that clear them"),
         ("Measurements rule out", "add sites in between"),
     )
@@ -41,7 +41,23 @@ def blocked_between_networks(links: Blockages) -> str:
 
 def more_range(options: Options) -> str:
     """What makes links longer, as an order."""
-    return "use a stronger radio" if options.has_link_budget else "lengthen --comm-range"
+    ranges = "the ranges in --comm-range-field" if options.comm_range_field else "--comm-range"
+    if not options.has_link_budget:
+        return f"lengthen {ranges}"
+    return f"use a stronger radio, lengthen {ranges}" if _is_capped(options) else "use a stronger radio"
+
+
+def longer_links(options: Options, radio_range: float | None, metres: float, in_words: str) -> str:
+    """What gives links of this length, to start a sentence. With a radio, the range is only a cap."""
+    if radio_range is not None and metres > radio_range:
+        return f"A radio with a range of {in_words}" + (" and no lower cap" if _is_capped(options) else "")
+    if options.comm_range_field:
+        return f"A communication range of at least {in_words} at every site"
+    return f"A communication range of {in_words}"
+
+
+def _is_capped(options: Options) -> bool:
+    return options.comm_range is not None or options.comm_range_field is not None
 
 
 def blocked_links(result: Result) -> str:

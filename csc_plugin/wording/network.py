@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..options.radios import TECHNOLOGY_OF
-from ..schema import UNREACHABLE, column_of, site_names
+from ..schema import COVERED, UNREACHABLE, column_of, site_names
 from .figures import count, number, series
 
 if TYPE_CHECKING:
@@ -31,6 +31,8 @@ def verdict(result: Result) -> str:
         text += ", and it is survivable" + (
             " but for its forced weak points" if result.summary["forced"] else ""
         )
+        if result.summary["hop_critical"]:
+            text += ", though a failure can put sensors beyond the hop limit"
     return f"The plan holds: {text}."
 
 
@@ -42,8 +44,11 @@ def hop_shortfall(result: Result) -> str:
     statuses = result.targets["status"][result.targets[column_of("min_hops", result.targets)].notna()]
     targets = count(len(statuses), "target")
     extent = "" if (statuses == UNREACHABLE).all() else ", wholly or in part"
-    served = f"the {targets} that the present limit cuts off{extent}"
-    return f"A hop limit of {needed:,} would serve {served}{_beyond_the_radio(result, needed)}."
+    harm = "cuts off or leaves short of sensors" if (statuses == COVERED).any() else f"cuts off{extent}"
+    # A budget or a share might still leave them out.
+    by_choice = result.summary["budget"] is not None or result.options.coverage is not None
+    gain = f"{'bring into reach' if by_choice else 'serve'} the {targets} that the present limit {harm}"
+    return f"A hop limit of {needed:,} would {gain}{_beyond_the_radio(result, needed)}."
 
 
 def _beyond_the_radio(result: Result, hops: int) -> str:
@@ -100,13 +105,54 @@ def forced_points(result: Result) -> str:
     if forced is None or not result.summary["sensors"]:
         return ""
     if not forced:
-        return "No sensor's failure would cut off another." if result.summary["holds"] else ""
+        safe = result.summary["holds"] and not result.summary["hop_critical"]
+        return "No sensor's failure would cut off another." if safe else ""
     names = _named(site_names(result.sensors)[is_forced(result)])
     if result.kind == "check":
         return f"Marked in the layer as forced by the sites, which is taken on trust: {names}."
     if forced == 1:
         return f"The sites force this weak point, and a new site nearby would cure it: {names}."
     return f"The sites force these weak points, and a new site nearby would cure each: {names}."
+
+
+def detours(result: Result) -> str:
+    """The failures that leave sensors with a path, but with none within the hop limit."""
+    summary = result.summary
+    if not summary["hop_critical"]:
+        return ""
+    most = too_far(result).max()
+    which = (
+        "one sensor" if summary["hop_critical"] == 1 else f"any one of {summary['hop_critical']:,} sensors"
+    )
+    others = f"up to {most:,} others" if summary["hop_critical"] > 1 and most > 1 else count(most, "other")
+    text = f"failure of {which} would put {others} beyond the limit of {count(summary['hop_limit'], 'hop')}."
+    if summary["critical"] or not summary["connected"]:
+        return f"The {text}"
+    return f"Each sensor keeps a path to a gateway when another fails, but the {text}"
+
+
+def too_far(result: Result) -> Series:
+    """Per sensor, how many its failure would put beyond the hop limit."""
+    return result.sensors[column_of("too_far", result.sensors)].fillna(0).astype(int)
+
+
+def gateway_failures(result: Result) -> str:
+    summary, gateways = result.summary, result.gateways
+    if gateways is None or not gateways["n_sensors"].any():
+        return ""
+    critical, most = summary["critical_gateways"], count(summary["most_stranded_by_gateway"], "sensor")
+    if not critical:
+        return "No gateway's failure would strand a sensor."
+    if len(gateways) == 1:
+        return f"The failure of the only gateway would strand {most}."
+    worst = site_names(gateways, "gateway_id").iloc[gateways[column_of("stranded", gateways)].argmax()]
+    within = f" within {count(summary['hop_limit'], 'hop')}" if summary["hop_limit"] else " in reach"
+    if critical == 1:
+        return f"The failure of one gateway ({worst}) would strand {most}, with no other gateway{within}."
+    return (
+        f"The failure of any one of {critical:,} gateways would strand sensors, with no other "
+        f"gateway{within}: up to {most} ({worst})."
+    )
 
 
 def is_forced(result: Result) -> Series:
@@ -118,6 +164,7 @@ def mending(result: Result) -> str:
     if result.kind == "check" or result.options.survivable or not result.summary["critical"]:
         return ""
     method = " and --method auto" if result.options.method == "approximation" else ""
+    method += ", without --improve" if result.options.improve else ""
     return f"To remove every single point of failure that the sites allow, plan with --survivable{method}."
 
 

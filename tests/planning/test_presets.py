@@ -93,6 +93,14 @@ def test_a_model_has_the_limit_of_the_preset_that_it_records(tmp_path):
     assert cover(ROW, ROW, radio=path, gateways=GATEWAY, **COMMON).summary["most_hops"] == 30
 
 
+def test_the_limit_holds_for_the_gateways_in_a_crews_file(tmp_path):
+    (crew,) = write(cover(ROW[:3], ROW[:3], gateways=GATEWAY, **COMMON), tmp_path / "crew.csv")
+    assert check(crew, ROW, **LORAWAN).summary["beyond_hop_limit"] == 2
+    assert check(crew, ROW, max_hops=3, **LORAWAN).summary["holds"]
+    with pytest.raises(CscError, match="--max-hops counts the links to a gateway"):
+        check(ROW, ROW, max_hops=3, **LORAWAN)
+
+
 def test_the_command_stores_and_reports_the_limit(tmp_path):
     row, gateway, plan, report = (str(tmp_path / name) for name in ("r.gpkg", "g.gpkg", "p.gpkg", "p.html"))
     ROW.to_file(row), GATEWAY.to_file(gateway)

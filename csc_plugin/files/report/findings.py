@@ -1,8 +1,7 @@
-"""What a planner should look into: targets out of reach, weak points of the network, and warnings."""
+"""What a planner should look into: targets not covered, weak points of the network, and warnings."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -11,9 +10,9 @@ import pandas as pd
 
 from ... import schema, wording
 from ...calibration import Calibration
-from ...core.arrays import Indices
+from ...core.arrays import Indices, Mask
 from ...result import Result
-from ...wording import amount, count, distance, number
+from ...wording import amount, number
 from .markup import Markup, join, paragraph, section, table, tag
 
 if TYPE_CHECKING:
@@ -23,62 +22,90 @@ MOST_ROWS = 10
 MOST_LETTERS = 80
 
 
-def unreachable_section(result: Result) -> Markup:
-    lost = result.targets[result.targets["status"] == schema.UNREACHABLE]
-    parts = [paragraph("No target is wholly out of reach.")]
-    if len(lost):
+def shortfall_section(result: Result) -> Markup:
+    """Every target that is not covered, by its status and its reason."""
+    targets, summary = result.targets, result.summary
+    parts = [paragraph(wording.target_counts(result))]
+    for status, words in wording.SHORT_STATUSES.items():
+        heads = words.capitalize(), "Targets", "What would help", "For example"
         rows = [
             (
                 wording.reason(result, why).capitalize(),
                 number(len(group)),
-                _remedy(result, group),
+                wording.remedy(result, group),
                 _nearest(group),
             )
-            for why, group in lost.groupby("reason")
+            for why, group in targets[targets["status"] == status].groupby("reason")
         ]
-        heads = "Why", "Targets", "What would help", "For example"
-        opening = (
-            f"{count(len(lost), 'target is', 'targets are')} out of reach; the targets layer marks each."
-        )
-        parts = [paragraph(opening), table(heads, rows, words=heads[2:])]
+        parts.append(table(heads, rows, words=heads[2:]) if rows else None)
     if len(result.gaps):
         sizes = result.gaps.groupby(["cause", "unit"])["size"].sum()
-        pieces = [f"{amount(size, unit)} {cause}" for (cause, unit), size in sizes.items()]
+        causes = {} if result.options.coverage is None else {schema.LEFT_BY_BUDGET: schema.LEFT_BY_SHARE}
+        pieces = [f"{amount(size, unit)} {causes.get(cause, cause)}" for (cause, unit), size in sizes.items()]
         parts.append(paragraph(f"Not covered, of the lines and areas: {'; '.join(pieces)}."))
-        parts.append(paragraph(wording.hop_shortfall(result)))
-        if joining := result.summary["joining_range"]:
-            parts.append(
-                paragraph(
-                    f"A communication range of {_at_least(joining)} would join the sites that are cut off."
-                )
+    # The tables leave out the covered targets, and give only one reason for each of the others.
+    if len(result.gaps) or summary["targets_short"]:
+        joining = wording.joining(result)
+        parts.append(
+            paragraph(
+                wording.hop_shortfall(result), joining and f"{joining} would join the sites that are cut off."
             )
-    return section("What could not be reached", *parts)
+        )
+    in_reach = summary["targets_partly_covered"] or summary["targets_not_covered"]
+    return section("What is not covered" if in_reach else "What could not be reached", *parts)
 
 
 def weakest_sensors(result: Result) -> Indices:
-    """The rows of the single points of failure that the page lists, the most harmful first."""
-    critical = np.flatnonzero(np.asarray(result.sensors["critical"], bool))
-    harm = np.asarray(result.sensors["n_lost"], float)[critical]
-    return critical[np.argsort(-harm, kind="stable")[:MOST_ROWS]]
+    """The rows of the sensors that the page lists as weak points, the most harmful first."""
+    weak = np.flatnonzero(_is_weak(result))
+    harm = np.asarray(result.sensors["n_lost"], float)[weak]
+    return weak[np.argsort(-harm, kind="stable")[:MOST_ROWS]]
+
+
+def _is_weak(result: Result) -> Mask:
+    return np.asarray(result.sensors["critical"], bool) | np.asarray(wording.too_far(result) > 0)
 
 
 def failure_section(result: Result) -> Markup | None:
     title, critical = "Single points of failure", result.summary["critical"]
     if not result.summary["sensors"]:
         return None
-    if not critical:
-        return section(title, paragraph("There are none: no one sensor's failure would cut off another."))
+    gateways = join([paragraph(wording.gateway_failures(result)), _critical_gateways(result)])
+    if not _is_weak(result).any():
+        return section(title, paragraph("No one sensor's failure would cut off another."), gateways)
+    cuts = None
+    if critical:
+        which = "one sensor" if critical == 1 else f"any one of {critical:,} sensors"
+        advice = wording.forced_points(result) or "A second path around it removes that risk."
+        cuts = paragraph(f"The failure of {which} would cut others off.", advice, wording.mending(result))
     weakest = result.sensors.iloc[weakest_sensors(result)]
-    figures = (map(number, weakest[field]) for field in ("n_links", "n_covered", "n_lost"))
+    fields = {
+        "Links": "n_links",
+        "Targets covered": "n_covered",
+        "Sensors stranded": schema.column_of("stranded", weakest),
+        "Targets lost if it fails": "n_lost",
+    }
+    figures = (map(number, weakest[field]) for field in fields.values())
     rows = zip(range(1, len(weakest) + 1), _names(weakest, "site_id"), *figures)
-    advice = wording.forced_points(result) or "A second path around it removes the risk."
-    which = "this sensor" if critical == 1 else f"any one of these {critical:,} sensors"
     return section(
         title,
-        paragraph(f"The failure of {which} would cut others off.", advice, wording.mending(result)),
-        table(("On the map", "Site", "Links", "Targets covered", "Targets lost if it fails"), rows, ["Site"]),
-        _more(critical, "most harmful", "sensors"),
+        cuts,
+        paragraph(wording.detours(result)),
+        table(("On the map", "Site", *fields), rows, ["Site"]),
+        _more(np.count_nonzero(_is_weak(result)), "most harmful", "sensors"),
+        gateways,
     )
+
+
+def _critical_gateways(result: Result) -> Markup | None:
+    gateways, critical = result.gateways, result.summary["critical_gateways"]
+    if gateways is None or not critical or len(gateways) == 1:
+        return None
+    stranded, lost = (schema.column_of(name, gateways) for name in ("stranded", "n_lost"))
+    worst = gateways.sort_values(stranded, ascending=False, kind="stable").head(min(critical, MOST_ROWS))
+    rows = zip(_names(worst, "gateway_id"), map(number, worst[stranded]), map(number, worst[lost]))
+    heads = "Gateway", "Sensors stranded", "Targets lost if it fails"
+    return join([table(heads, rows), _more(critical, "most harmful", "gateways")])
 
 
 def networks_section(result: Result) -> Markup | None:
@@ -107,34 +134,6 @@ def _gateways_section(result: Result, gateways: DataFrame) -> Markup:
 def warnings_section(result: Result | Calibration) -> Markup | None:
     items = [tag("li", warning) for warning in dict.fromkeys(result.warnings)]
     return section("Warnings from the run", tag("ul", *items)) if items else None
-
-
-def _remedy(result: Result, lost: DataFrame) -> str:
-    """For targets that are out of reach for one reason."""
-    if lost["reason"].iloc[0] == schema.BEYOND_HOP_LIMIT:
-        return (
-            f"A hop limit of {lost[schema.column_of('min_hops', lost)].max():,}, or a gateway nearer to them"
-        )
-    if lost["reason"].iloc[0] == schema.SITES_CUT_OFF:
-        if result.summary["links_blocked"]:
-            return "Taller antennas where links are blocked, sites in between, or a gateway"
-        joining = result.summary["joining_range"]
-        return (
-            f"A communication range of {_at_least(joining)}" if joining else "Sites in between, or a gateway"
-        )
-    if lost["reason"].iloc[0] == schema.ONLY_EXCLUDED:
-        return "Allowing one of those sites, or another near them"
-    if lost["reason"].iloc[0] == schema.HIDDEN:
-        return "Sites with a view of them, or sensors mounted higher"
-    away = lost["distance_m"].dropna()
-    if away.empty:
-        return "Sites near them"
-    half = f", or {_at_least(away.median())} for half of them" if len(away) > 2 else ""
-    return f"A sensing range of {_at_least(away.max())}{half}"
-
-
-def _at_least(metres: float) -> str:
-    return distance(math.ceil(metres) if metres < 10_000 else math.ceil(metres / 100) * 100)
 
 
 def _nearest(lost: DataFrame) -> Markup:

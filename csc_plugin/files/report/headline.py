@@ -56,6 +56,7 @@ def quality_section(result: Result) -> Markup | None:
             wording.sight_caveat(result), proof, "" if closed else explanation, wording.guarantee(result)
         ),
         None if closed else _comparison(result),
+        paragraph(wording.more_time(result)),
         paragraph(ONLY_A_MODEL, class_="note"),
     )
 
@@ -67,9 +68,10 @@ def _figures(result: Result) -> list[tuple[str, str, str]]:
     relays = f"including {count(summary['relays'], 'relay')}" if summary["relays"] else "with no relays"
     figures = [(number(summary["sensors"]), "Sensors", relays)]
     if summary["gateways"]:
-        figures.append(
-            (number(summary["gateways"]), "Gateways", f"at most {count(summary['most_hops'], 'hop')} away")
-        )
+        detail = f"at most {count(summary['most_hops'], 'hop')} away"
+        if summary["critical_gateways"]:
+            detail += f"; a failure strands up to {count(summary['most_stranded_by_gateway'], 'sensor')}"
+        figures.append((number(summary["gateways"]), "Gateways", detail))
     if options.priced:
         allowed = "sensors and gateways" if summary["gateways_chosen"] else options.cost_field or "in all"
         if options.budget is not None:
@@ -85,12 +87,10 @@ def _figures(result: Result) -> list[tuple[str, str, str]]:
         basis = "at the points tested" if summary.get("sight_spacing") else "at most, and proved"
         figures.append((percent(summary["gap"]), "Gap to the best", basis))
     all_forced = summary["forced"] and summary["forced"] == summary["critical"]
-    weak = (
-        number(summary["critical"]),
-        "Single points of failure",
-        "all forced by the sites" if all_forced else f"of {count(summary['sensors'], 'sensor')}",
-    )
-    return [*figures, weak]
+    detail = "all forced by the sites" if all_forced else f"of {count(summary['sensors'], 'sensor')}"
+    if summary["hop_critical"]:
+        detail += f"; {count(summary['hop_critical'], 'failure')} would break the hop limit"
+    return [*figures, (number(summary["critical"]), "Single points of failure", detail)]
 
 
 def _tile(value: str, name: str, detail: str) -> Markup:

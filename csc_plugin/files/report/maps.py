@@ -13,7 +13,7 @@ from ... import bundled, schema
 from ...core.arrays import Floats, Indices, Mask
 from ...geo.space import Shapes
 from ...result import Result
-from ...wording import count, is_forced
+from ...wording import count, is_forced, too_far
 from ..styles import beyond_hop_limit, has_few_spare_links, weakest_links
 from . import furniture, pens
 from .drawing import paint, sketch
@@ -117,6 +117,7 @@ def _layers(result: Result, shapes: dict[str, Shapes]) -> Iterator[tuple[Pen, Sh
             np.concatenate([rows(name, schema.is_added(getattr(result, name))) for name in sites]),
         )
     yield pens.CRITICAL, rows("sensors", sensors["critical"] & ~is_forced(result))
+    yield pens.DETOUR, rows("sensors", (too_far(result) > 0) & ~sensors["critical"])
     yield pens.FORCED, rows("sensors", is_forced(result))
     existing = np.asarray(sensors.get("existing", np.zeros(len(sensors))), bool)
     yield pens.EXISTING, rows("sensors", existing)

@@ -13,7 +13,7 @@ from .chart import curve_section
 from .findings import (
     failure_section,
     networks_section,
-    unreachable_section,
+    shortfall_section,
     warnings_section,
     weakest_sensors,
 )
@@ -53,7 +53,7 @@ def render(result: Result | Calibration) -> str:
         changes_section(result),
         quality_section(result),
         networks_section(result),
-        unreachable_section(result),
+        shortfall_section(result),
         failure_section(result),
         weak_links_section(result),
         warnings_section(result),

@@ -34,6 +34,7 @@ EXISTING = Pen("Already installed", "square", 72, GREY, WHITE, 14, smallest=0.4)
 ADDED = Pen("Added", "circle", 150, GREEN + "55", GREEN, 16, smallest=0.7)
 REMOVED = Pen("Removed", "cross", 110, outline=BLACK, outline_width=30, smallest=0.7)
 CRITICAL = Pen("Single point of failure", "circle", 92, outline=VERMILION, outline_width=18)
+DETOUR = CRITICAL._replace(label="Its failure breaks the hop limit", marker="diamond", radius=125)
 FORCED = Pen(
     "Weak point that the sites force", "square", 135, outline=VERMILION, outline_width=18, smallest=0.5
 )
@@ -65,7 +66,7 @@ LEFT = Pen(
 UNREACHABLE = Pen(
     "Out of reach", "cross", 40, "none", PURPLE, 17, PURPLE, 18, dashes=(0.1, 1.8), area=HATCH, smallest=0.6
 )
-GAP_LEFT = LEFT._replace(label="Part left by the budget", line_width=28, dashes=(), area=ORANGE + "cc")
+GAP_LEFT = LEFT._replace(label="Part left out", line_width=28, dashes=(), area=ORANGE + "cc")
 GAP_UNREACHABLE = UNREACHABLE._replace(
     label="Part out of reach", line_width=28, dashes=(), area=PURPLE + "99"
 )

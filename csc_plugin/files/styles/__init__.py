@@ -70,7 +70,8 @@ def _sensor_rules(sensors: DataFrame) -> list[Rule]:
     ]
     if has_existing:
         rules.append(Rule("Already installed", '"existing"', marker("square", 2.6, GREY, WHITE, 0.35)))
-    return rules + _weak_point_rules(sensors) + _cut_off_rules(sensors) + _added_rules(sensors, 6.5)
+    rules += _weak_point_rules(sensors) + _detour_rules(sensors)
+    return rules + _cut_off_rules(sensors) + _added_rules(sensors, 6.5)
 
 
 def _added_rules(sites: DataFrame, size: float) -> list[Rule]:
@@ -94,6 +95,15 @@ def _weak_point_rules(sensors: DataFrame) -> list[Rule]:
     if sensors["critical"].sum() == sensors[column].sum():
         return [forced]
     return [weak._replace(condition=f'"critical" AND NOT "{column}"'), forced]
+
+
+def _detour_rules(sensors: DataFrame) -> list[Rule]:
+    column = schema.column_of("too_far", schema.our_columns("sensors", sensors.columns))
+    if column is None or "critical" not in sensors:
+        return []
+    marked = ((sensors[column].fillna(0) > 0) & ~sensors["critical"]).sum()
+    ring, condition = marker("diamond", 5.4, CLEAR, VERMILION, 0.45), f'"{column}" > 0 AND NOT "critical"'
+    return [Rule("Its failure breaks the hop limit", condition, ring, marked <= _FEW)] if marked else []
 
 
 def _cut_off_rules(sensors: DataFrame) -> list[Rule]:

@@ -4,27 +4,15 @@ from __future__ import annotations
 
 import re
 
-from ...schema import FIELDS
+from ...schema import FIELDS, plan_layer_with
 from .features import Features, Ids
 from .fields import field_names
 from .names import texts_of
 
-_SIGNS = {
-    "sensors": ("site_id", "n_covered", "n_only", "is_relay", "n_links", "critical", "n_lost"),
-    "gateways": ("gateway_id", "n_sensors"),
-    "targets": ("target_id", "status", "share", "n_sensors", "sensor_id", "distance_m", "reason"),
-}
-"""The fields by which each layer is known, in every release. The first holds its ids."""
-
 
 def plan_layer_of(features: Features) -> str | None:
     """Which layer of a plan this is, if any."""
-    names, frame = set(field_names(features)), features.layer.frame
-    layer = next((layer for layer, signs in _SIGNS.items() if names.issuperset(signs)), None)
-    if layer == "gateways":  # Anyone might choose those two names, but not our ids.
-        ours = any(str(id_).startswith(("gateway:", "gateway_site:")) for id_ in frame["gateway_id"])
-        return layer if ours else None
-    return layer
+    return plan_layer_with(field_names(features), features.layer.frame.get("gateway_id", ()))
 
 
 def our_fields(features: Features) -> dict[str, str]:
@@ -51,12 +39,15 @@ def stale_fields(features: Features, revising: bool) -> list[str]:
 def ids_in_plan(features: Features) -> Ids | None:
     """As text; empty for a row that was added by hand. None unless they are the sites of a plan."""
     layer = plan_layer_of(features)
-    return None if layer is None or layer == "targets" else texts_of(features, _SIGNS[layer][0])
+    return None if layer is None or layer == "targets" else texts_of(features, FIELDS[layer][0].name)
 
 
 def _giving_way(layer: str, names: list[str]) -> dict[str, str]:
-    """Ours stand side by side. In a plan of release 1.0.0, a field of such a name is the user's."""
-    wanted = [field.name for field in FIELDS[layer] if field.gives_way]
+    """Our columns are contiguous. Release 1.1.0 lacks the newer ones, and release 1.0.0 has none."""
+    ours = [field for field in FIELDS[layer] if field.gives_way]
     stems = [re.sub(r"_\d+$", "", name) for name in names]
-    starts = (start for start in range(len(names)) if stems[start : start + len(wanted)] == wanted)
-    return dict(zip(wanted, names[next(starts, len(names)) :]))
+    for wanted in ([field.name for field in ours], [field.name for field in ours if not field.newer]):
+        for start in range(len(names)):
+            if stems[start : start + len(wanted)] == wanted:
+                return dict(zip(wanted, names[start:]))
+    return {}

@@ -28,7 +28,7 @@ def plan_layers(inputs: Inputs, model: Model, review: Review, monitor: Monitor) 
         "targets": targets_layer(inputs, model, network.working_sensors, assessment, review.diagnosis),
         "coverage": coverage_layer(inputs, model, network.working_sensors),
         "gaps": gaps_layer(inputs, model, assessment.gaps),
-        "gateways": gateways_layer(inputs, model, network),
+        "gateways": gateways_layer(inputs, model, network, review.failures),
         "removed": removed_layer(inputs, model, network.sites),
         "obstacles": obstacle_backdrop(inputs, model),
     }

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...monitor import Monitor
 from ...schema import NO_SITE_IN_RANGE, SITES_CUT_OFF
-from ...wording import blocked_between_networks, count, number
+from ...wording import blocked_between_networks, count, longer_links, number
 from ..inputs import Inputs
 from ..model import Model
 from ..review.diagnosis import Diagnosis
@@ -38,10 +38,14 @@ def warn_of_shortfalls(
         monitor.warn(
             f"{count(summary['targets_hidden'], 'target is', 'targets are')} hidden from every "
             f"{'sensor' if kind == 'check' else 'site'} in range. Add sites with a view of them, "
-            "or raise --antenna-height or --target-height."
+            "or raise the sensors (--antenna-height) or the targets (--target-height)."
         )
     if kind == "budget" and unreachable < total and not summary["coverage"]:
-        monitor.warn(f"A budget of {number(summary['budget'])} is too small to cover anything.")
+        budget = f"budget of {number(summary['budget'])}"
+        if summary["bound"]:
+            monitor.warn(f"No plan that covers anything was found within the {budget}.")
+        elif summary["coverage_total"]:
+            monitor.warn(f"A {budget} is too small to cover anything.")
     if summary["targets_short"]:
         sites = "sensors" if kind == "check" else "sites"
         monitor.warn(
@@ -49,10 +53,12 @@ def warn_of_shortfalls(
             f"{count(summary['targets_short'], 'target')}: "
             f"fewer {sites} than that are in range in the network."
         )
-    _say_what_is_cut_off(model, diagnosis, kind, monitor)
+    _say_what_is_cut_off(model, summary, diagnosis, kind, monitor)
 
 
-def _say_what_is_cut_off(model: Model, diagnosis: Diagnosis, kind: str, monitor: Monitor) -> None:
+def _say_what_is_cut_off(
+    model: Model, summary: dict[str, Any], diagnosis: Diagnosis, kind: str, monitor: Monitor
+) -> None:
     wholly, partly = np.count_nonzero(diagnosis.reasons == SITES_CUT_OFF), diagnosis.partly_cut_off
     sites = "sensors" if kind == "check" else "sites"
     networks = diagnosis.site_networks or 0
@@ -61,7 +67,7 @@ def _say_what_is_cut_off(model: Model, diagnosis: Diagnosis, kind: str, monitor:
         if networks
         else f"Some {sites} reach no gateway"
     )
-    if not (wholly or partly):
+    if not (wholly or partly or diagnosis.short_by_cut_off):
         if kind == "check" and any(blocked := model.blocked_links()):
             monitor.warn(blocked_between_networks(blocked))
         elif kind != "check" and networks > 1 and not model.options.max_hops:
@@ -71,11 +77,13 @@ def _say_what_is_cut_off(model: Model, diagnosis: Diagnosis, kind: str, monitor:
         opening = f"The {sites} reach no gateway"
     losses = [count(wholly, "target")] if wholly else []
     losses += [f"part of {count(partly, 'target')}"] if partly else []
-    message = f"{opening}, which cuts off {' and '.join(losses)}."
-    if diagnosis.joining_range is not None:
-        message += (
-            f" A communication range of {number(diagnosis.joining_range)} m would join those that matter."
-        )
+    effects = [f"cuts off {' and '.join(losses)}"] if losses else []
+    if diagnosis.short_by_cut_off:
+        effects.append(f"leaves {count(diagnosis.short_by_cut_off, 'target')} short of sensors")
+    message = f"{opening}, which {' and '.join(effects)}."
+    if (joining := diagnosis.joining_range) is not None:
+        remedy = longer_links(model.options, summary["radio_range"], joining, f"{number(joining)} m")
+        message += f" {remedy} would join those that matter."
     if any(diagnosis.blocked_links):
         message += f" {blocked_between_networks(diagnosis.blocked_links)}"
     monitor.warn(message)

@@ -43,13 +43,15 @@ def curve_sensors_layer(
     return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
 
 
-def gateways_layer(inputs: Inputs, model: Model, network: Network) -> GeoDataFrame | None:
+def gateways_layer(inputs: Inputs, model: Model, network: Network, failures: Failures) -> GeoDataFrame | None:
     if not network.needs_gateways:
         return None
     sites = network.sites[network.gateways]
     ours = {
         "gateway_id": texts(inputs.sites.ids(sites)),
         "n_sensors": network.loads,
+        "stranded": failures.stranded[network.gateways],
+        "n_lost": failures.lost[network.gateways],
         "chosen": model.problem.gateway_sites[sites],
         **_shared_fields(inputs, model, network, network.gateways),
     }
@@ -105,9 +107,11 @@ def _sensor_fields(inputs: Inputs, model: Model, network: Network, failures: Fai
         "is_relay": (covered == 0) & network.working,
         "n_links": row_sizes(network.links)[:count].astype(np.int64),
         "critical": failures.critical,
-        "n_lost": failures.lost,
+        "n_lost": failures.lost[:count],
         "network": network.numbers[:count],
         "existing": sites.having_role(EXISTING)[sensors],
+        "stranded": failures.stranded[:count],
+        "too_far": counts(failures.too_far if network.max_hops else np.full(count, -1)),
         "forced": pd.array([None] * count if failures.forced is None else failures.forced, dtype="boolean"),
         **_shared_fields(inputs, model, network, np.arange(count)),
     }

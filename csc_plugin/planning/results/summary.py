@@ -10,14 +10,18 @@ import numpy as np
 
 from ...core.arrays import row_sizes
 from ...core.plan import Plan
-from ...schema import COVERED, HIDDEN, PARTLY_COVERED, SUMMARY, UNREACHABLE
+from ...schema import COVERED, HIDDEN, NO_SITE_IN_RANGE, NOT_COVERED, PARTLY_COVERED, SUMMARY, UNREACHABLE
 from ..inputs import Inputs
 from ..model import Model
+from ..review.diagnosis import Diagnosis
 from ..review.findings import Review
 from ..review.network import Network
 
 LISTED_IDS = 1000
 PLAN_KEYS = ("bound", "gap", "optimal", "guarantee", "method", "stopped")
+LEAST_GAP_WORTH_TIME = 0.01
+MOST_IDLE_SHARE = 0.75
+"""A search that gained nothing in this last share of its time is unlikely to gain from a little more."""
 
 
 def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -> dict[str, Any]:
@@ -29,6 +33,7 @@ def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -
         "sensors": network.sensor_count,
         "relays": np.count_nonzero(row_sizes(model.covers(network.working_sensors)) == 0),
         "critical": review.failures.critical.sum(),
+        "most_stranded_by_sensor": review.failures.stranded[: network.sensor_count].max(initial=0),
         "cost": math.fsum(inputs.sites.costs[network.sites]),
         "links": len(network.first),
         "networks": network.count,
@@ -37,6 +42,7 @@ def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -
         "targets_total": len(status),
         "targets_covered": np.count_nonzero(status == COVERED),
         "targets_partly_covered": np.count_nonzero(status == PARTLY_COVERED),
+        "targets_not_covered": np.count_nonzero(status == NOT_COVERED),
         "targets_unreachable": np.count_nonzero(status == UNREACHABLE),
         "targets_short": assessment.short_of_redundancy,
         "coverage": assessment.coverage,
@@ -49,6 +55,8 @@ def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -
         "repaired_targets": inputs.targets.repaired,
         "site_networks": diagnosis.site_networks,
         "joining_range": diagnosis.joining_range,
+        **_reaching_figures(diagnosis),
+        "more_time_may_help": None if plan is None else more_time_may_help(plan),
         "crs": model.space.name,
         "holds": review.holds,
         "sites_excluded": inputs.exclusion and inputs.exclusion.excluded.sum(),
@@ -61,6 +69,19 @@ def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -
     }
     values = {field.name: figures.get(field.name) for field in SUMMARY}
     return {key: value.item() if isinstance(value, np.generic) else value for key, value in values.items()}
+
+
+def more_time_may_help(plan: Plan) -> bool:
+    """Whether a limit ended a search that had room to gain, and had not long ceased to gain."""
+    cut_short = plan.stopped in ("time", "iterations") and plan.method != "approximation"
+    return cut_short and plan.gap >= LEAST_GAP_WORTH_TIME and plan.idle_share < MOST_IDLE_SHARE
+
+
+def _reaching_figures(diagnosis: Diagnosis) -> dict[str, Any]:
+    ranges = np.sort(diagnosis.reaching_ranges[diagnosis.reasons == NO_SITE_IN_RANGE])
+    if not np.isfinite(ranges).any():
+        return {}
+    return {"reaching_range": ranges[-1], "median_reaching_range": ranges[(len(ranges) - 1) // 2]}
 
 
 def _sight_figures(model: Model, review: Review, plan: Plan | None) -> dict[str, Any]:
@@ -105,6 +126,7 @@ def _gateway_figures(inputs: Inputs, model: Model, review: Review) -> dict[str, 
     if not network.needs_gateways:
         return {}
     ids, loads = inputs.sites.ids(network.sites[network.gateways]), network.loads
+    stranded = review.failures.stranded[network.gateways]
     needed = review.diagnosis.hops_needed.max(initial=0)
     return {
         "gateways": len(ids),
@@ -112,6 +134,9 @@ def _gateway_figures(inputs: Inputs, model: Model, review: Review) -> dict[str, 
         "gateway_loads": _listed(f"{ids[each]}={loads[each]}" for each in np.argsort(-loads, kind="stable")),
         "most_hops": network.routes.hops.max(initial=0),
         "beyond_hop_limit": network.beyond_hop_limit.sum() if network.max_hops else None,
+        "hop_critical": np.count_nonzero(review.failures.too_far) if network.max_hops else None,
+        "critical_gateways": np.count_nonzero(stranded),
+        "most_stranded_by_gateway": stranded.max(initial=0),
         "hop_limit": network.max_hops,
         "hops_needed": needed or None,
     }

@@ -17,6 +17,7 @@ from ...geo.neighbours.coverage import least_in_range
 from ...geo.space import Shapes
 from ...monitor import Silent
 from ..model import Model
+from ..model.sight import PAIRS_AT_ONCE
 from ..model.spots import at_spots
 
 
@@ -32,7 +33,7 @@ def cut_off_test(model: Model, network: Mask, targets: Indices) -> CutOff:
     if model.wants_whole_shapes:
         return _for_whole_shapes(model, network, model.shapes[targets])
     if not model.listed:
-        return lambda joined: ~sensed_by(model, joined, targets)
+        return _for_unlisted(model, targets)
     covers = model.problem.covers[:, targets]
     possible = np.minimum(column_counts(covers), model.options.redundancy)
     return lambda joined: column_counts(covers, joined) < possible
@@ -61,6 +62,24 @@ def least_sensing(model: Model, sites: Mask, targets: Indices, values: Floats) -
     for rows, covers in blocks:
         np.minimum.at(least, covers.indices, values[rows][entry_rows(covers)])
     return least
+
+
+def _for_unlisted(model: Model, targets: Indices) -> CutOff:
+    redundancy, senses = model.options.redundancy, np.isfinite(model.sensing)
+
+    def cut_off(joined: Mask) -> Mask:
+        found = np.zeros(len(targets), int)
+        # Most targets have enough in the first small batches, so few pairs are ever listed.
+        sites, size = np.random.default_rng(0).permutation(np.flatnonzero(joined & senses)), 16
+        while len(sites) and (short := found < redundancy).any():
+            found[short] += column_counts(model.measured_covers(sites[:size], targets[short]))
+            sites, size = sites[size:], min(4 * size, max(PAIRS_AT_ONCE // np.count_nonzero(short), 16))
+        short = found < redundancy
+        if short.any():
+            short[short] = sensed_by(model, ~joined, targets[short])
+        return short
+
+    return cut_off
 
 
 def _for_spots(model: Model, network: Mask, targets: Indices, owners: Indices) -> CutOff:

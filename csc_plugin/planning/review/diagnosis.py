@@ -1,4 +1,4 @@
-"""Why some targets are out of reach, wholly or in part, and what would make them coverable."""
+"""Why each target is not covered, wholly or in part, and what would make them coverable."""
 
 from __future__ import annotations
 
@@ -7,15 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import schema
 from ...core.arrays import Floats, Indices, Mask
 from ...core.instance.networks import network_labels
 from ...errors import CancelledError
 from ...geo.neighbours.coverage import nearest_sites
 from ...geo.neighbours.joining import joining_ranges
 from ...monitor import Monitor
-from ...schema import BEYOND_HOP_LIMIT, COVERED, HIDDEN, NO_SITE_IN_RANGE, SITES_CUT_OFF, UNREACHABLE
+from ...schema import COVERED, UNREACHABLE
 from ...wording import Blockages
 from ..model import Model
+from ..model.spots import at_spots
 from .assessment import Assessment, Texts
 from .cut_off import CutOff, cut_off_test, in_range_of, sensed_by
 from .hop_limit import limits_needed, site_hops
@@ -24,15 +26,19 @@ from .hop_limit import limits_needed, site_hops
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
     reasons: Texts
-    """Per target; None unless it is unreachable."""
+    """Per target; None if it is covered."""
     distances: Floats
     """Per unreachable target, to the nearest site; NaN for the others."""
+    reaching_ranges: Floats
+    """Per target with no site in range, the sensing range that would bring it into reach; else NaN."""
     hops_needed: Indices
     """Per target, the least hop limit that would not keep sites from it; -1 if the present one does not."""
     site_networks: int | None
     """A gateway that no site reaches is not one. None for a star, whose sites' links are not listed."""
     partly_cut_off: int
     """Targets in reach, of which more could be covered if all the sites were joined."""
+    short_by_cut_off: int
+    """Covered targets that would have more of the sensors that the redundancy asks for."""
     joining_range: float | None
     """The communication range at which the plan's network would reach all that is cut off."""
     blocked_links: Blockages
@@ -41,43 +47,89 @@ class Diagnosis:
     """Targets of which more could be covered with the excluded sites."""
 
 
-def diagnose(model: Model, network: Mask, assessment: Assessment, monitor: Monitor) -> Diagnosis:
-    """`network` holds the sites that the plan could choose from."""
+def diagnose(
+    model: Model, network: Mask, assessment: Assessment, checked: bool, monitor: Monitor
+) -> Diagnosis:
+    """`network` holds the sites that the plan could choose from. `checked`: those are a given plan."""
     labels, sites = network_labels(model.problem.changed(max_hops=None)), ~model.problem.any_gateway
-    unreachable = assessment.status == UNREACHABLE
-    suspects = np.flatnonzero(assessment.status != COVERED)
-    hops_needed = np.full(len(unreachable), -1)
+    unreachable, covered = assessment.status == UNREACHABLE, assessment.status == COVERED
+    none = np.zeros(len(covered), bool)
+    shallow = none if assessment.shallow is None else assessment.shallow
+    suspects = np.flatnonzero(~covered | shallow)
     suspects = suspects[sensed_by(model, ~network, suspects)]
+    hops_needed, routed = np.full(len(covered), -1), network
     if model.options.max_hops and len(suspects):
         hops = site_hops(model, monitor)
         hops_needed[suspects] = limits_needed(model, hops, network, suspects)
         # What is left to explain is what no limit would serve.
-        network = np.isfinite(hops)
+        routed = np.isfinite(hops)
         suspects = suspects[~(unreachable & (hops_needed > 0))[suspects]]
-        suspects = suspects[sensed_by(model, ~network, suspects)]
-    cut_off, joining, blocked = np.zeros(len(unreachable), bool), None, Blockages()
+        suspects = suspects[sensed_by(model, ~routed, suspects)]
+    cut_off, joining, blocked = none.copy(), None, Blockages()
     if len(suspects):
-        test = cut_off_test(model, network, suspects)
-        cut_off[suspects] = unreachable[suspects] | test(network)
+        test = cut_off_test(model, routed, suspects)
+        cut_off[suspects] = unreachable[suspects] | test(routed)
         # A longer range is no promise of a link that may be blocked, nor of a route within a hop limit.
         if not model.chain.is_range_alone:
-            unblocked = model.joined_but_for_blocks(network)
-            if in_range_of(model, unblocked & ~network, model.shapes[cut_off]).any():
+            unblocked = model.joined_but_for_blocks(routed)
+            if in_range_of(model, unblocked & ~routed, model.shapes[cut_off]).any():
                 blocked = model.blocked_links(unblocked)
-        elif cut_off.any() and network.any() and not model.options.max_hops:
-            joining = _joining_range(model, labels, network, test, monitor)
+        elif cut_off.any() and routed.any() and not model.options.max_hops:
+            joining = _joining_range(model, labels, routed, test, monitor)
 
-    reasons, distances = np.full(len(unreachable), None), np.full(len(unreachable), np.nan)
-    reasons[unreachable] = np.where(cut_off[unreachable], SITES_CUT_OFF, NO_SITE_IN_RANGE)
-    if model.sight is not None:
-        unseen = np.flatnonzero(unreachable & ~cut_off)
-        reasons[unseen[in_range_of(model, sites, model.sight.tested(unseen))]] = HIDDEN
-    reasons[unreachable & (hops_needed > 0)] = BEYOND_HOP_LIMIT
+    too_far = hops_needed > 0
+    left = none if assessment.left is None else assessment.left
+    hidden = _hidden(model, ~(covered | left | cut_off | too_far))
+    # The first that holds is the reason.
+    causes: list[tuple[Mask, str | None]] = [
+        (covered, None),
+        (unreachable & too_far, schema.BEYOND_HOP_LIMIT),
+        (unreachable & cut_off, schema.SITES_CUT_OFF),
+        (unreachable & hidden, schema.HIDDEN),
+        (unreachable, schema.NO_SITE_IN_RANGE),
+        (left, schema.LEFT_BY_BUDGET if model.options.coverage is None else schema.LEFT_BY_SHARE),
+        (too_far, schema.NEEDS_MORE_HOPS),
+        (cut_off, schema.NEEDS_CUT_OFF),
+        (shallow & checked, schema.TOO_FEW),
+        (hidden, schema.PARTLY_HIDDEN),
+        (assessment.status == schema.NOT_COVERED, schema.AT_THE_EDGE),
+        (~none, schema.PARTLY_OUT_OF_RANGE),
+    ]
+    reasons = np.array([why for _, why in causes], object)[np.argmax([holds for holds, _ in causes], axis=0)]
+    distances = np.full(len(covered), np.nan)
     if unreachable.any():
         distances[unreachable] = nearest_sites(model.space, model.xy[sites], model.shapes[unreachable])[1]
-    partly = int((cut_off & ~unreachable).sum())
-    site_networks = None if model.listing.star else len(np.unique(labels[sites]))
-    return Diagnosis(reasons, distances, hops_needed, site_networks, partly, joining, blocked)
+    return Diagnosis(
+        reasons=reasons,
+        distances=distances,
+        reaching_ranges=_reaching_ranges(model, network & sites, reasons == schema.NO_SITE_IN_RANGE),
+        hops_needed=hops_needed,
+        site_networks=None if model.listing.star else len(np.unique(labels[sites])),
+        partly_cut_off=int((cut_off & ~unreachable & ~covered).sum()),
+        short_by_cut_off=int((cut_off & covered).sum()),
+        joining_range=joining,
+        blocked_links=blocked,
+    )
+
+
+def _hidden(model: Model, asked: Mask) -> Mask:
+    """Those of the asked targets with a point that some site has in range, and that none sees."""
+    hidden, sites = np.zeros(len(asked), bool), ~model.problem.any_gateway
+    if model.sight is None or not asked.any():
+        return hidden
+    owners = model.sight.spot_targets if model.sight.whole else np.arange(len(asked))
+    spot_model, spots = at_spots(model), np.flatnonzero(asked[owners])
+    unseen = spots[~sensed_by(spot_model, sites, spots)]
+    hidden[owners[unseen[in_range_of(model, sites, spot_model.shapes[unseen])]]] = True
+    return hidden
+
+
+def _reaching_ranges(model: Model, network: Mask, targets: Mask) -> Floats:
+    """The nearest site of all may be cut off, so only the network's count. With sight, no range is sure."""
+    ranges = np.full(len(targets), np.nan)
+    if model.sight is None and network.any() and targets.any():
+        ranges[targets] = nearest_sites(model.space, model.xy[network], model.shapes[targets])[1]
+    return np.ceil(10 * ranges - 1e-6) / 10
 
 
 def _joining_range(

@@ -10,7 +10,16 @@ from ...core.arrays import Indices, Mask, mask_of, with_rows
 from ...core.instance.networks import best_networks, network_labels
 from ...errors import CancelledError, InputError
 from ...monitor import Monitor
-from ...schema import COVERED, HIDDEN, NO_SITE_IN_RANGE, ONLY_EXCLUDED
+from ...schema import (
+    AT_THE_EDGE,
+    COVERED,
+    HIDDEN,
+    NEEDS_EXCLUDED,
+    NO_SITE_IN_RANGE,
+    ONLY_EXCLUDED,
+    PARTLY_HIDDEN,
+    PARTLY_OUT_OF_RANGE,
+)
 from ...wording import count
 from ..inputs import Inputs
 from ..model import Model
@@ -60,6 +69,8 @@ def with_losses(
     reasons = diagnosis.reasons.copy()
     siteless = np.flatnonzero((reasons == NO_SITE_IN_RANGE) | (reasons == HIDDEN))
     reasons[siteless[sensed_by(whole, excluded, siteless)]] = ONLY_EXCLUDED
+    unexplained = np.isin(reasons[lost].astype(str), [PARTLY_OUT_OF_RANGE, PARTLY_HIDDEN, AT_THE_EDGE])
+    reasons[lost[unexplained]] = NEEDS_EXCLUDED
     return replace(diagnosis, reasons=reasons, lost_by_exclusion=len(lost))
 
 

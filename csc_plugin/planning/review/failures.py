@@ -1,18 +1,31 @@
-"""What the failure of each sensor would cost, for all sensors at once and in near-linear time.
+"""What the failure of each sensor and each gateway would cost, for all of them at once.
 
 A failure cuts off whatever then reaches no gateway or, with none, all but the largest piece of its
-network. So the gateways, or the middle of each network, hang from one root, and a sensor takes with it
+network. So the gateways, or the middle of each network, hang from one root, and a member takes with it
 all that it dominates: those whose every path to the root runs through it.
+
+With a hop limit, a failure also strands the sensors whose shortest remaining route is too long.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import depth_first_order
+from scipy.sparse.csgraph import depth_first_order, dijkstra
 
-from ...core.arrays import Indices, Mask, Matrix, pairs_matrix, row, row_sizes
+from ...core.arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Matrix,
+    entry_rows,
+    pairs_matrix,
+    row,
+    row_sizes,
+    summed_matrix,
+)
 from ...core.instance.networks import component_labels
 from ...geo.neighbours.links import link_matrix
 from .assessment import Assessment
@@ -21,31 +34,106 @@ from .network import Network
 
 @dataclass(frozen=True, eq=False)
 class Failures:
-    """Per sensor."""
-
     critical: Mask
+    """Per sensor, whether its failure leaves another with no path at all."""
     only: Indices
-    """Targets that no other sensor covers."""
+    """Per sensor, the targets that no other covers."""
+    too_far: Indices
+    """Per sensor, those that its failure strands although they keep a path, because of the hop limit."""
+    stranded: Indices
+    """Per member of the network, the other sensors that work now and would not without it."""
     lost: Indices
-    """Those, and the targets of the sensors that it would cut off."""
+    """Per member, the targets that would lose all their sensors, in whole or in part."""
     forced: Mask | None = None
-    """Where the plan must be survivable: the critical ones that the sites force."""
+    """Where the plan must be survivable: the critical sensors that the sites force."""
 
 
 def failures_of(network: Network, assessment: Assessment) -> Failures:
-    sensors = network.sensor_count
+    sensors, members = network.sensor_count, len(network.sites)
     if not sensors:
-        return Failures(np.empty(0, bool), np.empty(0, int), np.empty(0, int))
+        return Failures(np.empty(0, bool), np.empty(0, int), np.empty(0, int), *np.zeros((2, members), int))
     tree = _Tree(_dominators(network, _anchors(network)))
-    spots = assessment.spots.T.tocsr()
+    spots = assessment.spots[:sensors].T.tocsr()
     watched = row_sizes(spots) > 0
     spots, targets = spots[watched], assessment.spot_targets[watched]
     lone = row_sizes(spots) == 1
-    only = (
-        np.unique(targets[lone].astype(np.int64) * sensors + spots.indices[spots.indptr[:-1][lone]]) % sensors
+    only = _distinct_counts(spots.indices[spots.indptr[:-1][lone]], targets[lone], sensors)
+    lost = tree.count_below(tree.meeting_points(spots), targets)[:members]
+    working = np.flatnonzero(network.working)
+    cut_off = tree.count_below(working, working)[:members] - np.bincount(working, minlength=members)
+    stranded = cut_off.copy()
+    # No route has more hops than there are sensors.
+    if network.max_hops and network.max_hops < sensors:
+        covers = spots.T.tocsr().astype(np.int32)
+        for failed, down in _down_beyond(network, network.max_hops):
+            stranded[failed] = row_sizes(down) - (failed < sensors)
+            failing = down @ covers
+            blind = failing.data == row_sizes(spots)[failing.indices]
+            lost[failed] = _distinct_counts(
+                entry_rows(failing)[blind], targets[failing.indices[blind]], len(failed)
+            )
+    return Failures(tree.sizes[:sensors] > 1, only, (stranded - cut_off)[:sensors], stranded, lost)
+
+
+def _distinct_counts(owners: Indices, labels: Indices, size: int) -> Indices:
+    """Per owner, the number of different labels that it has."""
+    return np.bincount(np.unique(labels.astype(np.int64) * size + owners) % size, minlength=size)
+
+
+def _down_beyond(network: Network, limit: int) -> Iterator[tuple[Indices, Matrix]]:
+    """Members whose failure lengthens a route, and for each a row of the sensors that then stop working.
+
+    A sensor's route grows only if the failed member lies on all its shortest routes. Members that are equally
+    far from the gateways share no such sensor, so one search serves them all.
+    """
+    hops = np.append(np.where(network.working, network.routes.hops, -1), np.zeros(len(network.gateways), int))
+    tree = _Tree(_route_dominators(network.links, hops))
+    relied_on = np.flatnonzero(tree.sizes[:-1] > 1)
+    for level in np.unique(hops[relied_on]):
+        failed = relied_on[hops[relied_on] == level]
+        groups, members = tree.subtrees(failed)
+        down = (_hops_without(network.links, hops, groups, members, level) > limit) & (
+            members < network.sensor_count
+        )
+        yield failed, pairs_matrix(groups[down], members[down], (len(failed), network.sensor_count))
+
+
+def _hops_without(links: Matrix, hops: Indices, groups: Indices, members: Indices, level: int) -> Floats:
+    """Per given member, its hops once the one at `level` in its group has failed. Outsiders keep theirs."""
+    size, rows = len(members), links[members]
+    place, group_of = np.full((2, len(hops)), -1)
+    place[members], group_of[members] = np.arange(size), groups
+    heads, tails = entry_rows(rows), rows.indices
+    alive, inside = hops[members][heads] > level, group_of[tails] == groups[heads]
+    # A last node stands for the gateways, with an arc to each member by way of its best outside neighbour.
+    way_in, entering = np.full(size, np.inf), alive & ~inside & (hops[tails] >= 0)
+    np.minimum.at(way_in, heads[entering], hops[tails[entering]] + 1)
+    entries, within = np.flatnonzero(np.isfinite(way_in)), alive & inside
+    graph = summed_matrix(
+        np.append(np.ones(np.count_nonzero(within)), way_in[entries]),
+        np.append(place[tails[within]], np.full(len(entries), size)).astype(np.int32),
+        np.append(heads[within], entries).astype(np.int32),
+        (size + 1, size + 1),
     )
-    lost = tree.count_below(tree.meeting_points(spots), targets)
-    return Failures(tree.sizes[:sensors] > 1, np.bincount(only, minlength=sensors), lost[:sensors])
+    return dijkstra(graph, indices=size)[:size]
+
+
+def _route_dominators(links: Matrix, hops: Indices) -> Indices:
+    """Per member, the nearest one on all its shortest routes, or else the root, which comes last."""
+    root = len(hops)
+    dominators, levels = np.full(root + 1, root), np.append(hops, -1)
+    for level in range(1, hops.max() + 1):
+        ring = np.flatnonzero(hops == level)
+        rows = links[ring]
+        nearer = hops[rows.indices] == level - 1
+        owners, above = entry_rows(rows)[nearer], rows.indices[nearer]
+        # The lowest common ancestor of each member's next hops: lift the lowest of them until they meet.
+        starts = np.searchsorted(owners, np.arange(len(ring)))
+        while (apart := np.minimum.reduceat(above, starts) != np.maximum.reduceat(above, starts)).any():
+            lowest = levels[above] == np.maximum.reduceat(levels[above], starts)[owners]
+            above = np.where(lowest & apart[owners], dominators[above], above)
+        dominators[ring] = above[starts]
+    return dominators
 
 
 def _anchors(network: Network) -> Indices:
@@ -107,6 +195,13 @@ class _Tree:
         self._leaps = [parents]
         while (self._leaps[-1] != root).any():
             self._leaps.append(self._leaps[-1][self._leaps[-1]])
+
+    def subtrees(self, tops: Indices) -> tuple[Indices, Indices]:
+        """All the nodes at or below the given ones: for each, the place of its top, and the node itself."""
+        sizes = self.sizes[tops]
+        places = np.repeat(np.arange(len(tops)), sizes)
+        offsets = self._first[tops] - (np.cumsum(sizes) - sizes)
+        return places, self._order[np.arange(len(places)) + offsets[places]]
 
     def meeting_points(self, groups: Matrix) -> Indices:
         """Per row, the lowest node that has all the row's nodes at or below it."""

@@ -54,7 +54,7 @@ def review_plan(
     else:
         failures = audited_failures(model, network, assessment)
     choice = working_sites(model, network) if plan is None else plan.network
-    diagnosis = diagnose(model, choice, assessment, monitor)
+    diagnosis = diagnose(model, choice, assessment, plan is None, monitor)
     diagnosis = with_losses(inputs, model, assessment, diagnosis, choice, monitor)
     return Review(network, assessment, failures, diagnosis)
 

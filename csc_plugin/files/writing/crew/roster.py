@@ -167,12 +167,8 @@ def _their_part(layer: str, frame: GeoDataFrame, plan: CrewPlan) -> pd.DataFrame
 
 def _is_earlier_plan(fields: list[str], theirs: pd.DataFrame) -> bool:
     """Whether an input with these fields was a layer of a plan. `theirs` holds its values."""
-    if set(fields) >= {"site_id", "n_covered", "n_only", "is_relay", "n_links"}:
-        return True
-    # Anyone might choose the names of a gateway's two fields, but not our ids.
-    column = schema.column_of("gateway_id", theirs.columns)
-    has_our_ids = column and any(re.match("gateway(_site)?:", str(id_)) for id_ in theirs[column])
-    return "n_sensors" in fields and bool(has_our_ids)
+    ids = theirs.get(schema.column_of("gateway_id", theirs.columns), ())
+    return schema.plan_layer_with(fields, ids) in ("sensors", "gateways")
 
 
 def _neighbours(links: GeoDataFrame, ids: pd.Series, names: dict[str, str]) -> list[str]:
