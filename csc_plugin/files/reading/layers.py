@@ -184,17 +184,19 @@ def _kind_of(path: Path) -> str:
         return ".gz"
     if start.startswith(b"PK\x03\x04") and suffix in (*geojson.SUFFIXES, ".shp", ""):
         return ".zip"
+    # Without its mark and its zero bytes, the start of UTF-16 text is plain ASCII.
+    text = start.replace(b"\0", b"").lstrip(b"\xfe\xff")
     # Microsoft's building footprints, for one, are lines of GeoJSON in files that are named as CSV.
-    if re.match(rb'[\xfe\xff\x1e\s]*(\[\s*)?\{\s*"[^"]*"\s*:', start.replace(b"\0", b"")):
+    if re.match(rb'[\x1e\s]*(\[\s*)?\{\s*"[^"]*"\s*:', text):
         return ".json"
-    if citygml.is_citygml(start):
+    if citygml.is_citygml(text):
         return "CityGML"
     if suffix not in (".tab", ".txt", ".dat", ".xml", ""):
         return suffix
     # MapInfo keeps attributes in a binary .dat file, and regulators' .dat files are text.
     if start.lower().startswith(b"!table") or (suffix == ".dat" and b"\0" in start[:32]):
         return "MapInfo"
-    if root := re.search(rb"<(kml|osm)[\s>]", start):
+    if root := re.search(rb"<(kml|osm)[\s>]", text):
         return f".{root[1].decode()}"
     return suffix
 

@@ -52,9 +52,8 @@ def split_by_role(layer: Layer, role: Role, given: Collection[str], checked: boo
 
 def _gateway_rows(frame: pd.DataFrame) -> Mask | None:
     """None unless it is a crew's file."""
-    names = [str(name) for name in frame.columns]
-    column = column_of("role", names)
-    if column is None or sum(column_of(sign, names) is not None for sign in _SIGNS) < 2:
+    names, column = list(frame.columns), _our_column(frame, "role")
+    if column is None or sum(_our_column(frame, sign) is not None for sign in _SIGNS) < 2:
         # GPX has no fields of ours, and some receivers drop a waypoint's type.
         column = next((name for name in ("type", "cmt", "desc") if name in names and "sym" in names), None)
     # In the layer of a plan, our own fields come first, and any role is left from its input.
@@ -66,23 +65,30 @@ def _gateway_rows(frame: pd.DataFrame) -> Mask | None:
     return roles == "gateway" if known and 2 * known >= np.count_nonzero(roles != "") else None
 
 
+def _our_column(frame: pd.DataFrame, name: str) -> str | None:
+    """The first of that name, even if someone has retyped `site_id` as `Site ID`."""
+    plain = ["_".join(str(each).lower().split()) for each in frame.columns]
+    found = column_of(name, plain)
+    return None if found is None else frame.columns[plain.index(found)]
+
+
 def _gateways(layer: Layer, is_gateway: Mask, role: Role) -> Layer:
     frame = layer.frame
     if role is PREVIOUS_GATEWAYS:  # Those that the plan was given are not its to change.
         is_gateway = is_gateway & ~_installed(frame)
-    gateways, ids = _rows(layer, is_gateway), column_of("site_id", frame.columns)
+    gateways, ids = _rows(layer, is_gateway), _our_column(frame, "site_id")
     if ids is None or "gateway_id" in frame:
         return gateways
     return replace(gateways, frame=gateways.frame.rename(columns={ids: "gateway_id"}))
 
 
 def _installed(frame: pd.DataFrame) -> Mask:
-    values = frame.get(column_of("installed", frame.columns) or "desc", [""] * len(frame))
+    values = frame.get(_our_column(frame, "installed") or "desc", [""] * len(frame))
     pattern = re.compile(r"(?i)(true|yes|1|1\.0)$|gateway, installed")
     return np.array([bool(pattern.match(str(value))) for value in values], bool)
 
 
 def _rows(layer: Layer, which: Mask) -> Layer:
     """Without the roles and routes, which must not pass for those of the next plan."""
-    stale = [column for name in _OF_THE_OLD_PLAN if (column := column_of(name, layer.frame.columns))]
+    stale = [column for name in _OF_THE_OLD_PLAN if (column := _our_column(layer.frame, name))]
     return replace(layer, frame=layer.frame[which].drop(columns=stale))

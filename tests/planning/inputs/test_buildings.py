@@ -256,7 +256,8 @@ def test_each_part_of_a_citygml_building_has_its_own_height(tmp_path, crs):
         '<CityModel xmlns:b="http://www.opengis.net/citygml/building/2.0" xmlns:g="http://www.opengis.net/gml">'
         f'<g:boundedBy><g:Envelope srsName="{crs}"/></g:boundedBy>'
         "<cityObjectMember><Road/></cityObjectMember>"
-        f"<cityObjectMember><b:Building>{parts}</b:Building></cityObjectMember></CityModel>"
+        f"<cityObjectMember><b:Building>{parts}</b:Building></cityObjectMember></CityModel>",
+        encoding="utf-16",
     )
     for field in ("measuredHeight", "solid_height"):
         found = footprints(tmp_path / "city.xml", obstacle_height_field=field)

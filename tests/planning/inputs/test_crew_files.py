@@ -45,6 +45,11 @@ def test_chosen_gateways_come_back_with_their_ids_and_the_old_routes_do_not(tmp_
     assert pd.read_csv(*write(result, tmp_path / "again.csv"))["next_hop"].isna().all()
 
 
+def test_the_crew_may_retype_the_headings_and_the_roles():
+    table = in_a_row([0, 80], **{"Role": ["Sensor", " GATEWAY"], "Site ID": [0, 1], "Next Hop": [1, None]})
+    assert figures(check(table, TARGETS, 10, 100)) == [1, 1, 1, True]
+
+
 def test_a_users_own_field_of_roles_changes_nothing():
     assert len(check(POLES.assign(role=["sensor", "relay", "gateway"]), TARGETS, 10, 100).sensors) == 3
 
