@@ -16,8 +16,8 @@ from ...schema import column_of
 from ...wording import count
 
 _ROLES = ("sensor", "relay", "gateway")
-_SIGNS = ("site_id", "next_hop", "installed", "antenna_height_m")
-"""A table with a role and two of these is ours, even if the crew has deleted the others."""
+_SIGNS = (("site_id", "next_hop"), ("installed", "next_hop"), ("site_id", "installed", "antenna_height_m"))
+"""A table with a role and one of these sets is ours, even if the crew has deleted the other columns."""
 _OF_THE_OLD_PLAN = ("role", "next_hop", "links_to")
 
 
@@ -39,13 +39,13 @@ def split_by_role(layer: Layer, role: Role, given: Collection[str], checked: boo
     has = f"{layer.name} is a crew's file with {count(is_gateway.sum(), 'gateway')}"
     partner = PREVIOUS_GATEWAYS if role is PREVIOUS else GATEWAYS if checked and role is SITES else None
     if partner is not None and partner.name not in given:
-        gateways = _gateways(replace(layer, notes=(), warnings=()), is_gateway, partner)
-        return {role: replace(sensors, notes=(*layer.notes, f"{has}, read as such.")), partner: gateways}
+        gateways = replace(_gateways(layer, is_gateway, partner), notes=(), warnings=())
+        return {role: replace(sensors, notes=(*sensors.notes, f"{has}, read as such.")), partner: gateways}
     if (partner or GATEWAYS).name in given:
         note = (
             f"{has}. Only its sensors are read here, and the gateways come from {(partner or GATEWAYS).flag}."
         )
-        return {role: replace(sensors, notes=(*layer.notes, note))}
+        return {role: replace(sensors, notes=(*sensors.notes, note))}
     warning = f"{has}, left out of the {role.noun}. To use its gateways, also give it as --gateways."
     return {role: replace(sensors, warnings=(*layer.warnings, warning))}
 
@@ -53,7 +53,7 @@ def split_by_role(layer: Layer, role: Role, given: Collection[str], checked: boo
 def _gateway_rows(frame: pd.DataFrame) -> Mask | None:
     """None unless it is a crew's file."""
     names, column = list(frame.columns), _our_column(frame, "role")
-    if column is None or sum(_our_column(frame, sign) is not None for sign in _SIGNS) < 2:
+    if column is None or not any(all(_our_column(frame, sign) for sign in signs) for signs in _SIGNS):
         # GPX has no fields of ours, and some receivers drop a waypoint's type.
         column = next((name for name in ("type", "cmt", "desc") if name in names and "sym" in names), None)
     # In the layer of a plan, our own fields come first, and any role is left from its input.
@@ -91,4 +91,6 @@ def _installed(frame: pd.DataFrame) -> Mask:
 def _rows(layer: Layer, which: Mask) -> Layer:
     """Without the roles and routes, which must not pass for those of the next plan."""
     stale = [column for name in _OF_THE_OLD_PLAN if (column := _our_column(layer.frame, name))]
-    return replace(layer, frame=layer.frame[which].drop(columns=stale))
+    note = f"{layer.name} is a crew's file, so its columns {', '.join(stale)} are not carried into this plan."
+    notes = (*layer.notes, note) if stale else layer.notes
+    return replace(layer, frame=layer.frame[which].drop(columns=stale), notes=notes)

@@ -66,7 +66,8 @@ def obstacle_heights(features: Features, options: Options, option: str, monitor:
     if 2 * unreadable.sum() > len(column):  # It is the wrong field.
         wanted = "a number of storeys" if in_storeys else "a height, such as 12.5 or 40 ft"
         fields.refuse(features, column, option, unreadable, f"{wanted}, or nothing")
-    marks = (values < 0) | _is_no_data(values) | (in_storeys & np.isin(values, _NO_STOREYS))
+    marks = (values < 0) | (in_storeys & np.isin(values, _NO_STOREYS))
+    marks |= _is_no_data(values) & (metres > HIGHEST_MEDIAN_METRES)  # 999 cm is a real height.
     # Registers also write 0 for what they do not know.
     metres[marks | (metres == 0)] = np.nan
 

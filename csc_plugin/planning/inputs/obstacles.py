@@ -25,6 +25,8 @@ from .heights import STOREY_METRES, obstacle_heights, plain_length
 _HEIGHT_TAGS = ("height", "building:height", "est_height")
 _STOREY_TAGS = ("building:levels",)
 _ON_POSTS = ("roof", "carport", "canopy", "bridge")
+_SIGNS_OF_3D_TAGS = {"building:part", "building:levels", "num_floors", "min_floor"}
+"""Fields of OpenStreetMap and Overture, whose min_height is known to be that of the underside."""
 MOSTLY = 0.9
 """The share of a building's outline that its parts must cover, to stand for it."""
 
@@ -149,9 +151,10 @@ def _undersides(shapes: Shapes, frame: pd.DataFrame, options: Options) -> Floats
     by_storeys = lengths(STOREY_METRES, "building:min_level", "min_level", "min_floor")
     undersides = np.where(stated > 0, stated, np.where(by_storeys > 0, by_storeys, 0))
     names = {name.casefold() for name in frame.columns}
-    if not names & {"building", "building:part", "building_part", "other_tags", "min_floor"}:
-        # In a survey from the air, min_height is the lowest point of the roof.
-        undersides[undersides > 0] = 0 if names & {"max_height", "mean_height"} else np.nan
+    if names & {"max_height", "mean_height"}:  # In an aerial survey, min_height is the roof's lowest point.
+        undersides[:] = 0
+    elif not names & _SIGNS_OF_3D_TAGS:
+        undersides[(undersides > 0) & ~tags.is_from_osm(frame)] = np.nan
     for key in ("building", "building:part", "class"):
         undersides[tags.words(frame, key).isin(_ON_POSTS).to_numpy() & (undersides == 0)] = np.nan
     # A tower on its podium, or a roof on its house, has no room underneath.

@@ -178,7 +178,9 @@ def test_roofs_on_posts_among_the_sites_are_counted():
 
 
 def test_a_surveys_least_roof_height_opens_nothing():
-    result = checked(boxes(ACROSS, min_height=[8], max_height=[12]), obstacle_height_field="max_height")
+    hall = boxes(ACROSS, Building=["Town hall"], MIN_HEIGHT=[8])
+    assert "open underneath" in checked(hall).warnings[0] and is_blocked(hall)
+    result = checked(hall.assign(MAX_HEIGHT=12), obstacle_height_field="max_height")
     assert result.summary["links_blocked"] == 1 and "underneath" not in " ".join(result.warnings)
 
 

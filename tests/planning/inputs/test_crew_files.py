@@ -51,7 +51,9 @@ def test_the_crew_may_retype_the_headings_and_the_roles():
 
 
 def test_a_users_own_field_of_roles_changes_nothing():
-    assert len(check(POLES.assign(role=["sensor", "relay", "gateway"]), TARGETS, 10, 100).sensors) == 3
+    roles = ["sensor", "relay", "gateway"]
+    inventory = POLES.assign(site_id=[*"abc"], role=roles, installed=True)
+    assert check(inventory, TARGETS, 10, 100).sensors["role"].tolist() == roles
 
 
 @pytest.mark.parametrize("priced", [{}, {"cost_field": "price"}])

@@ -35,6 +35,10 @@ def test_one_bad_height_is_unknown_with_a_warning(mark, caplog):
     assert "field h (--obstacle-height-field) has no possible height for 1 obstacle (id 1 has" in warning
 
 
+def test_a_mark_in_centimetres_is_a_real_height():
+    assert heights_of(houses(h=[999]), obstacle_height_field="h", obstacle_height_unit="cm") == [9.99]
+
+
 def test_a_height_that_is_a_mark_gives_way_to_the_storeys():
     layer = houses(h=[-1, -1, -1], s=[2, 99, -1])
     assert heights_of(layer, obstacle_height_field="h", obstacle_storeys_field="s") == [6, np.inf, np.inf]

@@ -139,6 +139,14 @@ def test_a_pair_that_was_heard_works(tmp_path, header, level):
     assert "has no verdict" in result.warnings[0] and "not that of a site: 77" in result.warnings[1]
 
 
+@pytest.mark.parametrize(
+    ("levels", "holds"), [(["-90", "-91", "lost"], True), (["-90", "lost", "lost"], False)]
+)
+def test_most_of_its_packets_decide_a_link(levels, holds):
+    log = pd.DataFrame({"from": 0, "to": 3, "rssi": levels})
+    assert check(SITES, ENDS, 10, 120, measured_links=log).summary["holds"] == holds
+
+
 def test_a_level_overrides_no_verdict_and_proves_nothing_if_it_was_relayed():
     def measured(**columns):
         table = pd.DataFrame({"from": [0, 1], "to": [3, 3], "rssi": [-90, -120], **columns})
@@ -147,5 +155,7 @@ def test_a_level_overrides_no_verdict_and_proves_nothing_if_it_was_relayed():
 
     assert measured(works=["yes", "no"]) == measured(rssi=["-90", "no signal"]) == (2, 1)
     assert measured(hops_away=[0, 2]) == measured(viaMqtt=[False, True]) == (1, 0)
+    assert measured(hop_start=[3, 3], hop_limit=[3, 1]) == (1, 0)
+    assert measured(hops=[0, 1]) == measured(hops=[1, 2]) == (1, 0)
     with pytest.raises(InputError, match="the column usable looks like one"):
         measured(usable=["yes", "no"])

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ....errors import InputError
@@ -20,6 +22,7 @@ from ....options import ReadSettings
 from ....options.roles import MEASURED_LINKS
 from ....wording import count
 from ..names import as_name
+from ..written_numbers import plain_number
 
 ENDS = (
     ("from", "to"),
@@ -129,6 +132,7 @@ def rows_of(table: Layer, monitor: Monitor) -> list[Row]:
         if works is not None and not (from_levels and one == other):
             rows.append(Row(place, one, other, works))
     untried = len(table.frame) - len(rows)
+    rows = _one_row_a_link(rows) if from_levels else rows
     lack = "has no level straight from another site" if from_levels else "is empty"
     report = monitor.info if rows else monitor.warn
     report(
@@ -146,7 +150,28 @@ def rows_of(table: Layer, monitor: Monitor) -> list[Row]:
 def _heard_directly(frame: pd.DataFrame) -> pd.DataFrame:
     for name in (name for name in frame.columns if _bare(name) in _RELAYED):
         frame = frame.loc[[_text(cell).lower() in ("", *NO) for cell in frame[name]]]
-    return frame
+    counts = {
+        _bare(name): np.array([plain_number(cell) for cell in frame[name]])
+        for name in frame.columns
+        if _bare(name) in ("hops", "hopcount", "hopstart", "hoplimit")
+    }
+    relayed = np.zeros(len(frame), bool)
+    if counts.keys() >= {"hopstart", "hoplimit"}:
+        relayed |= counts["hopstart"] > counts["hoplimit"]
+    for hops in (counts[name] for name in ("hops", "hopcount") if name in counts):
+        # Some logs count the relays, from 0, and others the links, from 1.
+        relayed |= hops > (0 if (hops == 0).any() else 1)
+    return frame.loc[~relayed]
+
+
+def _one_row_a_link(packets: list[Row]) -> list[Row]:
+    """A link works if most of its packets were heard, in each direction that the log has."""
+    lead: Counter[tuple[str, str]] = Counter()
+    for row in packets:
+        lead[row.one, row.other] += 1 if row.works else -1
+    failing = {frozenset(ends) for ends, heard in lead.items() if heard <= 0}
+    links = {frozenset((row.one, row.other)): row for row in packets}
+    return [row._replace(works=ends not in failing) for ends, row in links.items()]
 
 
 def _text(cell: Any) -> str:
@@ -174,7 +199,7 @@ def _was_heard(level: str, column: str, place: str) -> bool | None:
             f'In {place}, {column} is "{level}". Write the level that was heard, no if there was none, '
             "or nothing for a link that was not tried."
         )
-    # Radios write 0, -128 or -999 where they have no reading, but 0 is a real signal-to-noise ratio.
+    # Radios write 0 or -999 where they have no reading, but 0 is a real signal-to-noise ratio.
     is_reading = abs(value) < 99 if "snr" in column.casefold() else -200 < value != 0
     return True if is_reading else None
 
