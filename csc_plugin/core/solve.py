@@ -117,7 +117,7 @@ def _approximate(problem: Problem, goal: Goal, settings: Settings, monitor: Moni
     answer = Answer(np.sort(paper.selected), math.nan, bound, paper.stopped)
     if settings.improve:
         better = solve_goal(problem, labels, goal, answer.sites, settings, clock)
-        answer = Answer(better.sites, better.score, max(bound, better.bound), better.stopped)
+        answer = replace(better, bound=max(bound, better.bound))
     elif paper.stopped != "finished":
         answer = replace(answer, bound=max(bound, _proof_by_auto(problem, answer.sites, settings, clock)))
     if goal.budget is None:
@@ -169,6 +169,7 @@ def _plan(
         stopped,
         clock.elapsed,
         guarantee,
+        answer.idle_share,
     )
 
 
