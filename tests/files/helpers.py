@@ -9,10 +9,12 @@ import shapely
 
 from csc_plugin.errors import InputError
 from csc_plugin.files.reading import ReadSettings, read_layer
+from csc_plugin.files.reading.kml import reads_kml_fields
 from csc_plugin.options import Options
 from csc_plugin.result import Result
 
 POSITIONS = [(24.94, 60.17), (-24.941, 60.1715)]
+needs_libkml = pytest.mark.skipif(not reads_kml_fields(), reason="needs pyogrio 0.12")
 
 
 def read(source, role="sites", **settings):

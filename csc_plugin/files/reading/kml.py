@@ -64,10 +64,22 @@ def flattened(path: Path, request: Request) -> Iterator[tuple[Path, Request]]:
     if not filled:
         raise request.error("has no placemarks" + (" in that folder." if root.size() else "."))
     body = "".join([*schemas, *(placemark for folder in filled for placemark in folder.placemarks)])
+    if "<ExtendedData" in body and not reads_kml_fields():
+        request.warn(
+            "has fields that this pyogrio cannot read, so only its names and descriptions are read. "
+            "Install pyogrio 0.12 or later, or save the layer as a GeoPackage."
+        )
     with tempfile.TemporaryDirectory() as temporary:
         copy = Path(temporary, "layer.kml")
         copy.write_text(_WRAPPER.format(body), encoding="utf-8")
         yield copy, replace(request, settings=replace(request.settings, layer=None))
+
+
+def reads_kml_fields() -> bool:
+    """Only GDAL's LIBKML driver does, and pyogrio's wheels have it from version 0.12."""
+    from pyogrio import list_drivers
+
+    return "LIBKML" in list_drivers()
 
 
 def _texts(path: Path, request: Request) -> list[str]:

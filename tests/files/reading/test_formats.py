@@ -17,7 +17,7 @@ import pyogrio
 import pytest
 import shapely
 
-from tests.files.helpers import POLES, poles_table, positions, read, refusal, values
+from tests.files.helpers import POLES, needs_libkml, poles_table, positions, read, refusal, values
 
 RECORDS = [{"name": f"P{n}", "lat": lat, "lng": lon} for n, (lon, lat) in enumerate(POLES, 1)]
 POINTS = [{"type": "Point", "coordinates": pole} for pole in POLES]
@@ -119,7 +119,10 @@ def test_so_is_a_page_of_gml(tmp_path):
 
 
 @pytest.mark.parametrize("packed", [False, True])
-@pytest.mark.parametrize("suffix", ["tab", "mif", "gdb", "gml", "sqlite", "fgb", "geojsonl", "kmz"])
+@pytest.mark.parametrize(
+    "suffix",
+    ["tab", "mif", "gdb", "gml", "sqlite", "fgb", "geojsonl", pytest.param("kmz", marks=needs_libkml)],
+)
 def test_what_gdal_reads_is_read_zipped_or_not(tmp_path, suffix, packed):
     path = tmp_path / "export" / f"poles.v2.{suffix}"
     path.parent.mkdir()
@@ -231,6 +234,7 @@ WOOD, STEEL = folder("Wood &amp; tin", marks(0, 1, 2)), folder("Steel", marks(3,
         ),
     ],
 )
+@needs_libkml
 @pytest.mark.parametrize("suffix", [".kml", ".kmz"])
 def test_a_kml_folder_comes_with_its_subfolders(table, content, layer, suffix):
     path = table(content, f"poles{suffix}")
@@ -239,6 +243,11 @@ def test_a_kml_folder_comes_with_its_subfolders(table, content, layer, suffix):
             archive.writestr("doc.kml", content)
     found = read(path, layer=layer)
     assert (positions(found), values(found.frame["cost"])) == (POLES, list("01234"))
+
+
+def test_fields_of_a_kml_file_that_an_old_pyogrio_drops_are_pointed_out(table):
+    layer = read(table(kml(NESTED), "poles.kml"))
+    assert ("cost" in layer.frame) != any("pyogrio 0.12" in warning for warning in layer.warnings)
 
 
 def test_kml_and_osm_are_known_under_other_endings(table):

@@ -88,4 +88,4 @@ def _sides(column: pd.Series, letters: str) -> np.ndarray:
     known |= {ns + ew: (ns if letters == "NS" else ew).upper() for ns in "ns" for ew in "ew"}
     if "sign" in words(str(column.name)):
         known |= {"+": letters[0], "-": letters[1], "1": letters[0], "-1": letters[1]}
-    return np.array([known.get(text.lower().rstrip("."), "?") for text in texts_of(column)])
+    return np.array([known.get(text.lower().rstrip("."), "?") for text in texts_of(column)], str)

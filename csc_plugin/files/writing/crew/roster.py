@@ -124,7 +124,7 @@ def _our_part(layer: str, frame: GeoDataFrame, plan: CrewPlan, in_wgs84: bool) -
         return frame[columns[name]] if name in columns else pd.Series(None, frame.index, object)
 
     def flag(name: str) -> np.ndarray:
-        return field(name).isin([True]).to_numpy()
+        return field(name).isin([True]).to_numpy(bool)
 
     is_sensor = layer == "sensors"
     points = shapely.centroid(in_degrees(frame) if in_wgs84 else np.array(frame.geometry.values))
