@@ -5,6 +5,9 @@ SYSTEM_PYTHON ?= /usr/bin/python3
 VENV := .venv
 PYTHON := $(VENV)/bin/python
 APT_INSTALL := bash scripts/apt_install.sh
+FILL_NUMBAS_CACHE := from csc_plugin import Monitor; from csc_plugin.core.portfolio import warmup; warmup.prepare_all(Monitor())
+# A file stays in one process, since its tests share dear fixtures. The files keep their order, so QGIS starts last.
+IN_TWO_PROCESSES := --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: help demo setup kernels test lint bench clean
 
@@ -24,11 +27,10 @@ setup: $(VENV)/installed
 
 # Fills numba's cache, or each process of the tests would compile the solver for itself.
 kernels: setup
-	$(PYTHON) -c "from csc_plugin import Monitor; from csc_plugin.core.portfolio import warmup; warmup.prepare_all(Monitor())"
+	$(PYTHON) -c "$(FILL_NUMBAS_CACHE)"
 
-# A file stays in one process, since its tests share dear fixtures. The files keep their order, so QGIS starts last.
 test: kernels
-	$(PYTHON) -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTHON) -m pytest $(IN_TWO_PROCESSES) $(ARGS)
 
 lint: setup
 	$(PYTHON) -m ruff check
@@ -41,7 +43,7 @@ bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks "$(DATA)" $(ARGS)
 
 clean:
-	rm -rf $(VENV) .venv-demo .venv-bench build demo dist .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv* build demo dist .mypy_cache .pytest_cache .ruff_cache
 
 # The system's GDAL bindings are built against the system's numpy, so keep to its major version.
 $(VENV)/installed: pyproject.toml
@@ -61,4 +63,4 @@ $(VENV)/installed: pyproject.toml
 	$(@D)/bin/python -m pip install --quiet --editable "$(REQUIREMENT)"
 	touch $@
 
-include qgis.mk
+include qgis.mk stacks.mk

@@ -8,7 +8,7 @@ import pytest
 from csc_plugin import api
 from csc_plugin.cli.arguments import parse
 from csc_plugin.files.reading import ReadSettings
-from csc_plugin.options import Options
+from csc_plugin.options import OPTIONS, Options
 
 RANGES = "--sensing-range 20 --comm-range 100"
 JOB = f"lamps.gpkg trees.gpkg {RANGES}"
@@ -54,7 +54,7 @@ def test_every_option_and_reading_setting_has_a_flag():
     switches = {field.name for field in dataclasses.fields(Options) if field.default is False}
     words = ["cover", "a", "b", "--json"]
     for name in names:
-        value = {"method": "auto", "rule": "any", "environment": "open"}.get(name, "1")
+        value = getattr(OPTIONS[name].kind, "words", ["1"])[0] if name in OPTIONS else "1"
         words += ["--" + name.replace("_", "-"), *([] if name in switches else [value])]
     assert set(parse(words).keywords) == set(names)
 

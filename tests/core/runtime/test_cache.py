@@ -10,7 +10,6 @@ import pytest
 
 from csc_plugin.core.portfolio.warmup import needs_compiling
 from csc_plugin.core.runtime.fallback import is_compiled
-from csc_plugin.core.runtime.marks import MARKS
 
 pytestmark = pytest.mark.skipif(not is_compiled(), reason="needs numba")
 
@@ -39,6 +38,17 @@ compiles = []
 with watching_for_compiles(lambda: compiles.append(1)):
     print(twice(1), "compiled" if compiles else "cached")
 """
+PREPARE = """
+import json, sys
+from csc_plugin import Monitor
+from csc_plugin.core.portfolio.warmup import prepare_all
+from csc_plugin.core.runtime.marks import MARKS
+from csc_plugin.core.runtime.translation import compiled_kernel
+prepare_all(Monitor())
+modules = [module for name, module in sys.modules.items() if name.startswith("csc_plugin.core.")]
+wrapped = {getattr(each, "__wrapped__", None) for module in modules for each in vars(module).values()}
+print(json.dumps({repr(each): len(compiled_kernel(each).signatures) for each in wrapped & MARKS.keys()}))
+"""
 
 
 def python(*arguments, folder):
@@ -64,13 +74,12 @@ def test_a_kernel_is_cached_until_a_constant_of_one_of_its_steps_changes(tmp_pat
 
 
 def test_preparing_leaves_no_kernel_to_compile_on_the_clock():
-    from csc_plugin.core.runtime.translation import compiled_kernel
-
-    modules = [module for name, module in sys.modules.items() if name.startswith("csc_plugin.core.")]
-    wrapped = {getattr(each, "__wrapped__", None) for module in modules for each in vars(module).values()}
-    kernels = wrapped & MARKS.keys()
-    assert len(kernels) > 10
-    assert [kernel for kernel in kernels if not compiled_kernel(kernel).signatures] == []
+    """In a new process, where no other test has called a kernel."""
+    run = subprocess.run([sys.executable, "-c", PREPARE], cwd=ROOT, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    signatures = json.loads(run.stdout)
+    assert len(signatures) > 10
+    assert [kernel for kernel, count in signatures.items() if not count] == []
     assert not needs_compiling()
 
 
