@@ -7,7 +7,7 @@ import re
 _FIELD = r"(?:password|passwd|pwd)\s*=\s*"
 _QUERY_FIELD = r"[\w.:-]*(?:password|pwd|secret|token|key|sig|signature|credential|auth|authorization)"
 _SECRETS = (
-    r"(?<=://)[^/\s]*@",  # https://user:password@host
+    r"(?<=://)[^/\s]*@",  # the login before the host of a URL
     r"(?:(?<=\bOCI:)|(?<=\bODBC:))[^/@\s]*/[^@]*@",
     rf"(?<=[?&]){_QUERY_FIELD}=[^&|'\s]*&?",
     rf"(?:(?<=%3F)|(?<=%26)|(?<=\?)){_QUERY_FIELD}%3D(?:(?!%26)[^&|'\s])*(?:%26)?",  # a nested address
