@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from html import escape
 
 from .. import branding
-from .dependencies import is_present, name_of
+from .dependencies import name_of
 from .folders import Folders
 from .pip_settings import PipSettings
-from .pip_wheel import OLDEST_PIP
 
 # To download, with what each brings along, for Linux. Other systems' wheels are smaller.
 _MEGABYTES = {
@@ -35,10 +34,9 @@ def describe(needed: Sequence[str], numba: Sequence[str], folders: Folders) -> s
     names = [name_of(requirement) for requirement in [*needed, *numba]]
     download = sum(_MEGABYTES.get(name, 1) for name in names)
     unpacked = round(download * _UNPACKED_PER_PACKED, -1)
-    tool = "" if is_present("pip", OLDEST_PIP) else " A copy of pip is fetched to do it, and not kept."
     facts = {
-        "What": f"{', '.join(names)}, and the packages that these need.{tool}",
-        "From": PipSettings.read().sources(),
+        "What": f"{', '.join(names)}, and the packages that these need.",
+        "From": PipSettings.read().sources,
         "Size": f"About {download} MB to download, and {unpacked:.0f} MB on disk",
         "Into": str(folders.home),
     }

@@ -28,6 +28,7 @@ from .advice import MENU_ENTRY, RESTART
 from .command import instructions
 from .dependencies import awaiting_restart, missing_numba, missing_packages
 from .folders import Folders
+from .own_pip import pip_advice, pip_path
 from .thread import InstallThread
 
 _WIDTH = 600
@@ -90,6 +91,10 @@ class PackagesDialog(QDialog):
         if awaiting_restart():
             outcome, offer = outcome or RESTART, False
         can_install = offer and bool(needed or numba)
+        lacks_pip = can_install and pip_path() is None
+        if lacks_pip:
+            outcome = pip_advice()
+            self._by_hand.setCollapsed(False)
         first, _, details = html.escape(outcome).partition("\n")
         self._outcome.setText(f"<b>{first}</b>" + "".join(f"<br>{line}" for line in details.splitlines()))
         self._outcome.setVisible(bool(outcome))
@@ -98,10 +103,11 @@ class PackagesDialog(QDialog):
         self._progress.setVisible(busy)
         self._log.setVisible(busy or (can_install and bool(self._log.toPlainText())))
         self._by_hand.setVisible(can_install and not busy)
-        self._install.setVisible(can_install and not busy)
+        can_start = can_install and not (busy or lacks_pip)
+        self._install.setVisible(can_start)
         self._remove.setVisible(bool(self._folders.installed()) and not busy)
         self._close.setText("Cancel" if busy else "Close")
-        (self._install if can_install and not busy else self._close).setDefault(True)
+        (self._install if can_start else self._close).setDefault(True)
         self._show_command()
 
     def _show_command(self) -> None:

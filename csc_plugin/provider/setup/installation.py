@@ -13,11 +13,11 @@ from ...errors import CancelledError, CscError
 from ...monitor import Monitor
 from ...passwords import without_passwords
 from . import trial
-from .dependencies import is_present, name_of, pins
+from .dependencies import name_of, pins
 from .folders import Folders
 from .interpreter import Exit, run_python
+from .own_pip import pip_advice, pip_path
 from .pip_settings import PipSettings
-from .pip_wheel import OLDEST_PIP, fetch_pip
 
 # What QGIS and its own plugins rely on. Whichever loads without our packages must load with them.
 _QGIS_MODULES = ("qgis.core", "numpy", "osgeo.gdal", "osgeo.gdal_array", "matplotlib.figure")
@@ -35,12 +35,14 @@ class Installation:
         # The folders are no part of the system's Python, which is what that setting protects.
         self._variables = {**self._settings.proxy_variables(), "PIP_REQUIRE_VIRTUALENV": "0"}
         self._qgis_path = [os.path.abspath(folder) for folder in sys.path if folder]
-        self._pip_path: list[str] = []
         self._qgis_modules: list[str] = []
         self._staged: list[Path] = []
 
     def run(self) -> str:
         """Why numba was left out, if it was. On an error, or when cancelled, nothing is left behind."""
+        if (path := pip_path()) is None:
+            raise CscError(pip_advice())
+        self._pip_path = path
         try:
             self._scratch = self._folders.begin()
             try:
@@ -52,9 +54,6 @@ class Installation:
             raise CscError(f"Could not write in {self._folders.home}: {error.strerror}.") from None
 
     def _install(self) -> str:
-        if not is_present("pip", OLDEST_PIP):
-            self._monitor.progress(0.0, "Fetching pip")
-            self._pip_path = [str(fetch_pip(self._settings, self._scratch, self._monitor.cancelled))]
         self._monitor.progress(0.05, "Looking at the modules of QGIS")
         self._qgis_modules, _ = self._try(_QGIS_MODULES)
         if self._needed:
@@ -111,7 +110,7 @@ class Installation:
         quiet = ["--progress-bar=off", "--no-color", "--no-warn-conflicts", "--root-user-action=ignore"]
         done = self._python(["-m", "pip", "install", *always, *quiet, *arguments], self._pip_path)
         if not done.succeeded:
-            raise _failure(f"pip could not get the packages from {self._settings.sources()}.", done.lines)
+            raise _failure(f"pip could not get the packages from {self._settings.sources}.", done.lines)
 
     def _try(self, modules: Sequence[str]) -> tuple[list[str], list[str]]:
         """Those that work, and what else the trial said."""

@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QProcess, QProcessEnvironment
 
 from ...errors import CancelledError, CscError
 
-POLL_MILLISECONDS = 50
+_POLL_MILLISECONDS = 50
 
 
 class Exit(NamedTuple):
@@ -71,7 +71,7 @@ def run_python(
             child.kill()
             child.waitForFinished()
             raise CancelledError
-        child.waitForFinished(POLL_MILLISECONDS)
+        child.waitForFinished(_POLL_MILLISECONDS)
         running = child.state() != QProcess.ProcessState.NotRunning
         while child.canReadLine() or (not running and child.bytesAvailable()):
             if line := bytes(child.readLine()).decode(errors="replace").rstrip():

@@ -1,6 +1,6 @@
 """Where packages come from, by the user's pip configuration and the proxy of QGIS.
 
-pip reads its configuration itself. We read it too, to say where we would connect, and to fetch pip.
+pip reads its configuration itself. We read it too, to tell the user where pip will connect.
 """
 
 from __future__ import annotations
@@ -19,14 +19,13 @@ from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from ...passwords import without_passwords
 
-_DEFAULT_INDEX = "https://pypi.org/simple"
+_DEFAULT_INDEX = "the Python Package Index"
 
 
 @dataclass(frozen=True)
 class PipSettings:
-    indexes: list[str]
-    find_links: list[str]
-    certificates: str
+    sources: str
+    """For people to read."""
     proxy: str
 
     @classmethod
@@ -35,12 +34,8 @@ class PipSettings:
         indexes = [values.get("index-url", _DEFAULT_INDEX), *values.get("extra-index-url", "").split()]
         if values.get("no-index", "").lower() in ("1", "y", "yes", "t", "true", "on"):
             indexes = []
-        links = values.get("find-links", "").split()
-        return cls(indexes, links, values.get("cert", ""), values.get("proxy", ""))
-
-    def sources(self) -> str:
-        """For people to read."""
-        return without_passwords(", ".join([*self.indexes, *self.find_links])) or "nowhere (no-index is set)"
+        sources = without_passwords(", ".join([*indexes, *values.get("find-links", "").split()]))
+        return cls(sources or "nowhere (no-index is set)", values.get("proxy", ""))
 
     def proxy_variables(self) -> dict[str, str]:
         """The proxy of QGIS, unless pip has its own. In the environment, others cannot see its password."""

@@ -1,14 +1,11 @@
 """A clean profile, and a package index on this computer with tiny wheels, for real pip."""
 
-import hashlib
-import html
 import os
 import sys
 import threading
 import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import urlsplit
 
 import pytest
 
@@ -19,12 +16,12 @@ class Index:
     def __init__(self, root):
         self.root, self.url, self.requests = root, "", []
 
-    def add(self, name, version, code="", requires=(), files=None, **link):
-        """Publishes a wheel. `link` changes the attributes of its link on the index's page."""
+    def add(self, name, version, code="", requires=(), href=None):
+        """Publishes a wheel. `href` takes the place of its link on the index's page."""
         record = f"{name}-{version}.dist-info"
         metadata = [f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}"]
         contents = {
-            **(files or {f"{name}/__init__.py": f"__version__ = {version!r}\n{code}"}),
+            f"{name}/__init__.py": f"__version__ = {version!r}\n{code}",
             f"{record}/METADATA": "\n".join([*metadata, *(f"Requires-Dist: {each}" for each in requires)]),
             f"{record}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
             f"{record}/RECORD": "",
@@ -34,22 +31,18 @@ class Index:
         with zipfile.ZipFile(wheel, "w") as archive:
             for path, content in contents.items():
                 archive.writestr(path, content)
-        link = {"href": f"{wheel.name}#sha256={hashlib.sha256(wheel.read_bytes()).hexdigest()}", **link}
-        attributes = " ".join(f'{key.replace("_", "-")}="{html.escape(text)}"' for key, text in link.items())
         with (wheel.parent / "index.html").open("a") as page:
-            page.write(f"<a {attributes}>{wheel.name}</a>\n")
-        return wheel
+            page.write(f'<a href="{href or wheel.name}">{wheel.name}</a>\n')
 
 
 @pytest.fixture
 def index(tmp_path, monkeypatch):
-    """The only source that pip knows. It also answers as a proxy for itself."""
+    """The only source that pip knows."""
     index = Index(tmp_path / "index")
 
     class Handler(SimpleHTTPRequestHandler):
         def do_GET(self):
             index.requests.append(self.path)
-            self.path = urlsplit(self.path).path
             super().do_GET()
 
         def log_message(self, *_):

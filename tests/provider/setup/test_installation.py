@@ -1,11 +1,8 @@
 """Real pip and real trials, in a clean profile."""
 
-import importlib
 import shlex
 import subprocess
 import sys
-from importlib.util import cache_from_source
-from pathlib import Path
 
 import pytest
 from qgis.PyQt.QtCore import QEventLoop
@@ -13,7 +10,7 @@ from qgis.PyQt.QtWidgets import QApplication, QLabel, QPushButton
 
 from csc_plugin.errors import CancelledError, CscError
 from csc_plugin.monitor import Monitor
-from csc_plugin.provider.setup import installation
+from csc_plugin.provider.setup import installation, own_pip
 from csc_plugin.provider.setup.command import instructions
 from csc_plugin.provider.setup.dependencies import missing_packages
 from csc_plugin.provider.setup.dialog import PackagesDialog
@@ -33,18 +30,6 @@ def packages_in(folders):
     return sorted(record.stem for folder in folders.installed() for record in folder.glob("*.dist-info"))
 
 
-def files_of_pip():
-    """Compiled where they can be, since Python would compile a wheel's sources again at every start."""
-    source = Path(importlib.import_module("pip").__file__).parent
-    files = {}
-    for file in (file for file in source.rglob("*") if file.is_file() and file.suffix != ".pyc"):
-        name, compiled = file.relative_to(source.parent).as_posix(), Path(cache_from_source(file))
-        if file.suffix == ".py" and compiled.exists():
-            name, file = f"{name}c", compiled
-        files[name] = file.read_bytes()
-    return files
-
-
 def button(dialog, text):
     return next(each for each in dialog.findChildren(QPushButton) if each.text() == text)
 
@@ -53,9 +38,7 @@ def test_one_button_installs_what_is_missing_and_keeps_to_the_versions_of_qgis(i
     system("networkx", "2.1")
     system("numba", "0.50")
     system("base", "1.5")
-    # A QGIS with no pip that will do, so the index's is run from its wheel.
-    index.add("pip", "99.0", files=files_of_pip())
-    system("pip", "9.0")
+    system("pip", "9.0")  # This one cannot run, so ensurepip's wheel must do the work.
     index.add("base", "2.0")
     index.add("helper", "1.0")
     index.add("networkx", "3.0", "import helper", ["base>=1", "helper"])
@@ -75,6 +58,27 @@ def test_one_button_installs_what_is_missing_and_keeps_to_the_versions_of_qgis(i
     assert packages_in(folders) == ["helper-1.0", "networkx-3.0", "numba-0.60"]
     assert sorted(folders.home.iterdir()) == sorted(folders.installed())
     assert not missing_packages()
+    assert not [request for request in index.requests if "pip" in request]
+
+
+@pytest.mark.parametrize(("has_old_pip", "way_out"), [(False, "python3-pip"), (True, "Install by hand")])
+def test_with_no_recent_pip_the_way_out_is_named_and_nothing_is_fetched(
+    index, folders, system, monkeypatch, tmp_path, has_old_pip, way_out
+):
+    system("networkx", "2.1")
+    system("pip", "22.0.2")
+    if not has_old_pip:
+        monkeypatch.setitem(sys.modules, "pip", None)
+    (tmp_path / "pip-22.0.2-py3-none-any.whl").touch()
+    monkeypatch.setattr(own_pip, "_ensurepip_folders", lambda: [tmp_path, tmp_path / "absent"])
+    dialog = PackagesDialog(folders)
+    dialog.open_afresh()
+    assert any(way_out in label.text() and label.isVisible() for label in dialog.findChildren(QLabel))
+    assert not button(dialog, "Install").isVisible() and button(dialog, "Copy").isVisible()
+    dialog.close()
+    with pytest.raises(CscError, match=way_out):
+        Installation(["networkx"], [], folders, Monitor()).run()
+    assert not index.requests and not folders.home.parent.exists()
 
 
 def test_a_numba_that_kills_python_is_left_out_and_the_rest_is_kept(index, folders):
