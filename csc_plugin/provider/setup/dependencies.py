@@ -10,13 +10,13 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
 OLDEST = {
-    "geopandas": "0.14",
+    "geopandas": "0.14.4",
     "networkx": "2.8",
     "numpy": "1.23",
     "pandas": "1.5",
     "pyproj": "3.4",
-    "scipy": "1.10",
-    "shapely": "2.0",
+    "scipy": "1.10.1",
+    "shapely": "2.0.1",
 }
 OLDEST_NUMBA = "0.59"
 
