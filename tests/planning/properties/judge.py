@@ -1,0 +1,139 @@
+"""A result, held to the brute force."""
+
+import math
+
+import pytest
+
+from csc_plugin import CscError, InputError, NoPlanError
+
+from .brute_force import TINY, Question, cost_of
+
+
+def close_to(value):
+    return pytest.approx(value, rel=1e-5, abs=1e-5)
+
+
+def judge(case, result):
+    {"check": _judge_check, "curve": _judge_curve}.get(case.job, _judge_plan)(case, result)
+
+
+def _judge_plan(case, result):
+    question = case.question
+    if _was_rightly_refused(case, result, [question]):
+        return
+    plan, summary = _plan_of(case.world, result), result.summary
+    _judge_layers(case.world, result, plan, plan, case.plans.needs)
+    assert plan in question.scores, "The plan breaks a rule, or misses the goal."
+    assert summary["holds"]
+    assert summary["cost"] == close_to(cost_of(plan))
+    _judge_bound(question, summary)
+    if "previous" in case.arguments:
+        _judge_revision(case, summary, plan)
+    elif case.is_thorough:
+        assert question.scores[plan] == close_to(question.best)
+    if case.job == "cover" and summary["guarantee"]:
+        assert summary["cost"] <= summary["guarantee"] * question.best
+
+
+def _judge_revision(case, summary, plan):
+    plans, question = case.plans, case.question
+    if "existing" not in case.arguments:
+        sensors = plan & case.world.sensors
+        assert (summary["kept"], summary["added"]) == (
+            len(sensors & plans.previous),
+            len(sensors - plans.previous),
+        )
+    if not plans.previous:
+        return
+    if case.job == "budget":
+        assert question.scores[plan] <= question.revision_score() + 1e-5 or not case.is_thorough
+    elif case.is_thorough or summary["revision_optimal"]:
+        assert plans.charged_cost(plan) == close_to(question.revision_score())
+
+
+def _judge_curve(case, result):
+    asked = [Question(case.plans, budget) for budget in case.arguments.get("budgets", [None])]
+    if _was_rightly_refused(case, result, asked):
+        return
+    for row in result.curve.to_dict("records"):
+        question = Question(case.plans, row["budget"])
+        _judge_bound(question, row)
+        assert row["cost"] <= row["budget"] + TINY
+        assert -row["coverage"] == close_to(question.best) or not case.is_thorough
+    assert result.curve["coverage"].is_monotonic_increasing
+    assert result.curve["bound"].is_monotonic_increasing
+    plan = _plan_of(case.world, result)
+    assert plan in question.scores
+    _judge_layers(case.world, result, plan, plan, case.plans.needs)
+
+
+def _judge_check(case, result):
+    assert not isinstance(result, CscError), result
+    world, get = case.world, case.arguments.get
+    plan = frozenset(world.sites)
+    working, networks = world.served(plan) if world.gateways else plan, world.networks(plan)
+    _judge_layers(world, result, plan, working, [get("redundancy", 1)] * len(world.pieces))
+    is_weak = get("survivable") and _weak_points(world, plan)
+    assert result.summary["connected"] == (len(networks) == 1)
+    assert result.summary["holds"] == (len(networks) == 1 and working == plan and not is_weak)
+
+
+def _was_rightly_refused(case, result, questions):
+    if not all(question.scores for question in questions):
+        assert isinstance(result, (InputError, NoPlanError)), "No plan can do this."
+        return True
+    gave_up = isinstance(result, NoPlanError) and "cheapest way found" in str(result) and not case.is_thorough
+    assert gave_up or not isinstance(result, CscError), result
+    return gave_up
+
+
+def _judge_bound(question, figures):
+    score, bound = figures["cost"], figures["bound"]
+    if question.budget is not None:
+        score, bound = -figures["coverage"], -bound
+    assert bound <= question.best or bound == close_to(question.best), "The bound is false."
+    assert score == close_to(question.best) or not figures["optimal"], "A better plan exists."
+
+
+def _judge_layers(world, result, plan, working, needs):
+    """The links, the routes, the weak points and the coverage that the result shows."""
+    summary, called = result.summary, {site.id: site for site in plan}
+    shares = world.shares(working, needs)
+    assert summary["coverage"] == close_to(world.coverage(working, needs))
+    assert summary["coverage_total"] == close_to(sum(world.worths))
+    assert (result.targets["status"] == "covered").tolist() == [share > 1 - TINY for share in shares]
+
+    links = {
+        frozenset((called[str(row.from_id)], called[str(row.to_id)])): row
+        for row in result.links.itertuples()
+    }
+    expected = {frozenset((site, other)) for site in plan for other in world.links[site] & plan}
+    if world.hop_limit == 1 and world.gateways:
+        assert {pair for pair in expected if pair & world.gateways} <= links.keys() <= expected
+    else:
+        assert links.keys() == expected
+    for pair in links.keys() & world.margins.keys():
+        assert links[pair].margin_db == pytest.approx(world.margins[pair], abs=0.1)
+
+    sensors, hops = (
+        result.sensors.set_index(result.sensors["site_id"].astype(str)),
+        world.hops(plan & world.gateways, plan),
+    )
+    if world.gateways:
+        assert sensors["hops"].dropna().to_dict() == {s.id: hops[s] for s in hops if not s.is_gateway}
+    if len(world.networks(plan)) == 1:
+        assert set(sensors.index[sensors["critical"]]) == {site.id for site in _weak_points(world, plan)}
+
+
+def _weak_points(world, plan):
+    return {site for site in plan & world.sensors if len(world.networks(plan - {site})) > 1}
+
+
+def _plan_of(world, result):
+    """Its sites, found by their ids and confirmed by their positions."""
+    called, plan = {site.id: site for site in world.sites}, set()
+    for layer, field in ((result.sensors, "site_id"), (result.gateways, "gateway_id")):
+        for id_, point in () if layer is None else zip(layer[field], layer.geometry):
+            assert math.dist(called[str(id_)].xy, point.coords[0]) < 0.01
+            plan.add(called[str(id_)])
+    return frozenset(plan)
