@@ -7,6 +7,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
+from ...errors import Advice
 from .request import Request
 
 FALLBACK = "cp1252"
@@ -85,6 +86,6 @@ def note_guess(text: str, request: Request, read_as: str = "Western European") -
     if accent is not None:
         start = re.split(r"[^A-Za-z]", text[max(accent.start() - 20, 0) : accent.start()])[-1]
         request.warn(
-            f"is not UTF-8 and was read as {read_as} text. If {(start + accent[0])[:40]!r} "
-            f"looks wrong, give its encoding with {request.flag('encoding')}."
+            f"is not UTF-8 and was read as {read_as} text. If {(start + accent[0])[:40]!r} looks wrong, ",
+            Advice("encoding", f"give its encoding with {request.flag('encoding')}."),
         )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...errors import InputError
+from ...errors import Advice, InputError, Message
 from ...options import ReadSettings, flag
 from ...options.roles import ROLES, SENSORS, role_called
 
@@ -42,12 +42,12 @@ class Request:
         """Keep a sentence for the log. The layer's name is its subject."""
         self.notes.append(f"{self.name} {predicate}")
 
-    def warn(self, predicate: str) -> None:
+    def warn(self, *predicate: str | Advice) -> None:
         """The same, for what was guessed at or left out."""
-        self.warnings.append(f"{self.name} {predicate}")
+        self.warnings.append(Message(f"{self.name} ", *predicate))
 
-    def error(self, predicate: str) -> InputError:
-        return InputError(f"{self.name} {predicate}")
+    def error(self, *predicate: str | Advice) -> InputError:
+        return InputError(Message(f"{self.name} ", *predicate))
 
     def broken(self, cause: object) -> InputError:
         return self.error(f"is damaged or cut off ({str(cause).rstrip('.')}). Export or copy it again.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 from pyproj import Geod
 
 from ...core.arrays import Floats
-from ...errors import InputError
+from ...errors import InputError, Message
 from ...files.reading import ReadSettings, read_layer
 from ...files.reading.numbers import parse_number
 from ...files.reading.positions.coordinates import coordinates, texts_of
@@ -29,7 +28,6 @@ SPOT_M = 10.0
 
 _METRES_A_DEGREE = 111_200.0
 _NEEDED = f"A walk test needs the columns {', '.join(COLUMNS)}, in degrees and dBm."
-_ADVICE_FOR_OTHER_LAYERS = re.compile(r" for --readings-[xy]|, or name other columns.*(?=\.)")
 
 
 def read_table(source: Any, layer: Any, encoding: str | None, decimal: str | None) -> Layer:
@@ -38,8 +36,9 @@ def read_table(source: Any, layer: Any, encoding: str | None, decimal: str | Non
     try:
         return read_layer(source, READINGS.name, settings)
     except InputError as error:
-        cause, changes = _ADVICE_FOR_OTHER_LAYERS.subn("", str(error))
-        raise InputError(f"{cause} {_NEEDED}" if changes else cause) from None
+        if Message(str(error)).advises("other columns"):
+            raise InputError(f"{_without_column_flags(error)} {_NEEDED}") from None
+        raise
 
 
 def usable_readings(layer: Layer, monitor: Monitor) -> pd.DataFrame:
@@ -98,7 +97,12 @@ def _degrees(column: pd.Series, letters: str, request: Request) -> Floats:
     try:
         return coordinates(column, letters, True, None, request)
     except InputError as error:
-        raise InputError(_ADVICE_FOR_OTHER_LAYERS.sub("", str(error))) from None
+        raise InputError(_without_column_flags(error)) from None
+
+
+def _without_column_flags(error: InputError) -> str:
+    """Drop the advice to name other columns, since those of a walk test have fixed names."""
+    return Message(str(error)).reworded({"other columns": ""})
 
 
 def _levels(column: pd.Series) -> Floats:

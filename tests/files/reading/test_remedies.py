@@ -87,6 +87,14 @@ def test_a_wrong_encoding_can_be_corrected(table):
     assert positions(read(path, encoding="cp1252")) == POLES
 
 
+def test_garbled_column_names_point_to_the_encoding(table):
+    content = poles_table("долгота,широта", "{lon},{lat}")
+    path = table(content.encode("cp1251"))
+    assert "If they look wrong, give its encoding with --sites-encoding" in refusal(path)
+    assert positions(read(path, encoding="cp1251")) == POLES
+    assert "encoding" not in refusal(table(poles_table("один,два", "{lon},{lat}")))
+
+
 def test_a_column_may_be_renamed_to_give_its_order(table):
     content = poles_table("pole;location", "P{n};{lon}, {lat}")
     assert "call the column lon_lat" in read(table(content)).warnings[0]

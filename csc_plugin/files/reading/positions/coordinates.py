@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ....errors import Advice
 from .. import numbers
 from ..request import Request, listing
 
@@ -25,7 +26,9 @@ def coordinates(
         if likely is None and numbers.depends_on_mark(text):
             raise request.error(
                 f"has {text!r} in column {column.name}, row {column.index[row]}, where the mark could set "
-                f"off decimals or thousands. Give the decimal mark: {request.flag('decimal')} point or comma."
+                "off decimals or thousands. Give the decimal mark: ",
+                Advice("decimal", f"{request.flag('decimal')} point or comma"),
+                ".",
             )
         value = numbers.parse_number(text, likely or "point")
         values[row] = numbers.parse_angle(text, letters) if value is None else value
@@ -42,10 +45,9 @@ def report_unread(column: pd.Series, failed: np.ndarray, expected: str, request:
     examples = listing([f"{str(value)[:40]!r} in row {row}" for row, value in unread.head(3).items()])
     problem = f"has {len(unread):,} of {len(column):,} values in column {column.name} that are not {expected}"
     if len(unread) > np.count_nonzero(~failed):
-        raise request.error(
-            f"{problem}: {examples}. Mend them, or name other columns with "
-            f"{request.flag('x')} and {request.flag('y')}, or {request.flag('wkt')}."
-        )
+        flags = f"{request.flag('x')} and {request.flag('y')}, or {request.flag('wkt')}"
+        advice = Advice("other columns", f", or name other columns with {flags}")
+        raise request.error(f"{problem}: {examples}. Mend them", advice, ".")
     request.warn(f"{problem}, so their rows have no position: {examples}.")
 
 

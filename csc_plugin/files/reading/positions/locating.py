@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
+from ....errors import Advice, Message
 from .. import numbers
 from ..crs import given_crs
 from ..request import Request, listing, matching
@@ -65,7 +66,8 @@ def _without_positions(table: pd.DataFrame, request: Request) -> GeoDataFrame:
 
 def no_position_error(names: Sequence[str], request: Request) -> Exception:
     settings = request.settings
-    garbled = any("is not UTF-8" in each for each in request.warnings) and not "".join(names).isascii()
+    encoding_is_guessed = any(Message(each).advises("encoding") for each in request.warnings)
+    garbled = encoding_is_guessed and not "".join(names).isascii()
     hint = f" If they look wrong, give its encoding with {request.flag('encoding')}." if garbled else ""
     columns = f"Its columns are: {listing(names)}.{hint}"
     if request.columns is not None:
@@ -73,7 +75,8 @@ def no_position_error(names: Sequence[str], request: Request) -> Exception:
     for setting in ("x", "y", "wkt"):
         wanted = getattr(settings, setting)
         if wanted is not None and matching(wanted, names) is None:
-            return request.error(f"has no column {wanted!r} for {request.flag(setting)}. {columns}")
+            advice = Advice("other columns", f" for {request.flag(setting)}")
+            return request.error(f"has no column {wanted!r}", advice, f". {columns}")
     if sum(numbers.parse_number(name, "point") is not None for name in names) >= 2:
         return request.error(
             f"has no header row: it starts with {listing(names)}. "
@@ -106,8 +109,9 @@ def _choose(offers: list[Offer], ids: pd.Index, request: Request) -> Offer:
         if len(differing := ids[differing_rows(best, other)]):
             request.warn(
                 f"has another position in {other.label}, which is not used. It differs from {best.label} "
-                f"in {len(differing):,} of {len(ids):,} rows ({listing(differing, 5)}). "
-                f"To use it, give {_flags(other, request)}."
+                f"in {len(differing):,} of {len(ids):,} rows ({listing(differing, 5)}). To use it, give ",
+                _flags(other, request),
+                ".",
             )
     return _completed(best, copies, rivals, request)
 
@@ -163,24 +167,27 @@ def _completed(best: Offer, copies: list[Offer], rivals: list[Offer], request: R
 
 
 def _which(offers: list[Offer], cause: str, request: Request) -> Exception:
-    choices = ", or ".join(_flags(offer, request) for offer in offers[:4])
+    choices = [part for offer in offers[:4] for part in (", or ", _flags(offer, request))][1:]
     return request.error(
         f"has several positions: {listing([offer.label for offer in offers])}; and {cause}. "
-        f"Say which pair or column is meant: {choices}."
+        "Say which pair or column is meant: ",
+        *choices,
+        ".",
     )
 
 
-def _flags(offer: Offer, request: Request) -> str:
+def _flags(offer: Offer, request: Request) -> Message:
     settings = ("x", "y") if len(offer.names) == 2 else ("wkt",)
-    quoted = (
+    quoted = tuple(
         name if name.replace("_", "").replace(".", "").isalnum() else f'"{name}"' for name in offer.names
     )
     flags = " ".join(f"{request.flag(setting)} {name}" for setting, name in zip(settings, quoted))
+    advice = Advice("xy" if len(quoted) == 2 else "wkt", flags, quoted)
     if request.settings.crs is not None or not offer.filled.any():
-        return flags
+        return Message(advice)
     if offer.crs is None:
-        return f"{flags} with its {request.flag('crs')}"
-    return f"{flags} {request.flag('crs')} {offer.shown_crs}" if offer.shown_crs else flags
+        return Message(advice, f" with its {request.flag('crs')}")
+    return Message(advice, f" {request.flag('crs')} {offer.shown_crs}" if offer.shown_crs else "")
 
 
 def _check_one_zone(table: pd.DataFrame, request: Request) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ....errors import Advice
 from ....geo.space import WGS84
 from ..crs import could_be_degrees, given_crs, is_at_origin
 from ..numbers import is_missing
@@ -105,8 +106,9 @@ def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
         first, other = ("latitude", "lon-lat") if order == "lat-lon" else ("longitude", "lat-lon")
         request.warn(
             f"does not say which number in its column {name} is which, so the first was read as the "
-            f"{first}. If that is wrong, give {request.flag('order')} {other}, "
-            f"or call the column {other.replace('-', '_')}."
+            f"{first}. If that is wrong, ",
+            Advice("order", f"give {request.flag('order')} {other}, or "),
+            f"call the column {other.replace('-', '_')}.",
         )
     swapped = np.array([((pair and pair.order) or order) == "lat-lon" for pair in pairs], bool)
     values[swapped] = values[swapped, ::-1]
