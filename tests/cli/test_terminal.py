@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -27,6 +26,7 @@ def test_help_and_version_load_nothing_heavy(environment):
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_plan_so_far(street, environment):
+    pty = pytest.importorskip("pty", reason="Windows has no pseudo-terminals.")
     x, y = np.random.default_rng(0).uniform(0, 2000, (2, 3000))
     gpd.GeoDataFrame(geometry=gpd.points_from_xy(x + 385_000, y + 6_672_000), crs=3067).to_file("poles.gpkg")
     line = (

@@ -1,6 +1,5 @@
 import datetime as dt
 import json
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -173,7 +172,10 @@ def test_overwriting_leaves_no_layer_of_the_earlier_plan(tmp_path):
 @pytest.mark.parametrize(("source", "output"), [("plan.gpkg", "link.gpkg"), ("plan_targets.shp", "plan.shp")])
 def test_an_input_is_never_replaced(tmp_path, source, output):
     points().to_file(tmp_path / source)
-    (tmp_path / "link.gpkg").symlink_to(source)
+    if output == "link.gpkg":
+        if sys.platform == "win32":
+            pytest.skip("Only an administrator may make a symbolic link on Windows.")
+        (tmp_path / output).symlink_to(source)
     with pytest.raises(InputError, match="an input is never replaced"):
         write(result_with(input_paths=(tmp_path / source,)), tmp_path / output, overwrite=True)
 
@@ -231,14 +233,14 @@ def test_a_kill_while_writing_leaves_the_old_file_whole(tmp_path, pytestconfig):
     path = tmp_path / "plan.gpkg"
     path.write_text("old")
     script = f"""
-import os, signal, sys
+import os, sys
 from {atomic.__name__} import replacing
 with replacing(sys.argv[1]) as temporary:
     temporary.write_text("half of the new")
-    os.kill(os.getpid(), signal.SIGKILL)
+    os._exit(9)
 """
     run = subprocess.run([sys.executable, "-c", script, path], cwd=pytestconfig.rootpath, check=False)
-    assert (run.returncode, path.read_text()) == (-signal.SIGKILL, "old")
+    assert (run.returncode, path.read_text()) == (9, "old")
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
