@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtWidgets import QApplication
 
 from csc_plugin.provider.compat import nulls_as_none
 
@@ -91,6 +93,21 @@ def load(name, parameters):
     import processing
 
     return processing.runAndLoadResults(f"csc:{name}", parameters, feedback=Log())
+
+
+def press_run(dialog, answer=None):
+    def press():
+        (button,) = (each for each in QApplication.activeModalWidget().buttons() if answer in each.text())
+        button.click()
+
+    loop = QEventLoop()
+    dialog.algorithmFinished.connect(loop.quit)
+    if answer is not None:
+        QTimer.singleShot(0, press)
+    dialog.runAlgorithm()
+    if dialog.cancelButton().isEnabled():
+        loop.exec()
+    return dialog.results()
 
 
 def algorithm(name):

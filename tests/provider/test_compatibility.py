@@ -17,6 +17,7 @@ def run_model(path, parameters):
 
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(path))
+    assert model.validate() == (True, [])
     outputs = {each.name(): "TEMPORARY_OUTPUT" for each in model.destinationParameterDefinitions()}
     results = processing.run(model, {**parameters, **outputs}, feedback=Log())
     assert outputs and outputs.keys() <= results.keys()

@@ -25,9 +25,9 @@ from ..dialog import outputs
 from ..dialog.form.help import help_address
 from ..dialog.inputs import parameters_of
 from ..dialog.parameters import Parameter, Values
+from ..dialog.radio_cap import settle_cap
 from ..dialog.rewording import with_labels
 from ..map.legend import Group, title_of
-from ..running.defaults import point_out_defaults
 from ..running.delivery import Delivery, project_of
 from ..running.destinations import Destination, check_destinations, destinations_of
 from ..running.formats import check_formats
@@ -135,7 +135,8 @@ class Algorithm(QgsProcessingAlgorithm):
         check_destinations(destinations.values(), request.layers.values(), project_of(context))
         check_formats(destinations, request.options.get("planar", False))
 
-        point_out_defaults(request, feedback)
+        settle_cap(request.options, feedback)
+        _point_out_same_layer(request, feedback)
         tables = {role: read_source(s, request.crs_of(role), feedback) for role, s in request.sources.items()}
         tables = {role: replace(table, file=request.files.get(role, "")) for role, table in tables.items()}
         endings = {name: destination.ending for name, destination in destinations.items()}
@@ -150,6 +151,13 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def _reword(self, message: str) -> str:
         return with_labels(message, self.input_parameters())
+
+
+def _point_out_same_layer(request: Request, feedback: QgsProcessingFeedback) -> None:
+    """Processing starts every box for a layer at the same one, and only our own dialog says so."""
+    sites = request.layers.get("sites")
+    if sites is request.layers.get("targets") and sites is not None:
+        feedback.pushInfo(f"{sites.name()} is both the sites and the targets.")
 
 
 def _solve(order: Order, monitor: Monitor) -> Answer:

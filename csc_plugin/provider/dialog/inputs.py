@@ -23,17 +23,20 @@ from .parameters import (
     Text,
     TextList,
 )
+from .radio_cap import IGNORE_SUGGESTED_RANGE
 
 
 def parameters_of(job: str) -> list[Parameter]:
     offered = offered_by(job)
     sources = {role_called(each.name).name: each.name.upper() for each in offered if isinstance(each, Role)}
-    return [
+    parameters = [
         *(parameter_for(each, sources) for each in offered if each.group is not Group.READING),
         # QGIS has read the layers already, so the CRS is the only reading setting left to give.
         *map(_crs_parameter, (SITES, TARGETS)),
         *(parameter_for(each, sources) for each in offered if each.group is Group.READING),
     ]
+    parameters.insert([each.name for each in parameters].index("RADIO") + 1, IGNORE_SUGGESTED_RANGE)
+    return parameters
 
 
 def parameter_for(declaration: Declaration, sources: dict[str, str]) -> Parameter:
@@ -66,7 +69,7 @@ def _spin_box(declaration: Declaration, kind: kinds.Number) -> dict[str, Any]:
     box = {
         "default": default,
         "suggestion": declaration.suggestion,
-        "optional": default is None and not declaration.mandatory,
+        "optional": not declaration.mandatory,
         "least": kind.least,
         "whole": isinstance(kind, kinds.WholeNumber),
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,7 +35,11 @@ _TWO_DECIMALS = {"widget_wrapper": {"decimals": 2}}
 
 @dataclass(frozen=True)
 class Parameter:
-    """`SOME_NAME` is the keyword `some_name`. One that is left out takes the pipeline's default."""
+    """`SOME_NAME` is the keyword `some_name`. One that is left out takes the pipeline's default.
+
+    A parameter with a default is flagged as optional too. QGIS 3.22 otherwise calls a saved model invalid
+    if the model is older than the parameter.
+    """
 
     name: str
     label: str
@@ -50,6 +55,10 @@ class Parameter:
 
     def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
         raise NotImplementedError
+
+    def for_widget(self, value: Any) -> Any:
+        """Converts a value that a script may give into one that Processing's widget understands."""
+        return value
 
     def _create(self) -> Definition:
         raise NotImplementedError
@@ -159,8 +168,13 @@ class _RangeDefinition(QgsProcessingParameterDistance):
 
 @dataclass(frozen=True)
 class Switch(Parameter):
+    suggestion: bool | None = None
+    """What a dialog starts with. A script or a saved model that gives nothing gets False."""
+
     def _create(self) -> Definition:
-        return QgsProcessingParameterBoolean(self.name, self.label, False)
+        definition = QgsProcessingParameterBoolean(self.name, self.label, False, optional=True)
+        definition.setGuiDefaultValueOverride(self.suggestion)
+        return definition
 
     def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
         return QgsProcessingParameters.parameterAsBoolean(definition, values, context)
@@ -174,15 +188,16 @@ class Choice(Parameter):
 
     def _create(self) -> Definition:
         return _ChoiceDefinition(
-            self.name,
-            self.label,
-            list(self.choices),
-            defaultValue=self.default,
-            optional=self.default is None,
+            self.name, self.label, list(self.choices), defaultValue=self.default, optional=True
         )
 
+    def for_widget(self, value: Any) -> Any:
+        """Processing's list would show its default in place of a word."""
+        words = words_of(self.choices)
+        return words.index(value) if value in words else value
+
     def read(self, definition: Definition, values: Values, context: QgsProcessingContext) -> Any:
-        words = words_of(definition)
+        words = words_of(self.choices)
         if values[self.name] in words:
             return values[self.name]
         return words[QgsProcessingParameters.parameterAsEnum(definition, values, context)]
@@ -190,11 +205,11 @@ class Choice(Parameter):
 
 class _ChoiceDefinition(QgsProcessingParameterEnum):
     def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext | None = None) -> bool:
-        return value in words_of(self) or super().checkValueIsAcceptable(value, context)
+        return value in words_of(self.options()) or super().checkValueIsAcceptable(value, context)
 
 
-def words_of(definition: QgsProcessingParameterEnum) -> list[str]:
-    return [choice.partition(":")[0] for choice in definition.options()]
+def words_of(choices: Iterable[str]) -> list[str]:
+    return [choice.partition(":")[0] for choice in choices]
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from ..algorithms.base import Algorithm
 from ..algorithms.minimum_cover import MinimumCover
 from ..dialog.inputs import parameters_of
 from ..dialog.parameters import Number, Parameter, Raster, Source, Values
+from ..dialog.radio_cap import IGNORE_SUGGESTED_RANGE, range_parameters
 from ..toolbox import ALGORITHMS
 from .marks import KINDS, Marks
 from .plans import Plan
@@ -42,12 +43,16 @@ def again(plan: Plan) -> Again:
         run.warnings.append(f"{plan.file.name} is a check, which had no candidate sites. Choose them.")
     inputs = parameters_of(run.algorithm.FUNCTION)
     marked = [marks for marks in (Marks(plan, kind) for kind in KINDS) if marks.exists]
-    superseded = {*_OF_THIS_PLAN, *(marks.kind.parameter for marks in marked)}
+    superseded = {*_OF_THIS_PLAN, IGNORE_SUGGESTED_RANGE.name, *(marks.kind.parameter for marks in marked)}
     for parameter in inputs:
-        if not isinstance(parameter, (Source, Raster)):
-            run.values.update(_option(plan, parameter))
-        elif parameter.name not in superseded:
+        if parameter.name in superseded:
+            continue
+        if isinstance(parameter, (Source, Raster)):
             _add_layer(run, plan, parameter)
+        else:
+            run.values.update(_option(plan, parameter))
+    if job is not None:
+        run.values.update(range_parameters(plan.settings.get("arguments", {})))
     if any(parameter.name == "PREVIOUS" for parameter in inputs):
         run.values["PREVIOUS"] = plan.whole("sensors")
         if "GATEWAY_SITES" in run.values:
@@ -71,7 +76,7 @@ def _option(plan: Plan, parameter: Parameter) -> Values:
     was_cleared = (
         isinstance(parameter, Number) and parameter.optional and parameter.suggestion and plan.settings
     )
-    return {name: value} if value is not None or was_cleared else {}
+    return {name: parameter.for_widget(value)} if value is not None or was_cleared else {}
 
 
 def _add_layer(run: Again, plan: Plan, parameter: Parameter) -> None:

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pytest
 from qgis.core import QgsProcessingFeatureSourceDefinition
-from qgis.PyQt.QtCore import QEvent, QEventLoop, QTimer, QUrl
+from qgis.PyQt.QtCore import QEvent, QUrl
 from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QScrollArea, QTextBrowser
 
 from csc_plugin.provider.dialog.form.help import help_address
 from csc_plugin.provider.dialog.new_files import unused
-from tests.provider.harness import Log, algorithm, at, layer, run, street
+from tests.provider.harness import Log, algorithm, at, layer, press_run, run, street
 
 
 @pytest.fixture
@@ -34,21 +34,6 @@ def opened(project, tmp_path):
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
-def press_run(dialog, answer=None):
-    def press():
-        (button,) = (each for each in QApplication.activeModalWidget().buttons() if answer in each.text())
-        button.click()
-
-    loop = QEventLoop()
-    dialog.algorithmFinished.connect(loop.quit)
-    if answer is not None:
-        QTimer.singleShot(0, press)
-    dialog.runAlgorithm()
-    if dialog.cancelButton().isEnabled():
-        loop.exec()
-    return dialog.results()
-
-
 def choose(box, text):
     box.setCurrentIndex(next(index for index in range(box.count()) if text in box.itemText(index)))
     box.activated.emit(box.currentIndex())
@@ -68,7 +53,9 @@ def test_it_is_one_screen_and_holds_every_parameter_with_its_help(opened, name):
     dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help).click()
     pages = "".join(page.toPlainText() for page in dialog.findChildren(QTextBrowser))
     for definition in dialog.algorithm().parameterDefinitions():
-        assert panel.fields[definition.name()].widget.isVisible() and definition.help() in pages
+        is_for_other_dialogs = definition.name() == "IGNORE_SUGGESTED_RANGE"
+        assert panel.fields[definition.name()].widget.isVisible() != is_for_other_dialogs
+        assert definition.help() in pages
 
 
 def test_a_folded_section_lists_what_is_set_and_a_field_that_is_off_is_not_sent(opened, project):
@@ -98,13 +85,6 @@ def test_a_radio_from_the_list_is_capped_only_on_request(opened):
     choose(radio.choices, "from a file")
     assert radio.value is None and "from a file" in radio.choices.currentText()
     assert dialog.createProcessingParameters()["COMM_RANGE"] == 110 and not cap.isVisible()
-
-
-@pytest.mark.parametrize(("metres", "is_warned"), [(150, True), (110, False), (0, False)])
-def test_a_batch_is_warned_that_the_suggested_range_caps_its_radio(metres, is_warned):
-    log = Log()
-    run("minimumcover", street(RADIO="zigbee", ENVIRONMENT="free-space", COMM_RANGE=metres), log)
-    assert any("To let the radio decide" in line for line in log.warnings) == is_warned
 
 
 def test_a_run_from_the_history_is_sent_as_it_was(opened, project):
@@ -155,12 +135,3 @@ def test_help_outside_our_dialog_is_a_local_page():
     cover = algorithm("minimumcover")
     page = Path(QUrl(help_address(cover)).toLocalFile()).read_text(encoding="utf-8")
     assert all(f"<code>{each.name()}</code>" in page for each in cover.parameterDefinitions())
-
-
-def test_other_internals_bring_the_standard_dialog(monkeypatch):
-    from processing.gui.ParametersPanel import ParametersPanel
-
-    monkeypatch.setattr(ParametersPanel, "addExtraWidget", None)
-    cover = algorithm("minimumcover")
-    assert cover.createCustomParametersWidget(None) is None
-    assert cover.parameterDefinition("SITES") is not None

@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingParameterDefinition as Definition
 from ....options import Group
 from ....options.catalogue import DECLARATIONS
 from ..outputs import PLAN_FILE
+from ..radio_cap import IGNORE_SUGGESTED_RANGE
 
 
 class Contents(NamedTuple):
@@ -26,10 +27,15 @@ def contents_of(algorithm: QgsProcessingAlgorithm) -> Contents:
         if each.isDestination() and makes_a_plan and each.name() != PLAN_FILE:
             outputs.append(each)
         elif each.flags() & Definition.Flag.FlagAdvanced:
-            declaration = DECLARATIONS.get(each.name().lower())
-            groups[Group.READING if declaration is None else declaration.group].append(each)
+            groups[_group_of(each.name())].append(each)
         else:
             in_view.append(each)
     folded = {group.value.capitalize(): members for group, members in groups.items()}
     folded["Other outputs"] = outputs
     return Contents(in_view, {title: members for title, members in folded.items() if members})
+
+
+def _group_of(name: str) -> Group:
+    if name.lower() in DECLARATIONS:
+        return DECLARATIONS[name.lower()].group
+    return Group.RADIO if name == IGNORE_SUGGESTED_RANGE.name else Group.READING

@@ -34,7 +34,9 @@ class Field:
             self.label.setText(self.title)  # without "[optional]", which nearly all are
         self.is_on = True
         self._tip: str = definition.toolTip()
-        self._words = words_of(definition) if isinstance(definition, QgsProcessingParameterEnum) else []
+        self._words = (
+            words_of(definition.options()) if isinstance(definition, QgsProcessingParameterEnum) else []
+        )
         self._start = self.value
 
     @property
@@ -79,10 +81,6 @@ class Field:
             return self.title
         name = re.sub(r" \(.*\)$", "", self.title) if isinstance(self.value, str) else self.title
         return f"{name}: {self.shown}"
-
-    def for_widget(self, value: Any) -> Any:
-        """A script may give a choice by its word, which Processing's list would take for the default."""
-        return self._words.index(value) if isinstance(value, str) and value in self._words else value
 
     def on_change(self, act: Callable[[], None]) -> None:
         self._wrapper.widgetValueHasChanged.connect(act)

@@ -15,6 +15,7 @@ from ....options.relevance import relevance
 from ....options.values import STARTS_A_BUDGET
 from .. import parameters as kinds
 from ..parameters import Values
+from ..radio_cap import IGNORE_SUGGESTED_RANGE, asks_for_cap
 from ..rewording import with_labels
 from .contents import contents_of
 from .fields import Field, RadioField, RangeOrCapField
@@ -37,6 +38,9 @@ class Panel(ParametersPanel):
         self.note = Note()
         self._contents = contents_of(algorithm)
         self._lay_out()
+        if switch := self.fields.get(IGNORE_SUGGESTED_RANGE.name):
+            switch.is_on = False  # The check box under the range does its job on this form.
+            switch.widget.hide()
         for field in self.fields.values():
             field.on_change(self._refresh)
         self._refresh()
@@ -47,11 +51,11 @@ class Panel(ParametersPanel):
         return {name: value for name, value in values.items() if self.fields[name].is_on}
 
     def setParameters(self, parameters: Values) -> None:
-        known = {name: value for name, value in parameters.items() if name in self.fields}
-        super().setParameters({name: self.fields[name].for_widget(value) for name, value in known.items()})
-        for name, field in self.fields.items():
+        converted = {e.name: e.for_widget(parameters[e.name]) for e in self._inputs if e.name in parameters}
+        super().setParameters(parameters | converted)
+        for field in self.fields.values():
             if isinstance(field, RangeOrCapField):
-                field.cap.setChecked(self._has_radio() and bool(parameters.get(name)))
+                field.cap.setChecked(self._has_radio() and asks_for_cap(parameters))
         self._refresh()
 
     def _lay_out(self) -> None:
