@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,7 +22,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...errors import CancelledError, CscError
 from ...monitor import Monitor
 from .. import branding
-from ..dialog import outputs
+from ..dialog import new_files, outputs
 from ..dialog.form.help import help_address
 from ..dialog.inputs import parameters_of
 from ..dialog.parameters import Parameter, Values
@@ -97,7 +98,12 @@ class Algorithm(QgsProcessingAlgorithm):
             return Window(self.create(), utils.iface.mainWindow() if has_window() else parent)
         except Exception as error:
             QgsMessageLog.logMessage(f"Using the standard dialog: {error!r}", branding.TITLE)
+            new_files.suggest_plan_file(self)
             return None
+
+    def preprocessParameters(self, parameters: Values) -> Values:
+        """Dialogs and batches call this before a run. Scripts and models do not."""
+        return new_files.with_new_plan_file(self, super().preprocessParameters(parameters))
 
     def input_parameters(self) -> list[Parameter]:
         return parameters_of(self.FUNCTION)
@@ -147,7 +153,9 @@ class Algorithm(QgsProcessingAlgorithm):
         deliver = partial(_deliver, *to_deliver, destinations)
         files = [each.place.file for each in destinations.values() if each.place]
         salvage = partial(_offer_soon, self.id(), files, deliver) if has_window() else None
-        return deliver(run_in_worker(job, feedback, self._reword, salvage), self, context, feedback)
+        plan = destinations.get(outputs.PLAN_FILE)
+        with nullcontext() if plan is None else new_files.reserved(Path(plan.text), feedback):
+            return deliver(run_in_worker(job, feedback, self._reword, salvage), self, context, feedback)
 
     def _reword(self, message: str) -> str:
         return with_labels(message, self.input_parameters())

@@ -109,10 +109,11 @@ class _GeoPackageDestination(QgsProcessingParameterVectorDestination):
 
 
 def define_plan_file() -> QgsProcessingParameterVectorDestination:
-    definition = _GeoPackageDestination(PLAN_FILE, "Plan to keep", optional=True, createByDefault=False)
+    definition = _GeoPackageDestination(PLAN_FILE, "Plan to keep", optional=True)
     definition.setHelp(
-        "One GeoPackage with every layer, its style and the settings of the run. "
-        "The layers on the map then come from this file, and are still there when the project is reopened."
+        "One GeoPackage with every layer, its style and the settings of the run. The layers on the map come "
+        "from this file, and you need it to revise or export the plan. A temporary file is gone once QGIS "
+        "closes."
     )
     return definition
 

@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import QAction, QPushButton, QWidget
 from ...errors import InputError
 from .. import branding
 from ..algorithms.export_plan import ExportPlan
-from ..dialog.new_files import unused
+from ..dialog.new_files import is_temporary, new_file, unused
 from ..dialog.outputs import CREW
 from .again import again
 from .marking import Done, mark_selection
@@ -67,7 +67,9 @@ class Revising(QObject):
         """The algorithm asks for the plan, so there need be none on the map."""
         try:
             file = plan_in_hand(QgsProject.instance(), self._iface.activeLayer()).file
-            values = {"PLAN": str(file), CREW: str(unused(file.with_name(f"{file.stem}-crew.kmz")))}
+            beside = file.with_name(f"{file.stem}-crew.kmz")
+            crew = new_file("crew.kmz") if is_temporary(file) else unused(beside)
+            values = {"PLAN": str(file), CREW: str(crew)}
         except InputError:
             values = {}
         self._open_dialog(ExportPlan.NAME, values)

@@ -21,6 +21,7 @@ from qgis.core import (
 from ...errors import CancelledError
 from ...files.atomic import check_not_in_use
 from ..compat import let_batches_list_reports
+from ..dialog.new_files import is_temporary
 from ..dialog.outputs import PLAN_FILE, REPORT, Sink
 from ..dialog.parameters import Values
 from ..map.legend import Group, arrange, rearrange
@@ -86,7 +87,7 @@ class Delivery:
         shown = {}
         for sink, table in tables.items():
             project, source = self._project_for(sink.name), written.get(sink.name, "")
-            if PLAN_FILE in written:
+            if self._comes_from_the_plan(sink):
                 project, source = project or self._project_for(PLAN_FILE), self._in_the_plan(sink)
                 if self._open_in_the_plan(sink):
                     project = None
@@ -97,10 +98,15 @@ class Delivery:
                 title = as_definition(self.values.get(sink.name)).destinationName or sink.label
                 hint = QgsProcessingUtils.LayerHint.Vector
                 details = QgsProcessingContext.LayerDetails(title, project, sink.name, hint)
-                details.forceName = PLAN_FILE in written
+                details.forceName = self._comes_from_the_plan(sink)
                 self.context.addLayerToLoadOnCompletion(source, details)
             shown[source or sink.name] = table
         arrange(shown, group, self.context)
+
+    def _comes_from_the_plan(self, sink: Sink) -> bool:
+        """A layer that the user saves is loaded from there if the plan's file will not last."""
+        plan, own = self.destinations.get(PLAN_FILE), self.destinations.get(sink.name)
+        return plan is not None and (own is None or own.is_scratch or not is_temporary(Path(plan.text)))
 
     def _project_for(self, name: str) -> QgsProject | None:
         """The project that the user wants this output in, if any."""

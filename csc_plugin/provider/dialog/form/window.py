@@ -9,7 +9,7 @@ from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis import utils
 from qgis.core import QgsProcessing, QgsProcessingAlgorithm, QgsProject
 from qgis.PyQt.QtCore import QSize, Qt
-from qgis.PyQt.QtWidgets import QDialogButtonBox, QMessageBox, QSplitter, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QSplitter, QWidget
 
 from ...map.open_layers import Place, layers_at
 from .. import new_files
@@ -24,15 +24,18 @@ _WIDTH, _HEIGHT, _HEIGHT_WITHOUT_SECTIONS = 54, 40, 28
 
 class Window(AlgorithmDialog):
     def __init__(self, algorithm: QgsProcessingAlgorithm, parent: QWidget | None) -> None:
-        super().__init__(algorithm, parent=parent)
-        self.setObjectName(f"csc_{algorithm.name()}")  # QGIS remembers a window's size by this name.
-        self._fit_the_screen()
-        self._add_help()
-        self._noun = "check" if "SENSORS" in self._panel.fields else "plan"
         self._suggested: Path | None = None
         self._being_written: Path | None = None
-        if PLAN_FILE in self._panel.fields:
-            self._suggest(new_files.new_plan_file(QgsProject.instance(), self._noun))
+        try:
+            super().__init__(algorithm, parent=parent)
+            self.setObjectName(f"csc_{algorithm.name()}")  # QGIS remembers a window's size by this name.
+            self._fit_the_screen()
+            self._add_help()
+            if PLAN_FILE in self._panel.fields:
+                self._suggest_anew()
+        except Exception:
+            self.deleteLater()  # QGIS 4.2 has already put it on the screen.
+            raise
 
     def getParametersPanel(self, algorithm: QgsProcessingAlgorithm, parent: QWidget) -> Panel:
         self._panel = Panel(parent, algorithm)
@@ -51,13 +54,9 @@ class Window(AlgorithmDialog):
             return
         self._being_written = self._plan_file()
         super().runAlgorithm()
-        if self._being_written is not None and self.cancelButton().isEnabled():
-            new_files.promise(self._being_written)
 
     def finish(self, successful: bool, result: Values, context: Any, feedback: Any, **more: Any) -> None:
         file, self._being_written = self._being_written, None
-        if file is not None and not feedback.isCanceled():
-            new_files.release(file)
         super().finish(successful, result, context, feedback, **more)
         if file is not None and successful and utils.iface is not None:
             # So that a click on the map selects a sensor to forbid or keep.
@@ -67,22 +66,22 @@ class Window(AlgorithmDialog):
             self._suggest_anew()
 
     def _fit_the_screen(self) -> None:
+        window = self.window()
+        if not isinstance(window, QDialog):  # QGIS 4.2 may have docked it in the main window.
+            return
         lines = QSize(_WIDTH, _HEIGHT if self._panel.sections else _HEIGHT_WITHOUT_SECTIONS)
         room = self.screen().availableSize() * 0.95
-        self.resize((lines * self.fontMetrics().height()).boundedTo(room))
+        window.resize((lines * self.fontMetrics().height()).boundedTo(room))
         for splitter in self.findChildren(QSplitter)[:1]:  # between the form and the short help
-            splitter.setSizes([self.width() * 3 // 4, self.width() // 4])
+            splitter.setSizes([window.width() * 3 // 4, window.width() // 4])
 
     def _plan_file(self) -> Path | None:
         text = self._panel.fields[PLAN_FILE].value if PLAN_FILE in self._panel.fields else None
         return None if text in (None, QgsProcessing.TEMPORARY_OUTPUT) else _with_ending(Path(text))
 
-    def _suggest(self, file: Path) -> None:
-        self._suggested = file
-        self._panel.fields[PLAN_FILE].value = str(file)
-
     def _suggest_anew(self) -> None:
-        self._suggest(new_files.new_plan_file(QgsProject.instance(), self._noun))
+        self._suggested = new_files.new_plan_file(self.algorithm())
+        self._panel.fields[PLAN_FILE].value = str(self._suggested)
 
     def _settle_replacing(self, file: Path) -> bool:
         """Whether to go on."""
