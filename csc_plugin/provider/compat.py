@@ -7,7 +7,7 @@ import time
 from typing import Any
 
 import qgis.core
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsApplication, QgsField
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, QTime, QVariant
 
 # The names in QMetaType.Type, which QgsField takes from 3.38, and in QVariant.Type before.
@@ -39,6 +39,31 @@ def holds_text(field: QgsField) -> bool:
 
 def nulls_as_none(values: list[object]) -> list[object]:
     return [None if isinstance(value, _NO_VALUE) else value for value in values]
+
+
+def dialog_to_extend() -> type:
+    """Processing's Python dialog for an algorithm. Raises ImportError if it cannot take our own panel.
+
+    QGIS 4.2 renames the dialog and makes it a dockable widget. Later versions build its panel in C++.
+    """
+    try:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog as Dialog
+    except ImportError:
+        from processing.gui.algorithm_widget import AlgorithmWidget as Dialog
+    if not hasattr(Dialog, "getParametersPanel"):
+        raise ImportError(f"{Dialog.__name__} has no getParametersPanel")
+    return Dialog
+
+
+def load_results(algorithm: Any, context: Any, results: dict[str, Any], feedback: Any) -> None:
+    """Puts the layers of a finished run on the map. After QGIS 4.2, the registry does this."""
+    registry = QgsApplication.processingRegistry()
+    if hasattr(registry, "handleAlgorithmResults"):
+        registry.handleAlgorithmResults(algorithm, context, results, feedback)
+    else:
+        from processing.gui.Postprocessing import handleAlgorithmResults
+
+        handleAlgorithmResults(algorithm, context, feedback)
 
 
 def let_batches_list_reports() -> None:

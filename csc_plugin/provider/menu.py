@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qgis.core import Qgis, QgsApplication, QgsProcessingModelAlgorithm
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QMenu
 
 from ..bundled import resource_path
@@ -71,7 +72,8 @@ def _open_dialog(algorithm_id: str, values: Values, warnings: Sequence[str]) -> 
         dialog.messageBar().pushMessage(html.escape(" ".join(warnings)), Qgis.MessageLevel.Warning, 0)
     dialog.show()
     dialog.exec()
-    dialog.close()  # Esc only hides it.
+    if not sip.isdeleted(dialog):
+        dialog.close()  # Esc only hides it.
 
 
 def _open_model(path: Path) -> None:

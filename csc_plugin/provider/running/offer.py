@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ...errors import CscError
 from .. import branding
+from ..compat import load_results
 from ..dialog.outputs import REPORT
 from ..dialog.parameters import Values
 
@@ -64,7 +65,6 @@ def _last_change(file: Path) -> int | None:
 
 def _kept(algorithm_id: str, deliver: Deliver, bar: QgsMessageBar) -> bool:
     from processing.core.ProcessingResults import resultsList
-    from processing.gui.Postprocessing import handleAlgorithmResults
     from processing.tools.dataobjects import createContext
 
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(algorithm_id)
@@ -77,7 +77,7 @@ def _kept(algorithm_id: str, deliver: Deliver, bar: QgsMessageBar) -> bool:
     except CscError as error:
         feedback.pushWarning(str(error))
         return False
-    handleAlgorithmResults(algorithm, context, feedback)
+    load_results(algorithm, context, results, feedback)
     if REPORT in results:
         resultsList.addResult(algorithm.icon(), "Report", time.localtime(), results[REPORT])
     return True

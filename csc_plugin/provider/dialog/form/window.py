@@ -5,12 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis import utils
 from qgis.core import QgsProcessing, QgsProcessingAlgorithm, QgsProject
 from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QSplitter, QWidget
 
+from ...compat import dialog_to_extend
 from ...map.open_layers import Place, layers_at
 from .. import new_files
 from ..outputs import PLAN_FILE, SENSORS
@@ -22,7 +22,7 @@ _WIDTH, _HEIGHT, _HEIGHT_WITHOUT_SECTIONS = 54, 40, 28
 """In lines of text. At the usual 17 pixels a line, it fits a screen of 1366 by 768 with a task bar."""
 
 
-class Window(AlgorithmDialog):
+class Window(dialog_to_extend()):  # type: ignore[misc]
     def __init__(self, algorithm: QgsProcessingAlgorithm, parent: QWidget | None) -> None:
         self._suggested: Path | None = None
         self._being_written: Path | None = None
