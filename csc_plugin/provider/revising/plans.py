@@ -37,7 +37,8 @@ class Plan:
             address = self._address_in_command(name.lower())
         else:
             address = record["parameters"].get(name)
-            if (same := self.project.mapLayer(record["layer_ids"].get(name, ""))) is not None:
+            # The address of a scratch layer is its id. A model adds such a layer to the project only later.
+            if (same := self.project.mapLayer(record["layer_ids"].get(name, address or ""))) is not None:
                 return same
         alike = (layer for layer in self.project.mapLayers().values() if layer.source() == address)
         return next(alike, address or None)
