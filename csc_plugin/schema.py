@@ -43,8 +43,8 @@ NEEDS_EXCLUDED, TOO_FEW = "needs excluded sites", "too few sites in range"
 PARTLY_HIDDEN, PARTLY_OUT_OF_RANGE = "partly hidden from every site in range", "partly out of range"
 AT_THE_EDGE = "only at the edge of range"
 
-_LABEL = Field("label", "Name", "With a name field: what people call it, made unique in the plan", True)
-_ANTENNA = Field("antenna", "Antenna (m)", "Its height above the ground, where the run was given one", True)
+_LABEL = Field("label", "Name", "With a name field: its name, made unique in the plan", True)
+_ANTENNA = Field("antenna", "Antenna (m)", "Its height above the ground, if one was given", True)
 _CHANGE = Field("change", "Change", "With a previous plan: kept or added", True)
 _STRANDED = Field(
     "stranded", "Strands", "Sensors that its failure cuts off or puts past the hop limit", True, True
@@ -65,17 +65,17 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field(
             "too_far",
             "Past hop limit",
-            "With a hop limit: those of them that keep a longer route",
+            "With a hop limit: the stranded sensors that keep a route, but too long a one",
             True,
             True,
         ),
-        Field("forced", "Forced", "With survivable: critical, as the sites leave no choice", True),
+        Field("forced", "Forced", "In a survivable plan: no choice of sites avoids this weak point", True),
         _LABEL,
         _ANTENNA,
         _CHANGE,
-        Field("gateway", "Gateway", "With gateways: the id of the nearest one, in hops"),
+        Field("gateway", "Gateway", "With gateways: the id of the one that is fewest hops away"),
         Field("next_hop", "Next hop", "With gateways: the id of the next sensor or gateway on the way"),
-        Field("hops", "Hops", "With gateways: the number of links to it"),
+        Field("hops", "Hops", "With gateways: the number of links on its route"),
     ),
     "links": (
         Field("from_id", "From", "The id of one end"),
@@ -90,7 +90,12 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     "targets": (
         Field("target_id", "Target id", "The id of the target in its source layer"),
         Field("status", "Status", "covered, partly covered, not covered or unreachable"),
-        Field("share", "Share", "From 0 to 1: what is covered of its length or area"),
+        Field(
+            "share",
+            "Share",
+            "From 0 to 1: the covered share of its length or area; "
+            "for a point, or if any part is enough, of the sensors that it needs",
+        ),
         Field("n_sensors", "Sensors", "Sensors that have it in range"),
         Field("sensor_id", "Nearest", "The id of the nearest sensor that covers it"),
         Field("distance_m", "Distance (m)", "To that sensor or, if it is unreachable, to the nearest site"),
@@ -98,7 +103,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field(
             "min_hops",
             "Hops needed",
-            "If the hop limit keeps sites from it: the least that would not",
+            "If the hop limit costs it sites: the least limit that gives it all that any limit would",
             True,
         ),
     ),
@@ -108,13 +113,13 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     ),
     "gaps": (
         Field("target_id", "Target id", "The id of the line or area that it is part of"),
-        Field("cause", "Cause", "out of reach, or left by the budget, which stands for a share too"),
+        Field("cause", "Cause", "out of reach, or left by the budget (or by the share to cover)"),
         Field("size", "Size", "Its length or area"),
         Field("unit", "Unit", "m or m2"),
     ),
     "gateways": (
         Field("gateway_id", "Gateway id", "The id of the gateway"),
-        Field("n_sensors", "Sensors", "Sensors whose nearest gateway it is"),
+        Field("n_sensors", "Sensors", "Sensors within the hop limit whose route ends here"),
         _STRANDED,
         Field(
             "n_lost", "Loss if down", "Targets lost if it fails, with the sensors that it strands", True, True
@@ -163,19 +168,34 @@ SUMMARY: tuple[Field, ...] = (
     Field("targets_covered", "Targets covered", "Targets with the status covered"),
     Field("targets_partly_covered", "Targets partly covered", "Targets with the status partly covered"),
     Field("targets_unreachable", "Targets unreachable", "Targets with the status unreachable"),
-    Field("targets_short", "Targets short", "Fewer sites are in range than were asked for"),
+    Field(
+        "targets_short",
+        "Targets short",
+        "Targets that the plan's network has in range of some sites, but of fewer than the redundancy",
+    ),
     Field("coverage", "Coverage", "What the plan covers, in coverage_unit"),
-    Field("coverage_total", "All there is to cover", "In coverage_unit"),
+    Field("coverage_total", "All there is to cover", "What all the targets come to, in coverage_unit"),
     Field("coverage_unit", "Unit of coverage", "targets, weight, m or m2"),
-    Field("skipped_sites", "Sites skipped", "Sites with no usable position"),
+    Field("skipped_sites", "Sites skipped", "Sites with no usable position, gateways aside"),
     Field("skipped_targets", "Targets skipped", "Targets with no usable geometry"),
-    Field("skipped_site_ids", "Ids of sites skipped", "The first thousand, parted by commas"),
-    Field("skipped_target_ids", "Ids of targets skipped", "The first thousand, parted by commas"),
+    Field("skipped_site_ids", "Ids of sites skipped", "The first thousand, separated by commas"),
+    Field("skipped_target_ids", "Ids of targets skipped", "The first thousand, separated by commas"),
     Field("repaired_targets", "Targets repaired", "Targets whose geometry was invalid"),
     Field("links_blocked", "Links blocked", "Pairs of sites in range that terrain or obstacles block"),
-    Field("links_no_elevation", "Links without elevation", "With terrain: pairs left out for want of it"),
-    Field("site_networks", "Networks of sites", "Separate networks that the candidate sites fall into"),
-    Field("joining_range", "Joining range (m)", "The communication range that joins those that matter"),
+    Field(
+        "links_no_elevation", "Links without elevation", "With terrain: pairs left out for lack of elevation"
+    ),
+    Field(
+        "site_networks",
+        "Networks of sites",
+        "Separate networks of candidate sites, whatever the hop limit. Null if no sensor relays",
+    ),
+    Field(
+        "joining_range",
+        "Joining range (m)",
+        "The least communication range that would reach all that is cut off. "
+        "Null with a hop limit, terrain, obstacles or measured links",
+    ),
     Field("bound", "Proved limit", "No plan costs less or, with a budget, covers more"),
     Field("gap", "Gap", "From plan to bound, as a share of the larger of the two"),
     Field("optimal", "Proved best", "No plan is better"),
@@ -185,49 +205,87 @@ SUMMARY: tuple[Field, ...] = (
     Field("crs", "Working CRS", "Where distances were measured"),
     Field("seconds", "Seconds", "The time that the run took"),
     Field("holds", "Holds", "The plan is connected, and keeps the hop limit and survivability if asked to"),
-    Field("forced", "Forced weak points", "With survivable: single points of failure that the sites force"),
-    Field("forced_ids", "Forced ids", "The first thousand, parted by commas"),
+    Field(
+        "forced", "Forced weak points", "In a survivable plan: single points of failure that the sites force"
+    ),
+    Field("forced_ids", "Forced ids", "The first thousand, separated by commas"),
     Field("gateways", "Gateways", "With gateways: how many the plan has, given and chosen"),
     Field("gateways_chosen", "Gateways chosen", "With gateway sites: how many were chosen"),
     Field("gateway_loads", "Gateway loads", "With gateways: id=sensors served, for the busiest thousand"),
     Field("most_hops", "Most hops", "With gateways: the links on the longest route to one"),
-    Field("beyond_hop_limit", "Beyond hop limit", "With a hop limit: those with a longer route"),
-    Field("hops_needed", "Hop limit needed", "The least that would serve all that the hop limit cuts off"),
+    Field("beyond_hop_limit", "Beyond hop limit", "With a hop limit: sensors whose route is longer"),
+    Field("hops_needed", "Hop limit needed", "The largest min_hops of any target"),
     Field("targets_hidden", "Targets hidden", "With sight: unreachable, as no site in range sees them"),
-    Field("sight_spacing", "Sight spacing (m)", "Lines and areas were judged only at points this far apart"),
-    Field("links_tested", "Links tested", "With terrain or obstacles: pairs of sites tested against them"),
-    Field("links_blocked_by_obstacles", "Blocked by obstacles", "Of the links blocked; terrain goes first"),
+    Field(
+        "sight_spacing",
+        "Sight spacing (m)",
+        "With sight: lines and areas were tested at points this far apart",
+    ),
+    Field("links_tested", "Links tested", "Pairs tested against terrain or obstacles before the search"),
+    Field(
+        "links_blocked_by_obstacles",
+        "Blocked by obstacles",
+        "Blocked links that the terrain alone would let through",
+    ),
     Field("links_measured", "Links measured", "With measured links: the pairs that they decide"),
-    Field("links_measured_failed", "Links measured to fail", "Those of them that do not work"),
-    Field("links_thinned", "Links found on demand", "The pairs in range were too many to list"),
+    Field("links_measured_failed", "Links measured to fail", "Measured pairs that do not work"),
+    Field(
+        "links_thinned",
+        "Links found on demand",
+        "The pairs in range were too many to list, so only tested ones count as blocked",
+    ),
     Field("networks_settled", "Networks settled", "No untested pair could change what is in reach"),
     Field("radio_range", "Radio range (m)", "With a link budget: its range with nothing in the way"),
     Field("fade_margin_db", "Fade margin (dB)", "With a link budget: the least margin that makes a link"),
-    Field("weakest_margin_db", "Weakest margin (dB)", "The least on the routes, or else on the backbone"),
-    Field("sites_excluded", "Sites excluded", "With exclusions: the sites and gateway sites that they take"),
     Field(
-        "targets_lost", "Targets lost", "With exclusions: those that they put wholly or partly out of reach"
+        "weakest_margin_db",
+        "Weakest margin (dB)",
+        "The least margin of an unmeasured link on the routes, or else on the backbone",
     ),
+    Field("sites_excluded", "Sites excluded", "Sites and gateway sites that were excluded"),
+    Field("targets_lost", "Targets lost", "Targets that the exclusions put wholly or partly out of reach"),
     Field("kept", "Sensors kept", "With a previous plan: its sensors that are in this one"),
     Field("added", "Sensors added", "With a previous plan: sensors that it lacks"),
     Field("removed", "Sensors removed", "With a previous plan: its sensors that are not in this one"),
     Field("gateways_added", "Gateways added", "With a previous plan: chosen gateways that it lacks"),
     Field("gateways_removed", "Gateways removed", "With a previous plan: its chosen gateways that are gone"),
     Field("change_price", "Price of a change", "The share of its cost that an added site was charged"),
-    Field("revision_optimal", "Best revision", "For a cover: proved the least in cost plus those charges"),
-    Field("afresh_cost", "Cost afresh", "Of the best plan that was found with changes free"),
-    Field("afresh_coverage", "Coverage afresh", "What that plan covers"),
-    Field("afresh_added", "Sites added afresh", "The sensors and gateways that it would add"),
+    Field("revision_optimal", "Best revision", "For a revised cover: no plan has a lower cost plus charges"),
+    Field("afresh_cost", "Cost afresh", "The cost of the best plan found with changes free"),
+    Field("afresh_coverage", "Coverage afresh", "What the plan afresh covers"),
+    Field("afresh_added", "Sites added afresh", "Sensors and gateways that the plan afresh would add"),
     Field("hop_limit", "Hop limit", "The one in force: as it was given, or else the radio's"),
     Field("technology", "Technology", "With a radio that limits hops: LoRaWAN, Meshtastic or Wi-SUN"),
     Field("targets_not_covered", "Targets not covered", "Targets with the status not covered"),
     Field("hop_critical", "Critical for hops", "With a hop limit: sensors whose failure puts others past it"),
-    Field("most_stranded_by_sensor", "Worst sensor failure", "The most sensors that one strands"),
-    Field("critical_gateways", "Critical gateways", "With gateways: those whose failure strands a sensor"),
-    Field("most_stranded_by_gateway", "Worst gateway failure", "The most sensors that one strands"),
-    Field("reaching_range", "Reaching range (m)", "The sensing range that reaches all with no site in range"),
-    Field("median_reaching_range", "Median reaching range (m)", "The one that reaches half of them"),
-    Field("more_time_may_help", "More time may help", "A longer search would probably find a better plan"),
+    Field(
+        "most_stranded_by_sensor",
+        "Worst sensor failure",
+        "The most sensors that one sensor's failure strands",
+    ),
+    Field("critical_gateways", "Critical gateways", "Gateways whose failure strands a sensor"),
+    Field(
+        "most_stranded_by_gateway",
+        "Worst gateway failure",
+        "The most sensors that one gateway's failure strands",
+    ),
+    Field(
+        "reaching_range",
+        "Reaching range (m)",
+        "The least sensing range at which the plan's network reaches every target with no site in range. "
+        "Null with sight",
+    ),
+    Field(
+        "median_reaching_range",
+        "Median reaching range (m)",
+        "The sensing range that reaches half of those targets",
+    ),
+    Field(
+        "more_time_may_help",
+        "More time may help",
+        "A limit ended the search with a gap of 1% or more and, if timed, it still gained after its "
+        "first quarter. For a curve: at any budget",
+    ),
 )
 
 

@@ -15,12 +15,13 @@ from ..options.calibration import READINGS
 from ..options.roles import SITES, TARGETS
 from . import flags, status
 
-_EPILOG = """\
+_STATUSES = "\n".join(f"  {code:<4} {meaning}" for code, meaning in status.meanings.items())
+_EPILOG = f"""\
 example:
   csc cover lights.gpkg parks.gpkg --sensing-range 75 --comm-range 150 -o plan.gpkg
 
 exit status:
-  0 done, 2 bad input or usage, 3 no plan meets the demands or the checked plan breaks a rule
+{_STATUSES}
 
 Run `csc COMMAND --help` for a command's options."""
 

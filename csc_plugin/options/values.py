@@ -103,7 +103,7 @@ class Options:
     coverage: float | None = option(
         Share("a share above 0 and up to 1, such as 0.9 or 90%", above=0),
         "Share to cover (%)",
-        "Find the cheapest plan that covers this share of the targets, such as 90%. "
+        "Find the cheapest plan that covers this share of all targets, in reach or not, such as 90%. "
         "Without it, the plan covers all that can be reached.",
         Group.DEMAND,
         jobs=("cover",),
@@ -164,8 +164,9 @@ class Options:
     time_limit: float | None = _planning_option(
         Number("a number of seconds from 0 up", "S"),
         "Time limit (seconds)",
-        "How long to search; it stops sooner when the plan is proved best. "
-        "Unset, it is 10 seconds (120 for the approximation), or no limit when there is an iteration limit.",
+        "How long to search, at each budget of a curve; it stops sooner when the plan is proved best. "
+        "Unset, it is 10 seconds (120 for the approximation). An iteration limit lifts that, "
+        "except for the exact method.",
         Group.SOLVER,
         suggestion=10,
     )
