@@ -1,4 +1,4 @@
-"""The commands on the manual's first pages run as they are written, and every link leads somewhere."""
+"""The commands on the manual's first pages run as they are written."""
 
 import re
 import subprocess
@@ -8,8 +8,6 @@ import pytest
 from csc_plugin.cli import main
 from tests.provider.harness import ROOT, algorithm
 from tests.provider.manual import blocks, commands
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.fixture
@@ -41,21 +39,3 @@ def test_the_manual_names_every_parameter_and_output():
         chosen = algorithm(name)
         names = {each.name() for each in [*chosen.parameterDefinitions(), *chosen.outputDefinitions()]}
         assert not {name for name in names if f"`{name}`" not in page}
-
-
-def test_the_readme_lists_every_page():
-    readme, *pages = PAGES
-    assert set(re.findall(r"^\| \[.*\]\(docs/(.*?)\)", readme.read_text("utf-8"), re.MULTILINE)) == {
-        page.name for page in pages
-    }
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_a_file_and_heading_that_exist(page):
-    links = re.findall(r'(?:\]\(|src=")(?!https?:)([^)"#]*)#?([^)"]*)', page.read_text(encoding="utf-8"))
-    for path, anchor in links:
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]

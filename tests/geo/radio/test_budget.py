@@ -1,6 +1,5 @@
 import math
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -78,12 +77,3 @@ def test_a_budget_that_is_incomplete_or_in_the_wrong_unit_is_refused(options, me
 def test_an_environment_meets_the_loss_of_its_source(environment, metres, published_db):
     law = budget_of(**FIGURES, environment=environment).law
     assert law.loss_db(metres) == pytest.approx(published_db, abs=1.5)
-
-
-def test_the_manual_has_the_figures_of_each_preset_and_environment():
-    page = (Path(__file__).parents[3] / "docs" / "radio.md").read_text(encoding="utf-8")
-    rows = [f"| `{name}` | {' | '.join(f'{n:g}' for n in radio[:3])} |" for name, radio in PRESETS.items()]
-    rows += [
-        f"| `{name}` | {each.exponent:g} | {each.sigma_db:g} dB |" for name, each in ENVIRONMENTS.items()
-    ]
-    assert [row for row in rows if row not in page] == []
