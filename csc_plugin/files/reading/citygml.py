@@ -20,8 +20,8 @@ from pyproj.exceptions import CRSError
 
 from ..names import distinct_names
 from .columns import column_from_text
+from .geometry import footprint
 from .request import Request, listing
-from .solids import footprint
 
 _BUILDINGS = ("Building", "BuildingPart")
 _FACES = ("Polygon", "PolygonPatch", "Triangle", "Rectangle")

@@ -1,10 +1,11 @@
-"""Types for the columns of a table. A column is made numbers only where that loses nothing."""
+"""Gives each column of a table its type. A column becomes numeric only if that loses nothing."""
 
 from __future__ import annotations
 
 import datetime as dt
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -15,6 +16,8 @@ _CODE = re.compile(r"-?0\d.*|\+[\d ]+|\d+[eE]\d+|\d+\.")
 _PLAIN = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?")
 _WHOLE = re.compile(r"-?\d+")
 _INT64_LIMIT = 2**63
+
+_NULLABLE = {"bool": "boolean", "int16": "Int16", "int32": "Int32", "int64": "Int64"}
 
 
 def column_from_text(cells: Sequence[str], mark: str | None) -> pd.Series:
@@ -84,3 +87,23 @@ def _with_typed_numbers(values: Sequence[object]) -> list[object] | None:
     if numbers is None:
         return None
     return [numbers.get(value) if isinstance(value, str) else value for value in values]
+
+
+def column_from_field(values: Any, dtype: str) -> pd.Series:
+    """`values` as pyogrio gives them: floats for integers with nulls, and ISO text for dates and times."""
+    if dtype in _NULLABLE:
+        return pd.Series(values).astype(_NULLABLE[dtype])
+    if dtype.startswith("datetime64"):
+        return _moments(values, date_only=dtype == "datetime64[D]")
+    return pd.Series(values, dtype=values.dtype)
+
+
+def _moments(values: Any, date_only: bool) -> pd.Series:
+    """Python's own dates and times: unlike pandas', they reach the year 9999 and may differ in time zone."""
+    texts = [None if pd.isna(value) else str(value).replace("/", "-") for value in values]
+    parse = dt.date.fromisoformat if date_only else dt.datetime.fromisoformat
+    try:
+        moments = {text: parse(text.replace("Z", "+00:00")) for text in set(texts) if text}
+    except ValueError:
+        return pd.Series(texts, dtype=object)
+    return pd.Series([moments.get(text or "") for text in texts], dtype=object)

@@ -1,4 +1,4 @@
-"""GeoPackage, shapefile, GeoJSON, KML, GPX and whatever else GDAL reads."""
+"""Reads the vector formats: GeoPackage and all others that GDAL knows, and Parquet through pyarrow."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
@@ -21,10 +22,9 @@ from ...options.roles import OBSTACLES
 from ..names import distinct_names
 from ..plain_path import plain_path
 from . import cut_short, geojson, osm
-from .fields import column_from_field
-from .positions.locating import locate, offers_a_position
-from .positions.misplaced import put_right
-from .positions.wkt import geometry_from_wkb
+from .columns import column_from_field
+from .geometry import geometry_from_wkb
+from .positions.locating import locate, offers_a_position, put_right
 from .request import Request
 from .shapefile import attribute_encoding, whole_shapefile
 
@@ -33,6 +33,8 @@ _FIXED_FIELD_DRIVERS = ("GPX", "KML", "LIBKML")
 _KML_DISPLAY_FIELDS = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
 _GPX_VERTEX_LAYERS = ("route_points", "track_points")
 _LARGEST_EXACT_FLOAT = 2**53
+
+PARQUET_SUFFIXES = (".parquet", ".geoparquet", ".feather", ".arrow")
 
 
 def read_vector(path: Path, request: Request) -> GeoDataFrame:
@@ -169,3 +171,26 @@ def _exact_integers(source: str, layer: str, name: str, rounded: np.ndarray) -> 
     exact = np.zeros(len(rounded), np.int64)
     exact[~missing] = fields[0]
     return pd.arrays.IntegerArray(exact, missing)
+
+
+def read_parquet(path: Path, request: Request) -> pd.DataFrame:
+    """A GeoDataFrame if the file describes a geometry, and otherwise a plain table."""
+    try:
+        import pyarrow
+    except ImportError as error:
+        # From 26 on, pyarrow installs beside numpy 1 but does not load.
+        package = '"pyarrow<26"' if np.__version__.startswith("1.") else "pyarrow"
+        raise request.error(
+            f"needs the Python package pyarrow ({error}). Install it with: python -m pip install {package}"
+        ) from error
+
+    feather = path.suffix.lower() in (".feather", ".arrow")
+    try:
+        try:
+            return gpd.read_feather(path) if feather else gpd.read_parquet(path)
+        except ValueError as error:
+            if "Missing geo metadata" not in str(error):
+                raise
+        return pd.read_feather(path) if feather else pd.read_parquet(path)
+    except (pyarrow.ArrowException, ValueError) as error:
+        raise request.broken(error) from error

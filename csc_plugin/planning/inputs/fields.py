@@ -7,8 +7,7 @@ import pandas as pd
 
 from ...core.arrays import Floats, Mask
 from ...errors import InputError
-from ...files.reading.numbers import MISSING
-from ...files.reading.quantities import LENGTH_UNITS, Quantity, length_unit_in, same_unit
+from ...files.reading.numbers import LENGTH_UNITS, MISSING, Quantity, length_unit_in, same_unit
 from ...monitor import Monitor
 from ...options import Options, flag
 from ...options.roles import SITES

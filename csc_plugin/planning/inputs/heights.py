@@ -10,8 +10,8 @@ import pandas as pd
 
 from ...core.arrays import Floats, Mask
 from ...files.reading import numbers
+from ...files.reading.numbers import LENGTH_UNITS, Quantity, split_unit
 from ...files.reading.positions.headers import words
-from ...files.reading.quantities import LENGTH_UNITS, Quantity, split_unit
 from ...files.writing.fields import as_text
 from ...monitor import Monitor
 from ...options import Options, flag

@@ -11,8 +11,8 @@ from geopandas import GeoSeries
 
 from ...core.arrays import Floats, Mask
 from ...errors import InputError
-from ...files.reading.quantities import LENGTH_UNITS
-from ...files.reading.solids import with_footprints
+from ...files.reading.geometry import with_footprints
+from ...files.reading.numbers import LENGTH_UNITS
 from ...geo.space import Shapes, cleaning
 from ...layer import Layer
 from ...monitor import Monitor

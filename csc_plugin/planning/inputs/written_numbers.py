@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.arrays import Floats
 from ...errors import InputError
 from ...files.reading import numbers
-from ...files.reading.quantities import Quantity, split_unit
+from ...files.reading.numbers import Quantity, split_unit
 from ...monitor import Monitor
 from ...options import flag
 from .features import Features

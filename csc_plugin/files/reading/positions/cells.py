@@ -12,8 +12,8 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
+from ..geometry import looks_like_wkt
 from ..numbers import MARKS, is_number, parse_angle
-from .wkt import looks_like_wkt
 
 _NUMBER = r"""["']?\s*([-+\u2212]?\d+(?:[.,]\d+)?)"""
 _LATITUDE = re.compile(rf"""\b(?:lat|latitude)["']?\s*[:=]?\s*{_NUMBER}""", re.I)

@@ -1,6 +1,9 @@
-"""The numbers in one column of coordinates."""
+"""The numbers in a column of coordinates, with any minutes, seconds and hemisphere in other columns."""
 
 from __future__ import annotations
+
+import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,8 +11,26 @@ import pandas as pd
 from ....errors import Advice
 from .. import numbers
 from ..request import Request, listing
+from .headers import (
+    HEMISPHERES,
+    hemisphere_in,
+    is_hemisphere_column,
+    is_just_a_direction,
+    letter_for_o,
+    parts_of,
+    words,
+)
 
 LETTERS = ("EW", "NS")
+
+_FRACTIONS = {1e6: "millionths", 1e7: "ten-millionths"}
+"""Radios and GPS receivers count degrees in these."""
+LARGEST_ON_A_GRID = 7e7
+
+ASTRIDE_DEGREES = 3
+"""Only this near the equator or Greenwich does one table lie in both hemispheres."""
+
+_LONE_O = re.compile(r"(?<![A-Za-z])O(?![A-Za-z])")
 
 
 def coordinates(
@@ -64,3 +85,153 @@ def texts_of(column: pd.Series) -> list[str]:
 def holds_for_most(holds: np.ndarray, values: np.ndarray) -> bool:
     """Of the values that are neither 0 nor empty."""
     return 2 * np.count_nonzero(holds & (values != 0)) >= np.count_nonzero(np.nan_to_num(values))
+
+
+class Angles(NamedTuple):
+    values: np.ndarray
+    further_columns: list[str]
+    """Those that went into the values, beside the degrees."""
+
+
+def angles(
+    table: pd.DataFrame, pair: tuple[str, ...], axis: int, mark: str | None, request: Request
+) -> Angles:
+    """The longitudes (`axis` 0) or latitudes of a pair, with their minutes, seconds and hemisphere."""
+    name, letters = pair[axis], LETTERS[axis]
+    parts = parts_of(name, list(table.columns))
+    respelled = {} if axis else without_o(table, [name, *parts.hemispheres])
+    table = table.assign(**respelled) if respelled else table
+    values = coordinates(table[name], letters, True, mark, request)
+    side = next((each for each in parts.hemispheres if holds_sides(table[each], letters, request)), None)
+    finer = [
+        each for each in (parts.minutes, parts.seconds) if each and each != side and _has_digits(table[each])
+    ]
+    if parts.minutes in finer and holds_for_most((values % 1 == 0) & (np.abs(values) <= 360), values):
+        values = _with_minutes(values, [table[each] for each in finer], letters, request)
+    else:
+        finer = []
+    if side is not None and is_a_bearing(table, pair, axis, side, request):
+        side = None
+    for each in (each for each in respelled if each in (name, side)):
+        request.warn(
+            f"has O in its column {each}, read as {letter_for_o(each, name)}. If that is wrong, write E or W."
+        )
+    if side is not None:
+        return Angles(with_sides(values, table[side], letters, request), [*finer, side])
+    named = hemisphere_in(name, letters, pair[1 - axis])
+    if named == letters[1] and not is_signed_by_letters(table[name]):
+        values = on_the_negative_side(values, name, letters[1], request)
+    return Angles(values, finer)
+
+
+def steps_in_a_degree(x: np.ndarray, y: np.ndarray, names: tuple[str, ...], request: Request) -> float:
+    """1, but for whole numbers like Meshtastic's `latitudeI` whose name or size rules out a grid."""
+    both = np.abs(np.concatenate([x, y]))
+    both = both[np.isfinite(both) & (both != 0)]
+    if not len(both) or (both % 1).any() or np.median(both) <= 360 or both.max() > 1.8e9:
+        return 1
+    ending = " ".join(["", *words(names[0])])
+    named = 1e7 if ending.endswith((" i", " e 7")) else 1e6 if ending.endswith(" e 6") else None
+    if named is None and both.max() <= LARGEST_ON_A_GRID:
+        return 1
+    could_be_either = named is None and not ((np.abs(x) > 180e6).any() or (np.abs(y) > 90e6).any())
+    steps = named or (1e6 if could_be_either else 1e7)
+    reading = f"has whole numbers in {' / '.join(names)}, read as {_FRACTIONS[steps]} of a degree."
+    if could_be_either:
+        request.warn(f"{reading} If they are ten-millionths, call the columns lonE7 and latE7.")
+    else:
+        request.note(reading)
+    return steps
+
+
+def _with_minutes(degrees: np.ndarray, parts: list[pd.Series], letters: str, request: Request) -> np.ndarray:
+    """A row with whole degrees and nothing more could be anywhere within 100 km, so it has no position."""
+    size, negative = np.abs(degrees), np.signbit(degrees)
+    whole, refined = degrees % 1 == 0, np.zeros(len(degrees), bool)
+    for column, in_a_degree in zip(parts, (60, 3600)):
+        values = coordinates(column, letters, True, None, request)
+        report_unread(column, np.abs(values) > 60, "from 0 to 60", request)
+        blank = np.array([numbers.is_missing(text) for text in texts_of(column)], bool)
+        values = np.where(blank, 0, np.where(np.abs(values) > 60, np.nan, values))
+        size = size + np.where(whole, np.abs(values) / in_a_degree, 0)
+        negative |= values < 0
+        refined |= ~blank
+    return np.where(whole & ~refined, np.nan, np.where(negative, -size, size))
+
+
+def _has_digits(column: pd.Series) -> bool:
+    return any(text[:1].isdigit() or text[1:2].isdigit() for text in texts_of(column.dropna().head(100)))
+
+
+def without_o(table: pd.DataFrame, names: list[str]) -> dict[str, pd.Series]:
+    """The columns that hold O, with E or W for it where their name or the first name shows which."""
+    changed = {}
+    for name in names:
+        letter = letter_for_o(name, names[0])
+        if letter and not pd.api.types.is_numeric_dtype(table[name]):
+            texts = texts_of(table[name])
+            if any(map(_LONE_O.search, texts)):
+                changed[name] = pd.Series([_LONE_O.sub(letter, text) for text in texts], table.index)
+    return changed
+
+
+def holds_sides(column: pd.Series, letters: str, request: Request) -> bool:
+    sides = _sides(column, letters)
+    holds = np.isin(sides, list(letters)).sum() > 0.8 * (sides != "").sum()
+    if not holds and (sides != "").any() and is_hemisphere_column(str(column.name)):
+        raise request.error(
+            f"has {next(filter(None, texts_of(column)))!r} in column {column.name}, which should say "
+            f"{letters[0]} or {letters[1]}. Mend that column, or remove it if the values have their signs."
+        )
+    return bool(holds)
+
+
+def is_a_bearing(table: pd.DataFrame, pair: tuple[str, ...], axis: int, side: str, request: Request) -> bool:
+    """Whether a column such as Direction says which way a thing faces, or its quarter of the town."""
+    names, letters = list(table.columns), LETTERS[axis]
+    twins = set(parts_of(pair[1 - axis], names).hemispheres) - {side}
+    # Where each axis has one, they are hemispheres.
+    if not is_just_a_direction(side) or any(holds_sides(table[t], LETTERS[1 - axis], request) for t in twins):
+        return False
+    xy = plain_numbers(table, pair)
+    found = set(_sides(table[side], letters)) & set(letters)
+    if (xy < 0).any() or (len(found) > 1 and (xy[:, axis] > ASTRIDE_DEGREES).any()):
+        return True
+    if letters[1] in found:
+        request.warn(
+            f"has {letters[1]} in its column {side}, read as the hemisphere of {pair[axis]}. "
+            "If it means something else, rename that column."
+        )
+    return False
+
+
+def with_sides(values: np.ndarray, column: pd.Series, letters: str, request: Request) -> np.ndarray:
+    sides = _sides(column, letters)
+    known = np.isin(sides, list(letters)) | (values < 0)
+    report_unread(column, ~known, " or ".join(letters), request)
+    # Where no row is west or south, an empty cell can hide nothing.
+    known |= (sides == "") & (letters[1] not in sides)
+    return np.where(known, np.where(sides == letters[1], -np.abs(values), values), np.nan)
+
+
+def on_the_negative_side(values: np.ndarray, name: str, letter: str, request: Request) -> np.ndarray:
+    """Under "Longitude (W)", a minus sign on most values only repeats the header."""
+    request.note(f"has {letter} in the name of its column {name}, so those values count as negative.")
+    return -np.abs(values) if holds_for_most(values < 0, values) else -values
+
+
+def is_signed_by_letters(column: pd.Series) -> bool:
+    return any(
+        text[:1].isalpha() or text[-1:].isalpha()
+        for text in texts_of(column.dropna().head(100))
+        if any(map(str.isdigit, text))
+    )
+
+
+def _sides(column: pd.Series, letters: str) -> np.ndarray:
+    """Per row one of `letters`, nothing, or a question mark."""
+    known = {"": "", **HEMISPHERES}
+    known |= {ns + ew: (ns if letters == "NS" else ew).upper() for ns in "ns" for ew in "ew"}
+    if "sign" in words(str(column.name)):
+        known |= {"+": letters[0], "-": letters[1], "1": letters[0], "-1": letters[1]}
+    return np.array([known.get(text.lower().rstrip("."), "?") for text in texts_of(column)], str)

@@ -1,4 +1,4 @@
-"""Geometry for the rows of a table. Where it offers several positions, they are compared first."""
+"""Gives the rows of a table their geometry. If it offers several positions, they are compared first."""
 
 from __future__ import annotations
 
@@ -8,16 +8,19 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import shapely
 from geopandas import GeoDataFrame
 
-from ....errors import Advice, Message
+from ....errors import Advice, InputError, Message
 from .. import numbers
 from ..crs import given_crs
 from ..request import Request, listing, matching
-from .comparing import FEWER_PLACES, STRAY_SHARE, agree, differing_rows, in_step_with, is_rounded_copy
-from .headers import degree_pairs, grid_pairs, wkt_columns, words
-from .offer import Offer
-from .offers import offers_in, readers_for
+from .coordinates import plain_numbers
+from .finding import from_pair, offers_in, readers_for
+from .headers import degree_pairs, grid_pairs, hemisphere_in, parts_of, wkt_columns, words
+from .offers import FEWER_PLACES, STRAY_SHARE, Offer, agree, differing_rows, in_step_with, is_rounded_copy
+
+SAME_DEGREES = 1e-9
 
 
 def names_a_position(names: Sequence[str], request: Request) -> bool:
@@ -199,3 +202,36 @@ def _check_one_zone(table: pd.DataFrame, request: Request) -> None:
                     f"has the zones {listing(sorted(zones))} in its column {name}, but all its rows are "
                     "read in one coordinate system. Export it with longitude and latitude."
                 )
+
+
+def put_right(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
+    """QGIS, for one, opens a column "Longitude (W)" as degrees east."""
+    names, geometry = list(frame.columns), np.asarray(frame.geometry.values)
+    for pair in degree_pairs(names) if frame.crs is None or frame.crs.is_geographic else []:
+        plain = plain_numbers(frame, pair)
+        if _stand_at(geometry, plain[:, ::-1]) and not _stand_at(geometry, plain):
+            request.warn(
+                f"has points whose x is its column {pair[1]} and whose y is {pair[0]}, so one or the other "
+                "is swapped. The points are used: check on a map that they are in the right place."
+            )
+        if not any(any(parts_of(name, names)) or hemisphere_in(name, "WS") for name in pair):
+            continue
+        try:
+            offer = from_pair(frame, pair, None, replace(request, notes=[], warnings=[]))
+        except InputError:
+            continue
+        if _stand_at(geometry, plain) and not _stand_at(geometry, offer.middles):
+            columns = listing([*pair, *offer.further_columns])
+            request.warn(
+                "has points that ignore the minutes or the hemisphere in its own columns. "
+                f"They were moved to where these say: {columns}."
+            )
+            return GeoDataFrame(
+                frame.drop(columns="geometry"), geometry=offer.geometry, crs=frame.crs or offer.crs
+            )
+    return frame
+
+
+def _stand_at(geometry: np.ndarray, xy: np.ndarray) -> bool:
+    apart = np.hypot(shapely.get_x(geometry) - xy[:, 0], shapely.get_y(geometry) - xy[:, 1])
+    return bool(np.isfinite(apart).any() and np.nanmax(apart) < SAME_DEGREES)

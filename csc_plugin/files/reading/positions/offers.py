@@ -1,76 +1,169 @@
-"""Every position that a table offers: pairs of columns, and columns that hold a whole one."""
+"""One position that a table offers for its rows, and the tests of whether two offers are the same places."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
+import shapely
+from pyproj import CRS
 
 from ....errors import InputError
 from ....geo.space import WGS84
+from ....geo.space.crs import reproject, unit_size, utm_code
 from ..crs import could_be_degrees, is_at_origin
-from ..request import Request, matching
+from ..request import Request
 from . import headers
-from .angles import angles, steps_in_a_degree
-from .cells import is_plainly_a_pair
-from .coordinates import LETTERS, coordinates
-from .offer import Offer, points_at
-from .one_column import from_one_column, holds_positions, mostly
 
-Reader = Callable[[Request], Offer]
-
-
-def offers_in(table: pd.DataFrame, request: Request, mark: str | None) -> list[Offer]:
-    """Just the one that the user named, if any. One that cannot be read carries its error."""
-    offers = []
-    for names, read in readers_for(table, request, mark).items():
-        own = replace(request, notes=[], warnings=[])
-        try:
-            offers.append(read(own))
-        except InputError as error:
-            offers.append(Offer(names, np.full(len(table), None, dtype=object), None, own, error=error))
-    return offers
+SAME_PLACE_M = 12.0
+"""A little more than the last of four decimals of a degree."""
+METRES_IN_A_DEGREE = 111_320.0
+EARTH_RADIUS_M = 6.371e6
+STRAY_SHARE = 0.05
+"""Two offers that differ in no more than this share of their rows are copies of one position."""
+FEWER_PLACES = 0.8
+WEB_MERCATOR = 3857
 
 
-def readers_for(table: pd.DataFrame, request: Request, mark: str | None) -> dict[tuple[str, ...], Reader]:
-    names, settings = list(table.columns), request.settings
-    wanted = [matching(name, names) for name in (settings.x, settings.y, settings.wkt) if name is not None]
-    if None in wanted:
-        return {}
-    if wanted:
-        groups = [tuple(dict.fromkeys(filter(None, wanted)))]
-    else:
-        groups = [*headers.degree_pairs(names), *headers.grid_pairs(names)]
-        groups += [(name,) for name in names if holds_positions(table[name])]
-        groups = groups or [(name,) for name in names if mostly(is_plainly_a_pair, table[name])]
-    return {
-        group: partial(from_pair, table, group, mark)
-        if len(group) == 2
-        else partial(from_one_column, table[group[0]])
-        for group in groups
-    }
+@dataclass(frozen=True, eq=False)
+class Offer:
+    names: tuple[str, ...]
+    """The x and y columns, or the one column."""
+    geometry: np.ndarray
+    crs: CRS | None
+    request: Request
+    """It has the notes and warnings about this offer, which count only if it is taken."""
+    further_columns: tuple[str, ...] = ()
+    order_is_guessed: bool = False
+    shown_crs: str | None = None
+    """The CRS of its columns, where only a comparison with another offer showed it."""
+    error: InputError | None = None
+
+    @property
+    def label(self) -> str:
+        return " / ".join(self.names)
+
+    @property
+    def is_bare(self) -> bool:
+        return all(map(headers.is_bare, self.names))
+
+    @cached_property
+    def filled(self) -> np.ndarray:
+        return np.isfinite(self.middles).all(axis=1) & ~is_at_origin(self.geometry)
+
+    @cached_property
+    def middles(self) -> np.ndarray:
+        bounds = shapely.bounds(self.geometry)
+        return bounds[:, :2] / 2 + bounds[:, 2:] / 2
+
+    @cached_property
+    def in_degrees(self) -> bool:
+        return self.crs.is_geographic if self.crs else could_be_degrees(self.geometry[self.filled])
+
+    @cached_property
+    def has_shapes(self) -> bool:
+        return bool((shapely.get_num_coordinates(self.geometry) > 1).any())
+
+    def places(self, rows: np.ndarray) -> int:
+        """How many different positions those rows have."""
+        return len(np.unique(self.middles[rows & self.filled], axis=0))
 
 
-def from_pair(table: pd.DataFrame, names: tuple[str, ...], mark: str | None, request: Request) -> Offer:
-    further: list[str] = []
-    degrees = all(map(headers.names_an_angle, names))
-    if degrees:
-        lon, lat = (angles(table, names, axis, mark, request) for axis in (0, 1))
-        x, y, further = lon.values, lat.values, lon.further_columns + lat.further_columns
-        steps = steps_in_a_degree(x, y, names, request)
-        x, y = x / steps, y / steps
-    else:
-        x, y = (coordinates(table[name], each, False, mark, request) for name, each in zip(names, LETTERS))
-    geometry = points_at(x, y)
-    in_degrees = degrees and could_be_degrees(geometry[~is_at_origin(geometry)])
-    offer = Offer(names, geometry, WGS84 if in_degrees else None, request, tuple(further))
-    whole = in_degrees and not (offer.middles[offer.filled] % 1).any()
-    if whole and 2 * offer.places(offer.filled) < offer.filled.sum():
-        request.warn(
-            f"has only whole degrees in {offer.label}, so many rows share a place. If other columns hold "
-            "the minutes and seconds, call them lat_min, lat_sec, lon_min and lon_sec."
-        )
+def points_at(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    geometry = shapely.points(x, y)
+    geometry[np.isnan(x) | np.isnan(y)] = None
+    return geometry
+
+
+def in_step_with(anchor: Offer, offer: Offer) -> Offer:
+    """`offer` in the degrees of `anchor`, where its numbers show how it gets there."""
+    if offer is anchor or not (offer.crs is None or offer.order_is_guessed or offer.crs != anchor.crs):
+        return offer
+    home, own = (np.median(each.middles[each.filled], axis=0) for each in (anchor, offer))
+    if offer.order_is_guessed and np.abs(own[::-1] - home).max() < min(1, np.abs(own - home).max()):
+        offer = replace(offer, geometry=shapely.transform(offer.geometry, np.fliplr))
+        own = own[::-1]
+    if offer.in_degrees and np.abs(own - home).max() < 1:
+        request = replace(offer.request, warnings=[]) if offer.order_is_guessed else offer.request
+        shown = None if offer.crs else "EPSG:4326"
+        return replace(offer, crs=anchor.crs, request=request, order_is_guessed=False, shown_crs=shown)
+    both = anchor.filled & offer.filled
+    if offer.in_degrees or not both.any():
+        return offer
+    for crs in [offer.crs] if offer.crs else [CRS(WEB_MERCATOR), CRS(utm_code(*home))]:
+        moved = _in_degrees(offer, crs)
+        if offer.crs or np.median(_metres_apart(anchor, moved)[both]) < SAME_PLACE_M:
+            return moved if offer.crs else replace(moved, shown_crs=crs.to_string())
     return offer
+
+
+def differing_rows(one: Offer, other: Offer) -> np.ndarray:
+    """The rows in which both have a position, and not the same."""
+    both = one.filled & other.filled
+    places = sorted(each.places(both) for each in (one, other))
+    if one.crs == other.crs and one.in_degrees == other.in_degrees:
+        apart = _metres_apart(one, other) > SAME_PLACE_M
+        # Every pole lies in its district, but the district is not the pole.
+        coarser = (one.has_shapes or other.has_shapes) and places[0] < FEWER_PLACES * places[1]
+        return both & (apart | coarser)
+    if places[0] < FEWER_PLACES * places[1]:
+        return both
+    if one.has_shapes or other.has_shapes or not both.any():
+        return np.zeros(len(both), bool)
+    known, unknown = (one, other) if one.crs or not other.crs else (other, one)
+    differing = both.copy()
+    differing[both] = _misfits(_in_metres(known, known.middles[both]), unknown.middles[both])
+    return differing
+
+
+def agree(one: Offer, other: Offer) -> bool:
+    return bool(differing_rows(one, other).sum() <= STRAY_SHARE * (one.filled & other.filled).sum())
+
+
+def is_rounded_copy(coarse: Offer, fine: Offer) -> bool:
+    if coarse.has_shapes or fine.has_shapes or (coarse.filled & ~fine.filled).any():
+        return False
+    rough, exact = coarse.middles[coarse.filled], fine.middles[coarse.filled]
+    for decimals in range(1, 5):
+        if (np.abs(np.round(rough, decimals) - rough) < 1e-9).all():
+            gap = np.abs(rough - exact).max()
+            is_finer = (np.abs(np.round(exact, decimals) - exact) > 1e-9).any()
+            return bool(is_finer and gap <= 0.5001 * 10.0**-decimals)
+    return False
+
+
+def _in_degrees(offer: Offer, source: CRS) -> Offer:
+    geometry = np.where(offer.filled, offer.geometry, np.array(None))
+    return replace(
+        offer, geometry=shapely.transform(geometry, lambda xy: reproject(xy, source, WGS84)), crs=WGS84
+    )
+
+
+def _metres_apart(one: Offer, other: Offer) -> np.ndarray:
+    """A line or an area counts by its box, since its label point may lie off it."""
+    boxes = (shapely.envelope(each.geometry) if each.has_shapes else each.geometry for each in (one, other))
+    with np.errstate(invalid="ignore"):
+        return shapely.distance(*boxes) * _unit(one)
+
+
+def _unit(offer: Offer) -> float:
+    return METRES_IN_A_DEGREE if offer.in_degrees else unit_size(offer.crs) if offer.crs else 1.0
+
+
+def _in_metres(offer: Offer, xy: np.ndarray) -> np.ndarray:
+    return (xy - np.median(xy, axis=0)) * _unit(offer)
+
+
+def _misfits(metres: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Over a town, any projection is a linear map of any other. Over a country it bends a little."""
+    terms = np.column_stack([np.clip(other - np.median(other, axis=0), -1e9, 1e9), np.ones(len(other))])
+    metres = np.clip(metres, -1e9, 1e9)
+    reach = np.hypot(*metres.T)
+    # Wild rows must not tilt the fit.
+    core = (reach <= np.quantile(reach, 0.9)) & (
+        np.hypot(*terms.T[:2]) <= 10 * np.median(np.hypot(*terms.T[:2]))
+    )
+    fit = np.linalg.lstsq(terms[core], metres[core], rcond=None)[0]
+    allowed = SAME_PLACE_M + 4 * reach[core].max(initial=0) ** 2 / EARTH_RADIUS_M
+    return np.hypot(*(terms @ fit - metres).T) > allowed

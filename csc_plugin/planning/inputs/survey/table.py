@@ -12,9 +12,8 @@ import pandas as pd
 
 from ....errors import InputError
 from ....files.reading import read_tables
-from ....files.reading.numbers import is_missing, parse_number
+from ....files.reading.numbers import is_missing, parse_number, split_unit
 from ....files.reading.positions.headers import words
-from ....files.reading.quantities import split_unit
 from ....files.reading.request import Columns, listing
 from ....layer import Layer
 from ....monitor import Monitor

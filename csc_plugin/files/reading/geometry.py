@@ -1,8 +1,9 @@
-"""Geometry from well-known text and binary."""
+"""Geometry from WKT and WKB, including the curves and 3D solids that shapely cannot read."""
 
 from __future__ import annotations
 
 import re
+import struct
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,14 +13,18 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from ..request import Request, listing
-from ..solids import as_plain_wkb
+from ...geo.space.parts import explode
+from .request import Request, listing
 
 _SRID = re.compile(r"SRID=(\d+);\s*", re.IGNORECASE)
 _KINDS = "[A-Z]*(POINT|STRING|RING|POLYGON|COLLECTION|CURVE|SURFACE|TRIANGLE|TIN)"
 _TYPE = re.compile(r"(SRID=\d+;\s*)?" + _KINDS + r"[ ZM]*(\(\s*[-+(\d.A-Z]|EMPTY)", re.IGNORECASE)
 _POINT_WITH_COMMA = re.compile(r"^(POINT\s*\(\s*[-+\d.]+)\s*,", re.IGNORECASE)
 _CURVED = re.compile(r"CIRCULARSTRING|CURVE|SURFACE", re.IGNORECASE)
+
+_POLYGON, _MULTIPOLYGON, _COLLECTION, _POLYHEDRON, _TIN, _TRIANGLE = 3, 6, 7, 15, 16, 17
+_PLAIN_TYPES = {_POLYHEDRON: _MULTIPOLYGON, _TIN: _MULTIPOLYGON, _TRIANGLE: _POLYGON}
+_Z_FLAG = 0x80000000
 
 
 def looks_like_wkt(text: str) -> bool:
@@ -72,3 +77,51 @@ def _straightened(texts: np.ndarray) -> np.ndarray:
         rows = "".join('"{}",\n'.format(text.replace('"', "")) for text in texts)
         path.write_text("WKT,unused\n" + rows, encoding="utf-8")
         return geometry_from_wkb(raw.read(str(path))[2])
+
+
+def footprint(faces: np.ndarray) -> shapely.Geometry | None:
+    """The union of the faces, seen from above. Repairing them as one shape would cancel roof and floor."""
+    flat = shapely.force_2d(faces)
+    flat = explode(shapely.make_valid(flat[shapely.area(flat) > 0]))[0]
+    flat = flat[shapely.area(flat) > 0]
+    return shapely.union_all(flat) if len(flat) else None
+
+
+def with_footprints(shapes: np.ndarray) -> np.ndarray:
+    """Replace each shape that is made of overlapping 3D faces with its footprint."""
+    shapes = shapes.copy()
+    several = shapely.has_z(shapes) & (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOLYGON)
+    for place in np.flatnonzero(several):
+        faces = explode(shapes[[place]])[0]
+        if np.isfinite(shapely.get_coordinates(faces)).all():
+            shapes[place] = footprint(faces) or shapes[place]
+    return shapes
+
+
+def as_plain_wkb(wkb: bytes) -> bytes | None:
+    """Relabel polyhedral surfaces, TINs and triangles as the polygons that have the same layout."""
+    data = bytearray(wkb)
+
+    def relabel(at: int) -> int:
+        """Returns where the geometry ends."""
+        order = "<" if data[at] else ">"
+        code, size = struct.unpack_from(f"{order}II", data, at + 1)
+        extras, kind = divmod(code & ~_Z_FLAG, 1000)
+        plain = _PLAIN_TYPES.get(kind, kind)
+        if plain not in (_POLYGON, _MULTIPOLYGON, _COLLECTION):
+            raise ValueError("not a surface")
+        struct.pack_into(f"{order}I", data, at + 1, code - kind + plain)
+        point_bytes = 8 * (2 + bool(code & _Z_FLAG) + (extras + 1) // 2)
+        at += 9
+        for _ in range(size):
+            if plain == _POLYGON:
+                at += 4 + point_bytes * struct.unpack_from(f"{order}I", data, at)[0]
+            else:
+                at = relabel(at)
+        return at
+
+    try:
+        relabel(0)
+    except (ValueError, IndexError, struct.error):
+        return None
+    return bytes(data)
