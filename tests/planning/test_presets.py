@@ -6,7 +6,7 @@ import pytest
 
 from csc_plugin import CscError, budget, calibrate, check, cover, curve, read_settings, write
 from csc_plugin.cli import main
-from csc_plugin.files.report.page import render
+from csc_plugin.files.report import render
 from csc_plugin.geo import limits
 from csc_plugin.options.radios import PRESETS
 from csc_plugin.wording import summary_lines

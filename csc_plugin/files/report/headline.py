@@ -7,7 +7,6 @@ from ...result import Result
 from ...wording import amount, count, number, percent
 from ...wording.radio import ONLY_A_MODEL
 from .markup import Markup, join, paragraph, section, tag
-from .provenance import provenance
 
 TITLES = {
     "cover": "Sensor plan",
@@ -113,3 +112,16 @@ def _comparison(result: Result) -> Markup:
 
     bars = bar("This plan", value, texts[0], "plan"), bar("Proved limit", bound, texts[1], "limit")
     return tag("div", *bars, class_="bars")
+
+
+def provenance(result: Result) -> Markup:
+    day, _, time = result.settings.get("made", "").partition("T")
+    verb = "Checked" if result.kind == "check" else "Planned"
+    layers = result.settings.get("layers", {}).values()
+    filters = [f"Of {layer['name']}, only {layer['filter']}." for layer in layers if layer.get("filter")]
+    return join(
+        [
+            paragraph(day and f"{verb} on {day} at {time[:5]} (UTC{time[8:]}).", class_="note"),
+            paragraph("Not all features were used." if filters else "", *filters, class_="filters"),
+        ]
+    )

@@ -1,8 +1,9 @@
-"""The map of a plan, with legend and scale bar, and a closer look where it is too dense to read."""
+"""The map of a plan with its legend, scale bar and labels, and an enlargement if it is too dense to read."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,13 @@ from ... import bundled, schema
 from ...core.arrays import Floats, Indices, Mask
 from ...geo.space import Shapes
 from ...result import Result
-from ...wording import count, is_forced, too_far
-from ..styles import beyond_hop_limit, has_few_spare_links, weakest_links
-from . import furniture, pens
-from .drawing import paint, sketch
+from ...wording import count, distance, is_forced, too_far
+from ..styles import NAVY, PURPLE, VERMILION, WHITE, beyond_hop_limit, has_few_spare_links, weakest_links
+from . import pens
+from .charts import round_step
+from .drawing import WIDTH, Sketch, View, ground_shapes, overview, paint, sketch
 from .markup import Markup, join, paragraph, section, tag
 from .pens import Pen
-from .view import WIDTH, View, ground_shapes, overview
 
 MOST_SPARE_LINKS = 15_000
 MOST_LABELLED_GATEWAYS = 60
@@ -35,6 +36,8 @@ _STATUS_PENS = {
 }
 _GAP_PENS = {schema.LEFT_BY_BUDGET: pens.GAP_LEFT, schema.OUT_OF_REACH: pens.GAP_UNREACHABLE}
 
+_LABEL_OFFSETS = np.array([(140, -130), (-140, -130), (140, 130), (-140, 130), (190, 0), (-190, 0)])
+
 
 def map_sections(result: Result, numbered: Indices) -> Markup:
     """`numbered` holds the rows of the sensors that get the labels 1, 2, 3 and so on."""
@@ -46,20 +49,20 @@ def map_sections(result: Result, numbered: Indices) -> Markup:
     size = float(np.clip(spacing * view.scale / ROOMY, SMALLEST, 1))
     title = tag("h2", "The plan for the largest budget") if result.kind == "curve" else None
     if size > CROWDED:
-        numbers = join([furniture.numbers(labels, sensors, view), _captions(result, shapes, view)])
+        numbers = join([_number_labels(labels, sensors, view), _captions(result, shapes, view)])
         return tag("section", title, _figure(layers, view, size, numbers, notes))
 
     centre = labels[0] if len(labels) else sensors[np.abs(sensors - view.centre).sum(axis=1).argmin()]
     close = View(centre, WIDTH * spacing / (CLOSE_SIZE * ROOMY), WIDTH // 2)
     overlay = join(
         [
-            furniture.frame(close, view),
-            furniture.numbers(labels, sensors, view, close),
+            _enlargement_frame(close, view),
+            _number_labels(labels, sensors, view, close),
             _captions(result, shapes, view),
         ]
     )
     whole = tag("section", title, _figure(layers, view, size, overlay, notes))
-    numbers = join([furniture.numbers(labels, sensors, close), _captions(result, shapes, close)])
+    numbers = join([_number_labels(labels, sensors, close), _captions(result, shapes, close)])
     detail = _figure(layers, close, CLOSE_SIZE, numbers, ["The frame on the first map, enlarged."])
     return join([whole, section("A closer look", detail)])
 
@@ -70,11 +73,11 @@ def _shows_loads(result: Result) -> bool:
 
 def _captions(result: Result, shapes: dict[str, Shapes], view: View) -> Markup:
     """The letters of the weakest links, and the load of each gateway."""
-    letters = furniture.letters(shapes["links"][weakest_links(result.links)], view)
+    letters = _letter_labels(shapes["links"][weakest_links(result.links)], view)
     if result.gateways is None or not _shows_loads(result):
         return letters
     gateways = shapely.bounds(shapes["gateways"])[:, :2]
-    return join([letters, furniture.loads(gateways, result.gateways["n_sensors"].tolist(), view)])
+    return join([letters, _load_labels(gateways, result.gateways["n_sensors"].tolist(), view)])
 
 
 def _main_links(result: Result) -> Mask:
@@ -159,13 +162,105 @@ def _figure(
         "svg",
         *(paint(drawn, pen, size) for pen, drawn in sketches),
         overlay,
-        furniture.scale_bar(view),
+        _scale_bar(view),
         class_="map",
         viewBox=f"0 0 {WIDTH} {view.height}",
         role="img",
         aria_label="Map of the sensors, their links and the targets",
     )
-    legend = tag(
-        "ul", *(furniture.legend_entry(pen, drawn) for pen, drawn in reversed(sketches)), class_="legend"
-    )
+    legend = tag("ul", *(_legend_entry(pen, drawn) for pen, drawn in reversed(sketches)), class_="legend")
     return tag("figure", picture, tag("figcaption", legend, paragraph(*notes, class_="note")))
+
+
+def _legend_entry(pen: Pen, drawn: Sketch) -> Markup:
+    """With a swatch of the kind of shape that the layer has most of."""
+    nothing, nowhere = np.empty(0, object), np.empty((0, 2))
+    centre, stroke = np.array([[150.0, 150.0]]), shapely.linestrings([[(20, 150), (280, 150)]])
+    patch = shapely.buffer(
+        shapely.points(centre), 110, cap_style="round" if pen is pens.COVERAGE else "square"
+    )
+    swatches = [
+        (len(drawn.points), Sketch(centre, nowhere, nothing, nothing)),
+        (len(drawn.lines), Sketch(nowhere, nowhere, stroke, nothing)),
+        (len(drawn.areas), Sketch(nowhere, nowhere, nothing, patch)),
+        (0.5, Sketch(nowhere, centre, nothing, nothing)),
+    ]
+    swatch = max(swatches, key=lambda entry: entry[0])[1]
+    size = 1.5 if pen.radius < 50 else 1
+    return tag(
+        "li", tag("svg", paint(swatch, pen, size), viewBox="0 0 300 300", aria_hidden="true"), pen.label
+    )
+
+
+def _scale_bar(view: View) -> Markup:
+    metres = round_step(view.metres / 12)
+    left, right, y = 260, 260 + round(metres * view.scale), view.height - 230
+    bar = f"M{left} {y - 70}V{y}H{right}V{y - 70}"
+    return tag(
+        "g",
+        tag("rect", x=left - 110, y=y - 250, width=right - left + 220, height=350, rx=50, fill=WHITE + "dd"),
+        tag("path", d=bar, fill="none", stroke=NAVY, stroke_width=20),
+        tag("text", distance(metres), x=(left + right) // 2, y=y - 70, fill=NAVY),
+        class_="scale-bar",
+    )
+
+
+def _number_labels(numbered: Floats, sensors: Floats, view: View, enlarged: View | None = None) -> Markup:
+    """Each number on the freest side of its sensor. Left out if it has no room, or is in `enlarged`."""
+    labels: list[Markup] = []
+    symbols, taken = view.place(sensors), np.empty((0, 2))
+    for number, spot in enumerate(view.place(numbered), 1):
+        if enlarged and enlarged.shows(shapely.points(numbered))[number - 1]:
+            continue
+        places = spot + _LABEL_OFFSETS
+        free = (np.abs(places[:, None] - taken).max(axis=2) > 170).all(axis=1)
+        places = places[
+            free & (places > 90).all(axis=1) & (places < (WIDTH - 90, view.height - 90)).all(axis=1)
+        ]
+        if len(places):
+            room = np.linalg.norm(places[:, None] - symbols, axis=2).clip(max=600).sum(axis=1)
+            x, y = places[room.argmax()]
+            labels.append(tag("text", number, x=round(x), y=round(y) + 50, fill=VERMILION))
+            taken = np.vstack([taken, (x, y)])
+    return tag("g", *labels, class_="labels")
+
+
+def _letter_labels(links: Shapes, view: View) -> Markup:
+    """A, B, C and so on, each at the middle of its link."""
+    bounds = shapely.bounds(links)
+    return join(
+        tag("text", letter, x=round(x), y=round(y) + 50, fill=PURPLE, class_="letter")
+        for letter, (x, y) in zip(ascii_uppercase, view.place((bounds[:, :2] + bounds[:, 2:]) / 2))
+        if 0 < x < WIDTH and 0 < y < view.height
+    )
+
+
+def _load_labels(gateways: Floats, served: Iterable[int], view: View) -> Markup:
+    """Under each gateway that is on the map, the number of sensors that it serves."""
+    labels = (
+        tag("text", load, x=round(x), y=round(y) + 270, fill=NAVY)
+        for (x, y), load in zip(view.place(gateways), served)
+        if 0 < x < WIDTH and 0 < y < view.height
+    )
+    return tag("g", *labels, class_="loads")
+
+
+def _enlargement_frame(close: View, view: View) -> Markup:
+    width, height = np.array([WIDTH, close.height]) * view.scale / close.scale
+    x, y = view.place(close.centre) - (width / 2, height / 2)
+    return tag("rect", x=x, y=y, width=width, height=height, fill="none", stroke="#000", stroke_width=18)
+
+
+def shared_definitions() -> Markup:
+    """The hatching that maps and legends refer to."""
+    stripe = tag("path", d="M25 0V50", stroke=PURPLE, stroke_width=14)
+    pattern = tag(
+        "pattern",
+        stripe,
+        id="hatch",
+        width=50,
+        height=50,
+        patternUnits="userSpaceOnUse",
+        patternTransform="rotate(45)",
+    )
+    return tag("svg", pattern, class_="definitions", aria_hidden="true")

@@ -13,7 +13,7 @@ from ...options.radios import ASSUMED_IN_A_WALK_TEST, DEFAULT_RELIABILITY
 from ...wording import distance, number
 from ...wording.radio import ONLY_A_MODEL, calibration_lines
 from ..styles import BLUE, GREY, NAVY, ORANGE
-from .axes import Axes, key, spanning_ticks
+from .charts import Axes, key, spanning_ticks
 from .findings import warnings_section
 from .headline import masthead, tiles
 from .markup import Markup, join, paragraph, section, tag

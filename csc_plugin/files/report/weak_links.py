@@ -15,7 +15,7 @@ from ...result import Profile, Result
 from ...wording import distance, number
 from ...wording.radio import ONLY_A_MODEL
 from ..styles import GREY, NAVY, PINK, SKY, weakest_links
-from .axes import Axes, key, spanning_ticks
+from .charts import Axes, key, spanning_ticks
 from .markup import Markup, join, paragraph, section, table, tag
 
 _GROUND = {"fill": "#d9cdb4", "stroke": "#8a7a55", "stroke_width": 1.5}

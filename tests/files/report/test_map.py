@@ -11,7 +11,7 @@ import shapely
 import csc_plugin
 from csc_plugin.files import styles
 from csc_plugin.files.report import render
-from csc_plugin.files.report.view import WIDTH
+from csc_plugin.files.report.drawing import WIDTH
 from tests.files.report.results import HOME, chain, chain_result, chain_targets, parse, points
 
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from csc_plugin import check, cover, curve, write
-from csc_plugin.files.report.page import render
+from csc_plugin.files.report import render
 from csc_plugin.files.styles import style_xml
 from csc_plugin.schema import our_columns
 from csc_plugin.wording import summary_lines

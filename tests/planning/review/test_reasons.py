@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from csc_plugin import budget, check, core, cover, curve, schema
-from csc_plugin.files.report.page import render
+from csc_plugin.files.report import render
 from csc_plugin.geo import limits
 from csc_plugin.planning.results.summary import more_time_may_help
 from csc_plugin.wording import summary_lines

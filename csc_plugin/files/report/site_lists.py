@@ -1,17 +1,20 @@
-"""Every sensor and gateway, as a list to print and tick off."""
+"""The lists for the crew: what a revision adds and removes, and every sensor and gateway to tick off."""
 
 from __future__ import annotations
 
 import re
 from typing import Any
 
+from ... import schema, wording
 from ...result import Result
 from ...wording import number
 from ..writing.crew import CrewPlan
 from ..writing.crew.roster import is_on_earth, site_table
 from ..writing.crew.text import printable, rows_of
 from .findings import MOST_LETTERS
-from .markup import Markup, paragraph, table, tag
+from .markup import Markup, paragraph, section, table, tag
+
+MOST_CHANGES = 500
 
 MOST_LISTED = 10_000
 FEW = 50
@@ -27,6 +30,31 @@ _HEADS = {
     "next_hop": "Next hop",
     "links_to": "Links to",
 }
+
+
+def changes_section(result: Result) -> Markup | None:
+    removed = result.removed
+    if removed is None:
+        return None
+    was, why = (removed[schema.column_of(name, removed.columns)] for name in ("was", "why"))
+    rows = [
+        (name, kind, f"removed: {cause}") for name, kind, cause in zip(schema.site_names(removed), was, why)
+    ]
+    for kind, sites, ids in (
+        ("sensor", result.sensors, "site_id"),
+        ("gateway", result.gateways, "gateway_id"),
+    ):
+        if sites is not None:
+            names = schema.site_names(sites, ids)[schema.is_added(sites)]
+            rows += [(name, kind, schema.ADDED) for name in names]
+    shown = [(printable(name)[:MOST_LETTERS], *rest) for name, *rest in rows[:MOST_CHANGES]]
+    more = f"The first {MOST_CHANGES:,} of {len(rows):,}: the layers hold all." * (len(rows) > len(shown))
+    return section(
+        "Changes to the previous plan",
+        paragraph(wording.changes(result), wording.trade(result)),
+        table(["Name", "Role", "Change"], shown, ["Role", "Change"]) if rows else None,
+        paragraph(more, class_="note"),
+    )
 
 
 def sensor_list(result: Result) -> Markup | None:
