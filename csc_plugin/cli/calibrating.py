@@ -7,7 +7,7 @@ import json
 from .. import api
 from ..files.atomic import check_replaceable
 from ..files.report import write_report
-from ..files.writing.radio_model import check_model_writable, write_model
+from ..files.writing import check_model_writable, write_model
 from ..wording.radio import calibration_lines
 from . import status
 from .arguments import Command

@@ -1,7 +1,8 @@
-"""A result as files: one GeoPackage, a shapefile or GeoJSON file for each layer, or one file for the crew."""
+"""Writes a plan as a GeoPackage, shapefiles, GeoJSON or a crew's file, and a radio model as JSON."""
 
 from __future__ import annotations
 
+import json
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -15,9 +16,7 @@ from ..endings import CREW_ENDINGS, FOR_THE_CREW, check_crew_ending, require_pla
 from ..stored_settings import input_files
 from . import crew
 from .file_set import SUFFIXES, existing_members, write_file_set
-from .geopackage import write_geopackage
-from .kept import read_crew_plan, read_settings
-from .radio_model import write_model
+from .geopackage import read_crew_plan, read_settings, write_geopackage
 
 __all__ = ["check_writable", "export", "read_settings", "write"]
 
@@ -76,4 +75,21 @@ def _write_for_crew(plan: crew.CrewPlan, path: Path, monitor: Monitor | None) ->
     content = crew.crew_file(plan, path.suffix.lower(), monitor or Monitor())
     with replacing(path) as temporary:
         temporary.write_bytes(content)
+    return path
+
+
+def check_model_writable(path: Path, overwrite: bool, inputs: Iterable[str | Path]) -> None:
+    if path.suffix.lower() != ".json":
+        raise InputError(f"Cannot write {path}: the name of a radio model must end in .json.")
+    check_replaceable(path, overwrite, inputs)
+
+
+def model_text(calibration: Calibration) -> str:
+    return json.dumps(calibration.summary, indent=2) + "\n"
+
+
+def write_model(calibration: Calibration, path: Path, overwrite: bool) -> Path:
+    check_model_writable(path, overwrite, calibration.input_paths)
+    with replacing(path) as temporary:
+        temporary.write_text(model_text(calibration), encoding="utf-8")
     return path

@@ -1,4 +1,4 @@
-"""A result as one GeoPackage, with the styles that QGIS applies as it opens each layer."""
+"""A plan's GeoPackage: writing it with the styles that QGIS applies, and reading it back."""
 
 from __future__ import annotations
 
@@ -12,11 +12,17 @@ from typing import Any
 import pandas as pd
 from geopandas import GeoDataFrame
 
+from ...errors import InputError
 from ...monitor import Monitor
 from ...result import Result
 from ..atomic import replacing
 from ..names import distinct_names
+from ..plain_path import plain_path
+from ..reading import ReadSettings, read_layer
+from ..reading.vector import leaving_no_side_file
+from ..stored_settings import decoded
 from ..styles import style_xml
+from .crew import CrewPlan
 from .layer import named_fields, write_layer
 
 FORMAT_VERSION = "1"
@@ -24,6 +30,8 @@ FORMAT_VERSION = "1"
 
 Writer = Callable[..., None]
 """`write_layer`, or its like where there is no pyogrio."""
+
+_NEEDED = {"sensors": {"site_id"}, "links": {"from_id", "to_id", "backbone"}}
 
 
 def write_geopackage(
@@ -78,3 +86,46 @@ def _style_row(layer: str, geometry_column: str, style: str) -> dict[str, object
         "ui": "",
         "update_time": pd.Timestamp.now("UTC").floor("s"),
     }
+
+
+def read_settings(plan: str | Path) -> dict[str, Any]:
+    """The settings that a plan's GeoPackage was made with. A plan of release 1.0.0 has none."""
+    plan = Path(plan).expanduser()
+    if "settings" not in tables_of(plan):
+        return {}
+    return decoded(_asking(plan, "read_dataframe", layer="settings").to_dict("records"), plan)
+
+
+def read_crew_plan(plan: Path) -> CrewPlan:
+    present = tables_of(plan) & {*_NEEDED, "gateways"}
+    layers = {name: read_layer(plan, "sites", ReadSettings(layer=name)).frame for name in present}
+    return crew_plan_of(plan, layers, read_settings(plan))
+
+
+def crew_plan_of(plan: Path, layers: dict[str, Any], settings: dict[str, Any]) -> CrewPlan:
+    """`layers` are the frames that were read from it, by name."""
+    for name, fields in _NEEDED.items():
+        if name not in layers or not fields <= set(layers[name]):
+            raise InputError(
+                f"{plan} is not a plan: it has no layer {name} with our fields. "
+                "Give the GeoPackage that a run wrote."
+            )
+    return CrewPlan(layers["sensors"], layers.get("gateways"), layers["links"], settings)
+
+
+def tables_of(plan: Path) -> set[str]:
+    return set(_asking(plan, "list_layers")[:, 0])
+
+
+def _asking(plan: Path, function: str, **keywords: str) -> Any:
+    """What that function of pyogrio says of the file."""
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    if plan.suffix.lower() != ".gpkg" or not plan.is_file():
+        raise InputError(f"There is no GeoPackage {plan}. Give the one that -o wrote.")
+    try:
+        with plain_path(plan) as plain, leaving_no_side_file():
+            return getattr(pyogrio, function)(plain, **keywords)
+    except (DataLayerError, DataSourceError) as error:
+        raise InputError(f"{plan} cannot be read: {error}") from None

@@ -12,7 +12,7 @@ from ...core.arrays import Floats, Mask
 from ...files.reading import numbers
 from ...files.reading.numbers import LENGTH_UNITS, Quantity, split_unit
 from ...files.reading.positions.headers import words
-from ...files.writing.fields import as_text
+from ...files.writing.layer import as_text
 from ...monitor import Monitor
 from ...options import Options, flag
 from ...wording import count, distance, number

@@ -11,9 +11,9 @@ import pandas as pd
 from ... import api
 from ...files import report
 from ...files.styles import style_xml
+from ...files.writing import model_text
 from ...files.writing.crew import crew_file
-from ...files.writing.kept import crew_plan_of
-from ...files.writing.radio_model import model_text
+from ...files.writing.geopackage import crew_plan_of
 from ...layer import Layer
 from ...monitor import Monitor
 from ...result import Result

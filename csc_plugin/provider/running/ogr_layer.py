@@ -10,8 +10,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 from osgeo import gdal, ogr, osr
 
-from ...files.writing.fields import FieldData
-from ...files.writing.layer import geometry_data
+from ...files.writing.layer import FieldData, geometry_data
 
 _FIELD_TYPES = {
     "bool": (ogr.OFTInteger, ogr.OFSTBoolean),

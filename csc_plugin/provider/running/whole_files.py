@@ -17,7 +17,7 @@ from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 from ...files import report
 from ...files.names import distinct_names
 from ...files.writing.crew import MAPS, CrewPlan, crew_file
-from ...files.writing.crew.marks import layer_marks
+from ...files.writing.crew.maps import layer_marks
 from ...files.writing.crew.roster import in_degrees, is_on_earth, site_table
 from ...files.writing.crew.spreadsheets import without_formulas
 from ...files.writing.geopackage import write_geopackage

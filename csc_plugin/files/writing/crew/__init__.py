@@ -8,9 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ....monitor import Monitor
-from .gpx import gpx
-from .kml import kml, kmz
-from .marks import Folders, link_marks, site_marks
+from .maps import Folders, gpx, kml, kmz, link_marks, site_marks
 from .roster import CrewPlan, roster
 from .spreadsheets import csv_file, xlsx
 from .text import warn_of_control_characters

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ....monitor import Monitor
 from ....wording import count
-from ..fields import as_text
+from ..layer import as_text
 from .text import XML_HEADER, printable, rows_of, xml, zipped
 
 _SIGN = r"[=+\-@\uff1d\uff0b\uff0d\uff20]"

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ....monitor import Monitor
 from ....wording import count
-from ..fields import as_text
+from ..layer import as_text
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 XML_HEADER = '<?xml version="1.0" encoding="UTF-8"?>\n'

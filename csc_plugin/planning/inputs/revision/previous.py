@@ -11,7 +11,7 @@ import numpy as np
 
 from ....core.arrays import Indices, Mask, mask_of
 from ....errors import InputError
-from ....files.writing.kept import tables_of
+from ....files.writing.geopackage import tables_of
 from ....layer import Layer
 from ....monitor import Monitor
 from ....options import ReadSettings
