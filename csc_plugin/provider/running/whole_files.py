@@ -55,10 +55,10 @@ def whole_files(result: Result, endings: Mapping[str, str], monitor: Monitor) ->
 
 def with_positions(frame: pd.DataFrame, ending: str, result: Result, monitor: Monitor) -> pd.DataFrame:
     """A spreadsheet has no geometry, so it gets further columns."""
-    if ending not in (".csv", ".xlsx", ".ods") or not isinstance(frame, GeoDataFrame):
-        return frame
     if ending == ".csv":
         frame = without_formulas(frame, monitor)
+    if ending not in (".csv", ".xlsx", ".ods") or not isinstance(frame, GeoDataFrame):
+        return frame
     on_earth = is_on_earth(result)
     shapes = in_degrees(frame) if on_earth else np.array(frame.geometry.values)
     if (shapely.get_type_id(shapes) > shapely.GeometryType.POINT).any():

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsVectorLayer,
@@ -163,6 +164,20 @@ def test_a_layer_saved_for_the_field_has_names_and_positions(project, tmp_path):
     assert column(shown["l.kml"], "Name")[0] == "007 to =1+1"
     with (tmp_path / "t.csv").open() as stream:
         assert float(next(csv.DictReader(stream))["longitude"]) == 27
+
+
+def test_a_summary_saved_as_csv_holds_no_formula(tmp_path):
+    """The name of a CRS is text from the user's data. QGIS keeps it only for a CRS that it does not know."""
+    wkt = QgsCoordinateReferenceSystem(UTM).toWkt().rpartition(",AUTHORITY")[0] + "]"
+    crs = QgsCoordinateReferenceSystem.fromWkt(
+        wkt.replace('PROJCS["', 'PROJCS["=').replace("0.9996", "0.9997")
+    )
+    values = street(OUTPUT_SUMMARY=str(tmp_path / "summary.csv"))
+    for name in ("SITES", "TARGETS"):
+        values[name].setCrs(crs)
+    run("minimumcover", values)
+    with (tmp_path / "summary.csv").open() as stream:
+        assert next(csv.DictReader(stream))["crs"].startswith("'=")
 
 
 @pytest.mark.parametrize(
