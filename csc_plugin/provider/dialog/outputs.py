@@ -129,7 +129,7 @@ def define_crew_file() -> QgsProcessingParameterFileDestination:
 
 def define_report() -> QgsProcessingParameterFileDestination:
     definition = QgsProcessingParameterFileDestination(REPORT, "Report", "HTML files (*.html)", optional=True)
-    definition.setHelp("One page to send or print, with the figures, a map and what could not be reached.")
+    definition.setHelp("An HTML file to send or print, with the figures, a map and what is out of reach.")
     return definition
 
 
