@@ -12,6 +12,7 @@ from qgis.PyQt import sip
 from . import branding
 from .map.watching import PlanWatcher
 from .menu import Menu
+from .setup.compiler import compiler
 from .setup.folders import Folders
 from .setup.offer import Offer
 from .toolbox import Provider
@@ -46,6 +47,7 @@ class Plugin:
             )
 
     def unload(self) -> None:
+        compiler.stop()
         if self._offer is not None:
             self._offer.remove()
             # Packages that were installed by hand meanwhile may need a forwarder at the next start.

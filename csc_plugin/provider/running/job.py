@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ... import api
+from ...core.runtime.fallback import held_plain
 from ...files import report
 from ...files.styles import style_xml
 from ...files.writing import model_text
@@ -19,7 +21,9 @@ from ...monitor import Monitor
 from ...result import Result
 from ...wording import summary_lines
 from ...wording.radio import calibration_lines
+from ..setup.compiler import compiler
 from .frames import attributes_of, to_layer, to_table
+from .offer import has_window
 from .order import Answer, Order
 from .table import Table
 from .whole_files import whole_files, with_positions, without_qt
@@ -28,7 +32,8 @@ from .whole_files import whole_files, with_positions, without_qt
 def run_job(order: Order, monitor: Monitor) -> Answer:
     """Once there is a plan, it runs to its end even after a cancel, so that the plan can be offered."""
     layers = {role: to_layer(table, role) for role, table in order.inputs.items()}
-    result = getattr(api, order.function)(**layers, **order.options, monitor=monitor.stage(0.05, 0.9))
+    with _uncompiled_if_sooner(order, monitor):
+        result = getattr(api, order.function)(**layers, **order.options, monitor=monitor.stage(0.05, 0.9))
     result = replace(result, settings=_settings(result, order))
     monitor.progress(0.9, "Writing the outputs")
     tables = {}
@@ -39,6 +44,18 @@ def run_job(order: Order, monitor: Monitor) -> Answer:
         else:
             tables[name] = to_table(name, with_positions(frame, ending, result, monitor))
     return Answer(tables, result.summary, summary_lines(result), whole_files(result, order.endings, monitor))
+
+
+def _uncompiled_if_sooner(order: Order, monitor: Monitor) -> AbstractContextManager[None]:
+    """In the desktop, a run does not wait for the compiler, unless it must give the same plan every time."""
+    must_repeat = order.options.get("max_iterations") is not None
+    if order.function == "check" or must_repeat or not has_window() or not compiler.is_compiling():
+        return nullcontext()
+    monitor.info(
+        "The solver is being compiled in the background, which takes a minute or two. This run does not "
+        "wait for that. Its plan is as valid, but a later run may find a better one in the same time."
+    )
+    return held_plain()
 
 
 def _settings(result: Result, order: Order) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import html
 import sys
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QCheckBox,
@@ -36,6 +36,8 @@ _SOLVER = f"{__name__.partition('.')[0]}.core.runtime"
 
 
 class PackagesDialog(QDialog):
+    installed = pyqtSignal()
+
     def __init__(self, folders: Folders, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"{branding.TITLE}: {MENU_ENTRY}")
@@ -139,6 +141,7 @@ class PackagesDialog(QDialog):
             self._show_state(thread.failure)
         else:
             self._show_state(_success(thread.numba_failure), offer=False)
+            self.installed.emit()
 
     def _undo(self) -> None:
         question = f"Delete the packages in {self._folders.home}?\nThose of QGIS itself are not touched."

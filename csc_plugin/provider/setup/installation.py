@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
-import sys
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,13 +13,12 @@ from ...passwords import without_passwords
 from . import trial
 from .dependencies import name_of, pins
 from .folders import Folders
-from .interpreter import Exit, run_python
+from .interpreter import PLUGINS_FOLDER, Exit, qgis_path, run_python
 from .own_pip import pip_advice, pip_path
 from .pip_settings import PipSettings
 
 # What QGIS and its own plugins rely on. Whichever loads without our packages must load with them.
 _QGIS_MODULES = ("qgis.core", "numpy", "osgeo.gdal", "osgeo.gdal_array", "matplotlib.figure")
-_PLUGINS_FOLDER = Path(__file__).parents[3]
 
 
 class Installation:
@@ -34,7 +31,7 @@ class Installation:
         self._settings = PipSettings.read()
         # The folders are no part of the system's Python, which is what that setting protects.
         self._variables = {**self._settings.proxy_variables(), "PIP_REQUIRE_VIRTUALENV": "0"}
-        self._qgis_path = [os.path.abspath(folder) for folder in sys.path if folder]
+        self._qgis_path = qgis_path()
         self._qgis_modules: list[str] = []
         self._staged: list[Path] = []
 
@@ -114,7 +111,7 @@ class Installation:
 
     def _try(self, modules: Sequence[str]) -> tuple[list[str], list[str]]:
         """Those that work, and what else the trial said."""
-        lines = self._python(["-m", trial.__name__, *modules], [str(_PLUGINS_FOLDER)]).lines
+        lines = self._python(["-m", trial.__name__, *modules], [str(PLUGINS_FOLDER)]).lines
         working = [name for name in modules if f"{trial.WORKS}{name}" in lines]
         return working, [line for line in lines if not line.startswith(trial.WORKS)]
 

@@ -12,6 +12,8 @@ from qgis.PyQt.QtCore import QProcess, QProcessEnvironment
 
 from ...errors import CancelledError, CscError
 
+PLUGINS_FOLDER = Path(__file__).parents[3]
+"""The folder that a child imports this plugin from."""
 _POLL_MILLISECONDS = 50
 
 
@@ -32,6 +34,11 @@ def find_python(system: str, prefix: Path, program: Path) -> Path | None:
         "darwin": [program.parent / "bin" / name, program.parent / name],
     }
     return next((each for each in [*places.get(system, []), prefix / "bin" / name] if each.is_file()), None)
+
+
+def qgis_path() -> list[str]:
+    """The folders that this QGIS imports from."""
+    return [os.path.abspath(folder) for folder in sys.path if folder]
 
 
 def home_variable() -> dict[str, str]:

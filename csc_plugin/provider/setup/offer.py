@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
 from .. import branding
 from .advice import refusals
+from .compiler import compiler
 from .dependencies import missing_numba, missing_packages
 from .dialog import PackagesDialog
 from .folders import Folders
@@ -27,6 +28,7 @@ class Offer(QObject):
         self._bar = bar
         self._message: QgsMessageBarItem | None = None
         self._dialog = PackagesDialog(Folders(), window)
+        self._dialog.installed.connect(compiler.start)
         refusals.happened.connect(self._offer_needed)
         if missing_packages():
             self._offer_needed()

@@ -30,7 +30,7 @@ def start(plugin_zip, tmp_path):
         # Without numba by default, which would compile everything again for the copy in the profile.
         (tmp_path / "sitecustomize.py").write_text(f"import sys\nsys.modules.update(dict.fromkeys({hidden}))")
         environment = {
-            **os.environ,
+            **{name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")},
             "PATH": SYSTEM_PATH,
             "HOME": str(tmp_path),
             "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path),
@@ -82,6 +82,17 @@ def test_the_window_loads_lightly_runs_a_batch_and_a_second_run_and_unloads_clea
     assert len(groups) == len(seen["groups"]) + 1 and all(groups.values())
     assert seen["revising"] == {"marks": ["kept_marks.gpkg|layername=forbidden", 1], "shown": [True, False]}
     assert not any(seen["unloaded"].values()), seen["unloaded"]
+
+
+def test_the_first_run_in_the_window_does_not_wait_for_the_compiler(start, tmp_path):
+    pytest.importorskip("numba")
+    script = Path(__file__).parents[1] / "first_run_session.py"
+    done = start(*desktop_command(tmp_path, script), hidden=())
+    assert done.returncode == 0, done.stderr
+    seen = json.loads((tmp_path / "seen.json").read_text())
+    assert "error" not in seen, seen["error"]
+    assert seen["connected"] and "in the background" in seen["log"] and "Compiling" not in seen["log"]
+    assert seen["children"] == {"loaded": 0, "after the run": 1, "unloaded": 0}
 
 
 @pytest.mark.parametrize("hidden", [[], ["rtree", "numba", "pyogrio"]], ids=["everything", "bare QGIS"])
