@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Floats, Indices, mask_of, row_sizes
 from ..instance import Goal
 from ..instance.incumbent import Incumbent
+from ..instance.networks import least_hops
 from ..instance.selection import Selection
 from ..runtime.clock import Clock
 from .annealing import Schedule
@@ -26,6 +27,8 @@ from .windowed import POLISH_SIZES, WindowedSearch
 SCHEDULE = Schedule(hot=0.14, cold=0.03, excess=1.3)
 EXCESSES = (2.0, 2.0, 1.0, 2.0, 3.0, 2.0, 1.3, 2.0, 1.0)
 """For each plan in a tournament: the multiple of the budget that it starts from."""
+OPENING_SWEEPS, OPENING_SHARE = 100, 0.02
+"""Limits on a short first run, which improves the first plan and measures the speed of the search."""
 FIRST_ROUND = 1 / 12
 """The length of a run as a share of the final's."""
 LATER_ROUNDS = ((3, 1 / 4), (1, 1.0))
@@ -53,11 +56,14 @@ class MultiStartSearch:
 
     def improve(self, rng: np.random.Generator, effort: Effort) -> None:
         """One tournament, one more run on the best plan of all, and some windows of it."""
+        is_first = not effort.moves
+        if is_first:
+            self._open(rng, effort)
         sensors = max(len(self.incumbent.latest), 5)
         left = max(effort.left, effort.moves / 2)
         if sensors > 2 * POLISH_SIZES[-1]:
             left = effort.left - POLISH_SHARE * (effort.left + effort.moves)
-            if effort.moves and left < 5 * sensors * LEAST_SWEEPS:
+            if not is_first and left < 5 * sensors * LEAST_SWEEPS:
                 self._windows.improve(rng, effort)
                 return
         moves = min(sensors * min(SWEEPS, 100 * sensors), left / 5)
@@ -75,11 +81,15 @@ class MultiStartSearch:
         while sensors > 1.3 * POLISH_SIZES[0] and effort.moves < until and effort.left > 0:
             self._windows.improve(rng, effort)
 
+    def _open(self, rng: np.random.Generator, effort: Effort) -> None:
+        plan = self.incumbent.latest
+        self._refined(plan, min(OPENING_SWEEPS * len(plan), OPENING_SHARE * effort.left), rng, effort, 1.0)
+
     def _fresh_plans(
         self, count: int, moves: float, rng: np.random.Generator, effort: Effort
     ) -> list[Indices]:
         annealer, plans = annealer_for(self.instance, self.goal, rng), []
-        for begin, excess in zip(self._beginnings(count, rng), EXCESSES):
+        for begin, excess in zip(self._beginnings(count, rng, effort.clock), EXCESSES):
             if effort.left <= 0:
                 break
             start = construct(annealer, begin, effort.clock, excess)
@@ -129,10 +139,8 @@ class MultiStartSearch:
     ) -> Indices:
         if effort.left <= 0 or not len(plan):
             return plan
-        near = mask_of(plan, self.instance.site_count)
-        for _ in range(SURROUNDINGS):
-            near[self.instance.links[near].indices] = True
-        sites = np.flatnonzero(near)
+        hops = least_hops(self.instance.links, mask_of(plan, self.instance.site_count), SURROUNDINGS)
+        sites = np.flatnonzero(hops <= SURROUNDINGS)
         annealer = annealer_for(self.instance.with_sites(sites).with_coverable_targets(), self.goal, rng)
         found = annealer.run(np.searchsorted(sites, plan), moves, SCHEDULE._replace(excess=excess), effort)
         if found is None:
@@ -140,7 +148,7 @@ class MultiStartSearch:
         self.incumbent.offer(sites[found])
         return sites[found]
 
-    def _beginnings(self, count: int, rng: np.random.Generator) -> Iterator[Indices]:
+    def _beginnings(self, count: int, rng: np.random.Generator, clock: Clock) -> Iterator[Indices]:
         """What each plan grows from: one site, or about as many gateways as the best plan has."""
         instance = self.instance
         for seed in self._seeds(count, rng):
@@ -148,9 +156,8 @@ class MultiStartSearch:
                 yield np.array([seed])
                 continue
             present = int(instance.gateway_sites[self.incumbent.latest].sum())
-            yield gateways_for_some(
-                instance, max(1, round(present * rng.uniform(0.6, 1.2)) + rng.integers(-1, 2)), rng
-            )
+            wanted = round(present * rng.uniform(0.6, 1.2)) + rng.integers(-1, 2)
+            yield gateways_for_some(instance, max(1, wanted), rng, clock)
 
     def _seeds(self, count: int, rng: np.random.Generator) -> Indices:
         """Sites in networks that could hold a better plan: some in the richest parts, some anywhere."""

@@ -95,7 +95,7 @@ class RegrowthSearch:
         inner, kept = window.instance, np.setdiff1d(window.plan, np.searchsorted(around, closed))
         kept = np.setdiff1d(kept, inner.too_far(kept))
         change = -rng.integers(len(closed) // 3 + 2) if opening else rng.choice((-1, -1, 0, 0, 0, 1))
-        opened = gateways_for_all(inner, kept, len(closed) + int(change), rng)
+        opened = gateways_for_all(inner, kept, len(closed) + int(change), rng, effort.clock)
         # With the other gateway sites out of sight, every path knows how many hops it can spare.
         start = mask_of(np.r_[kept, opened], inner.site_count)
         served = least_hops(inner.links, inner.gateways & start, most, barred=inner.gateways) <= most
