@@ -18,7 +18,7 @@ from .arcs import Digraph
 def arc_count(instance: Instance) -> int:
     """At least as many as `layered` would make. Ask first: a generous limit makes a great many."""
     fewest, most = _useful_hops(instance)
-    return int(np.maximum(most - fewest + 1, 0) @ row_sizes(instance.links))
+    return int((np.maximum(most - fewest + 1, 0) * row_sizes(instance.links)).sum(dtype=np.int64))
 
 
 def _useful_hops(instance: Instance) -> tuple[Indices, Indices]:

@@ -68,4 +68,4 @@ def _shared_costs(instance: Instance) -> float:
     least_share, least_whole = (
         np.minimum.reduceat(amounts[groups.indices], groups.indptr[:-1]) for amounts in (shares, costs)
     )
-    return max(float(least_share @ instance.needs), float(least_whole.max()))
+    return max(float((least_share * instance.needs).sum()), float(least_whole.max()))

@@ -190,7 +190,7 @@ def _fits(arcs: int) -> bool:
 
 def _cut_entries(instance: Instance) -> float:
     """The arcs that the groups' own cuts hold."""
-    return float(row_sizes(instance.covers) @ row_sizes(instance.links).astype(float))
+    return float((row_sizes(instance.covers) * row_sizes(instance.links).astype(float)).sum())
 
 
 def _is_large(instance: Instance, clock: Clock) -> bool:
