@@ -167,6 +167,8 @@ class Instance:
         )
 
     def with_targets(self, keep: Indices) -> Instance:
+        if np.array_equal(keep, np.arange(self.target_count)):
+            return self
         return replace(self, covers=self.covers[:, keep], weights=self.weights[keep], needs=self.needs[keep])
 
     def with_coverable_targets(self) -> Instance:
@@ -174,6 +176,21 @@ class Instance:
         return self.with_targets(
             np.flatnonzero((self.needs > 0) & (column_counts(self.covers) >= self.needs))
         )
+
+    def with_equal_targets_merged(self) -> Instance:
+        """One target, with their total weight, for all that have the same sites and the same need."""
+        keys = np.random.default_rng(0).integers(0, 2**64, self.site_count, dtype=np.uint64)
+        hashes = self.covers.T @ keys + self.needs.astype(np.uint64)
+        _, firsts, classes = np.unique(hashes, return_index=True, return_inverse=True)
+        if len(firsts) == self.target_count:
+            return self
+        heads = firsts[classes]
+        if (self.groups != self.groups[heads]).nnz:  # two hashes collide
+            return self
+        kept, counts = np.unique(heads, return_counts=True)
+        weights, ends = self.weights[np.argsort(heads)].tolist(), np.cumsum(counts).tolist()
+        totals = [math.fsum(weights[start:end]) for start, end in zip([0, *ends], ends)]
+        return replace(self.with_targets(kept), weights=np.array(totals))
 
     def with_merged_sites(self, neighbours: Matrix) -> Instance:
         """With a further free, fixed site for each row of `neighbours`, which says what it links to."""

@@ -123,7 +123,7 @@ def _partial_instance(problem: Problem, labels: Indices, networks: Indices) -> I
             else sites > 0
         )
         problem = problem.changed(covers=pairs_matrix(sites[counts], targets[counts], problem.covers.shape))
-    return instance_of(problem, labels, networks)
+    return instance_of(problem, labels, networks).with_equal_targets_merged()
 
 
 def _affordable_instance(problem: Problem, labels: Indices, goal: Goal) -> Instance:
