@@ -9,7 +9,7 @@ FILL_NUMBAS_CACHE := from csc_plugin import Monitor; from csc_plugin.core.portfo
 # A file stays in one process, since its tests share dear fixtures. The files keep their order, so QGIS starts last.
 IN_TWO_PROCESSES := --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: help demo setup kernels test test-pairs lint bench clean
+.PHONY: help demo setup kernels test test-pairs lint reference bench clean
 
 help:
 	@echo "make demo             a plan and a report from the sample data, in demo/ (needs no QGIS)"
@@ -19,6 +19,7 @@ help:
 	@echo "make test-stacks      a cross-section of the tests, on the packages of QGIS for Windows"
 	@echo "make test-windows     the command and the library on Windows Python, under Wine"
 	@echo "make test-oldest      the same on the oldest Python and packages that we allow"
+	@echo "make reference        the tables of docs/reference.md, from the code"
 	@echo "make bench DATA=dir   this solver beside its peers"
 	@echo "make zip              the QGIS plugin, in dist/"
 	@echo "make clean            remove all that these targets made"
@@ -46,6 +47,9 @@ lint: setup
 	$(PYTHON) -m bandit --quiet --recursive csc_plugin
 	find csc_plugin resources metadata.txt -type f -not -path '*/__pycache__/*' \
 		-exec $(VENV)/bin/detect-secrets-hook --no-verify {} +
+
+reference: setup
+	$(PYTHON) -m scripts.update_reference
 
 bench: .venv-bench/installed
 	$(if $(DATA),,$(error Give the folder of the data sets: make bench DATA=folder))

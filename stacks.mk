@@ -5,9 +5,9 @@
 # The oldest Python that we allow. Debian has none so old, so name yours if it is not on the path.
 OLDEST_PYTHON ?= python3.9
 TEST_TOOLS := pytest pytest-xdist
-# All that needs neither QGIS, a browser nor the tools that build the package.
-LIBRARY_TESTS := tests --ignore tests/provider --ignore tests/files/report/test_browser.py \
-	--ignore tests/install/test_packages.py
+# The tests of the command and the library that need no browser and no build tools.
+LIBRARY_TESTS := tests --ignore tests/provider --ignore tests/benchmarks \
+	--ignore tests/files/report/test_browser.py --ignore tests/install/test_packages.py
 # Every job and every rule, and a sample of the readers and writers.
 CROSS_SECTION := tests/cli tests/compatibility tests/planning/properties tests/planning/test_revising.py \
 	tests/planning/solving/test_redundancy.py tests/files/reading/test_positions.py tests/files/writing/test_crew.py
@@ -24,9 +24,10 @@ test-stack-windows-2024 test-stack-windows-2026: test-stack-%: .venv-%/installed
 	$(@D)/bin/python -m pip install --quiet --only-binary :all: --requirement $< $(TEST_TOOLS)
 	touch $@
 
+# The pytest of Python 3.9 cannot end a test that hangs, hence the time-out.
 test-oldest: .venv-oldest/installed
 	.venv-oldest/bin/python -c "$(FILL_NUMBAS_CACHE)"
-	.venv-oldest/bin/python -m pytest $(IN_TWO_PROCESSES) $(or $(ARGS),$(LIBRARY_TESTS))
+	timeout 1h .venv-oldest/bin/python -m pytest $(IN_TWO_PROCESSES) $(or $(ARGS),$(LIBRARY_TESTS))
 
 # Each dependency of pyproject.toml, at the oldest version that it allows.
 .venv-oldest/installed: pyproject.toml

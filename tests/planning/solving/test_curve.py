@@ -2,7 +2,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
-from distributed import Client, LocalCluster
 
 from csc_plugin import Monitor, curve
 from csc_plugin.planning import solving
@@ -69,6 +68,7 @@ def test_it_runs_on_threads():
 @pytest.fixture
 def dask_client():
     """Its worker shares this process, which is quick, but gets its tasks pickled over a local socket."""
+    dask = pytest.importorskip("distributed")
     local = {
         "processes": False,
         "protocol": "tcp://",
@@ -76,7 +76,10 @@ def dask_client():
         "dashboard_address": "127.0.0.1:0",
         "scheduler_kwargs": {"dashboard": False},
     }
-    with LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
+    with (
+        dask.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster,
+        dask.Client(cluster) as client,
+    ):
         yield client
 
 
