@@ -25,6 +25,7 @@ def run_example(name, parameters):
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(resource_path("models", f"{name}.model3")))
     assert model.validate() == (True, [])
+    assert all(model.parameterDefinition(name).help() for name in model.parameterComponents())
     made = [each for each in model.destinationParameterDefinitions() if each.createByDefault()]
     outputs = {each.name(): "TEMPORARY_OUTPUT" for each in made}
     processing.runAndLoadResults(model, {**parameters, **outputs}, feedback=Log())
