@@ -34,3 +34,13 @@ def test_links_lead_to_a_file_and_heading_that_exist(page):
 def test_the_source_names_only_pages_that_exist():
     named = set(re.findall(r"docs/[\w/]+\.md", SOURCE))
     assert named and named <= set(map(name_of, PAGES))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page.parent.name == "guide"], ids=name_of)
+def test_what_the_guide_prints_in_bold_is_a_label_of_the_program(page):
+    labels = re.findall(r"\*\*(.*?)\*\*", " ".join(page.read_text(encoding="utf-8").split()))
+    # A label starts a string. The titles of the dialog's sections are declared in lower case.
+    assert labels
+    assert [
+        label for label in labels if f'"{label}' not in SOURCE and f'"{label.lower()}"' not in SOURCE
+    ] == []

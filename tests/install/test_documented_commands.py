@@ -29,7 +29,7 @@ def examples(page):
             yield "python", text
 
 
-PAGES = [page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if any(examples(page))]
+PAGES = [page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))) if any(examples(page))]
 
 
 @pytest.fixture(scope="module")
