@@ -63,7 +63,7 @@ class Result:
     obstacles: GeoDataFrame | None = None
     """The outlines of those around the plan, for the report's map. They are no layer of the plan."""
     settings: dict[str, Any] = field(default_factory=dict)
-    """When and from what it was made, as plain values. A GeoPackage keeps them: see docs/files.md."""
+    """When and from what it was made, as plain values. A GeoPackage keeps them: see docs/formats.md."""
     profiles: tuple[Profile, ...] = ()
     """With a link budget over terrain or obstacles: the weakest links that the plan relies on, in order."""
     removed: GeoDataFrame | None = None

@@ -24,7 +24,7 @@ def settings_of(
     options: Options,
     inputs: Inputs,
 ) -> dict[str, Any]:
-    """`sources` and `reading` are by role. docs/files.md describes the keys."""
+    """`sources` and `reading` are by role. docs/formats.md describes the keys."""
     arguments = {}
     for role, source in sources.items():
         arguments[SENSORS.name if job == "check" and role == SITES.name else role] = _paths(source)
