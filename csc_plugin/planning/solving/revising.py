@@ -1,4 +1,4 @@
-"""The search for a plan that stays close to the previous one. docs/revising.md has the method."""
+"""The search for a plan that stays close to the previous one. docs/rules.md has the method."""
 
 from __future__ import annotations
 
