@@ -99,7 +99,7 @@ def curve(
 def calibrate(readings: Any, *, monitor: Monitor | None = None, **options: Any) -> Calibration:
     """The law of path loss that a walk test follows. `write` saves it as a file that `radio` takes.
 
-    `readings` is a table with tx_lat, tx_lon, rx_lat, rx_lon and rssi. docs/radio.md lists the options.
+    `readings` is a table with tx_lat, tx_lon, rx_lat, rx_lon and rssi. docs/reference.md lists the options.
     """
     from .planning import calibration
 

@@ -1,4 +1,4 @@
-"""The radios and environments that can be named. docs/radio.md has the source of each figure."""
+"""The radios and environments that can be named. docs/propagation.md has the source of each figure."""
 
 from __future__ import annotations
 

@@ -49,6 +49,10 @@ def example_files(tmp_path_factory):
         layer.to_file(folder / f"{name}.gpkg", index=False)
     degrees = lamps.to_crs(4326).get_coordinates().set_axis(["lon", "lat"], axis=1)
     degrees.to_csv(folder / "lights.csv", index=False)
+    walk = degrees.set_axis(["rx_lon", "rx_lat"], axis=1)
+    metres = lamps.distance(lamps.geometry.iloc[0]).clip(lower=1).to_numpy()
+    walk["tx_lon"], walk["tx_lat"] = degrees.iloc[0]
+    walk.assign(rssi=-20 - 35 * np.log10(metres) + number % 7).to_csv(folder / "walk.csv", index=False)
     grid = {"width": 60, "height": 60, "transform": rasterio.Affine(50, 0, x - 1500, 0, -50, y + 1500)}
     with rasterio.open(folder / "dem.tif", "w", count=1, dtype="float32", crs=lamps.crs, **grid) as dem:
         dem.write(np.full((1, 60, 60), 10, "float32"))

@@ -1,4 +1,4 @@
-"""Every valid plan of a small problem, by docs/reference.md, networks.md, revising.md and areas.md.
+"""Every valid plan of a small problem, by docs/rules.md.
 
 It is given the arguments of the public call, and nothing else.
 """

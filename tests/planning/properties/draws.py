@@ -41,7 +41,7 @@ REFUSED = {
     *(frozenset(("approximation", trait)) for trait in BEYOND_THE_PAPER),
     frozenset(("calibrated_model", "environment")),
 }
-"""The pairs that docs/algorithms.md and docs/radio.md say are refused."""
+"""The pairs that docs/algorithms.md and docs/guide/radio.md say are refused."""
 NOT_JUDGED = {frozenset(("areas", "sensing_sight"))}
 """The docs do not say where the grid inside an area lies, so the brute force cannot follow."""
 

@@ -1,4 +1,4 @@
-"""Who hears and who sees whom, by docs/links.md, terrain.md, obstacles.md and radio.md."""
+"""Who hears and who sees whom, by docs/propagation.md."""
 
 import json
 import math

@@ -1,7 +1,7 @@
 """The margin of links under a link budget, after diffraction over terrain and obstacles.
 
 No loss is counted twice. A law that is steeper than free space has level ground in it, and may have
-buildings, so those add only what they lose beyond that. docs/links.md has the formula.
+buildings, so those add only what they lose beyond that. docs/propagation.md has the formula.
 """
 
 from __future__ import annotations
