@@ -6,6 +6,7 @@
     physics.py      who hears and who sees whom, from the docs
     brute_force.py  every valid plan, from the docs
     judge.py        a result against the brute force
+    layers.py       the fields of its layers, likewise
     laws.py         results against each other
 
 To add an option, give it a draw in draws.py, and teach physics.py or brute_force.py what the docs say of it.
@@ -17,4 +18,4 @@ and a failure prints the case's arguments.
 
 import pytest
 
-pytest.register_assert_rewrite(f"{__name__}.judge", f"{__name__}.laws")
+pytest.register_assert_rewrite(f"{__name__}.judge", f"{__name__}.layers", f"{__name__}.laws")

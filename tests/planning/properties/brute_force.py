@@ -78,7 +78,12 @@ class World:
 
         shapes, whole = arguments["targets"].geometry, arguments.get("rule", "whole") == "whole"
         self.pieces = [piece for n, shape in enumerate(shapes) for piece in self._pieces_of(n, shape, whole)]
-        field = arguments.get("weight_field")
+        self.in_range = [
+            frozenset().union(*(piece.sites for piece in self.pieces if piece.target == target))
+            for target in range(len(shapes))
+        ]
+        """Per target, the sites that sense any of it."""
+        self.redundancy, field = arguments.get("redundancy", 1), arguments.get("weight_field")
         self.weights = [filled(row, field, 1) for row in arguments["targets"].to_dict("records")]
         by_length = whole and (shapes.geom_type == "LineString").all()
         self.worths = list(self.weights * shapes.length) if by_length else self.weights
@@ -225,7 +230,7 @@ class Plans:
 
     def __init__(self, world):
         self.world, self.arguments = world, world.arguments
-        self.redundancy = self.arguments.get("redundancy", 1)
+        self.redundancy = world.redundancy
         self.required = frozenset(site for site in (*world.sites, *world.excluded) if self._is_required(site))
         self.homes = self._homes()
         """The networks of sites that could hold the plan."""
@@ -234,6 +239,11 @@ class Plans:
             plan: world.coverage(plan, self.needs) for home in self.homes for plan in self._plans_in(home)
         }
         """Each plan that keeps the rules, and its coverage."""
+
+    def home_of(self, plan):
+        """None where an empty plan could lie in any of several networks."""
+        homes = [home for home in self.homes if plan <= home]
+        return homes[0] if len(homes) == 1 else None
 
     def covering_all(self):
         """The plans of which a minimum cover is the cheapest."""

@@ -19,6 +19,8 @@ from .physics import TooCloseToCallError
 
 SMALL_SITES, LARGE_SITES = 8, 32
 MOST_ATTEMPTS = 400
+COARSE_VIEWS = {"planning.results.views.MOST_RINGS": 16}
+"""The drawing of what each sensor sees decides nothing, and at full detail it is slow."""
 
 COVERING = covering_mixes()
 _OPTIONAL = [name for name in DRAWS if name in DECLARATIONS and not DECLARATIONS[name].mandatory]
@@ -61,7 +63,7 @@ class Case:
         """The result, or the error that the user would see."""
         arguments = dict(self.arguments)
         with pytest.MonkeyPatch.context() as patch:
-            for name, value in self.limits.items():
+            for name, value in (COARSE_VIEWS | self.limits).items():
                 patch.setattr(f"csc_plugin.{name}", value)
             try:
                 return getattr(csc_plugin, self.job)(arguments.pop("sites"), **arguments)
@@ -107,7 +109,10 @@ class Case:
             name in need and others.isdisjoint(need) for need in NEEDS["sites"] + NEEDS["gateway_sites"]
         )
         is_measured = name in ID_PREFIXES and "measured_links" in others
-        return not (stands_in or is_measured) and self.changed(**{name: None}).answer() != self.answer()
+        leaves_whole_areas = name == "rule" and self.arguments["targets"].area.any()
+        if stands_in or is_measured or leaves_whole_areas:
+            return False
+        return self.changed(**{name: None}).answer() != self.answer()
 
 
 def small(number, folder):

@@ -2,15 +2,10 @@
 
 import math
 
-import pytest
-
 from csc_plugin import CscError, InputError, NoPlanError
 
 from .brute_force import TINY, Question, cost_of
-
-
-def close_to(value):
-    return pytest.approx(value, rel=1e-5, abs=1e-5)
+from .layers import close_to, judge_layers, weak_points, working_part
 
 
 def judge(case, result):
@@ -22,7 +17,7 @@ def _judge_plan(case, result):
     if _was_rightly_refused(case, result, [question]):
         return
     plan, summary = _plan_of(case.world, result), result.summary
-    _judge_layers(case.world, result, plan, plan, case.plans.needs)
+    judge_layers(case.world, result, plan, case.plans.home_of(plan), case.plans.needs)
     assert plan in question.scores, "The plan breaks a rule, or misses the goal."
     assert summary["holds"]
     assert summary["cost"] == close_to(cost_of(plan))
@@ -31,6 +26,8 @@ def _judge_plan(case, result):
         _judge_revision(case, summary, plan)
     elif case.is_thorough:
         assert question.scores[plan] == close_to(question.best)
+        if case.arguments.get("method") == "exact" and not (case.limits or summary["sight_spacing"]):
+            assert summary["optimal"], "The exact method did not prove so small a plan."
     if case.job == "cover" and summary["guarantee"]:
         assert summary["cost"] <= summary["guarantee"] * question.best
 
@@ -64,16 +61,16 @@ def _judge_curve(case, result):
     assert result.curve["bound"].is_monotonic_increasing
     plan = _plan_of(case.world, result)
     assert plan in question.scores
-    _judge_layers(case.world, result, plan, plan, case.plans.needs)
+    judge_layers(case.world, result, plan, case.plans.home_of(plan), case.plans.needs)
 
 
 def _judge_check(case, result):
     assert not isinstance(result, CscError), result
     world, get = case.world, case.arguments.get
     plan = frozenset(world.sites)
-    working, networks = world.served(plan) if world.gateways else plan, world.networks(plan)
-    _judge_layers(world, result, plan, working, [get("redundancy", 1)] * len(world.pieces))
-    is_weak = get("survivable") and _weak_points(world, plan)
+    working, networks = working_part(world, plan), world.networks(plan)
+    judge_layers(world, result, plan, working, [world.redundancy] * len(world.pieces))
+    is_weak = get("survivable") and weak_points(world, plan)
     assert result.summary["connected"] == (len(networks) == 1)
     assert result.summary["holds"] == (len(networks) == 1 and working == plan and not is_weak)
 
@@ -93,40 +90,6 @@ def _judge_bound(question, figures):
         score, bound = -figures["coverage"], -bound
     assert bound <= question.best or bound == close_to(question.best), "The bound is false."
     assert score == close_to(question.best) or not figures["optimal"], "A better plan exists."
-
-
-def _judge_layers(world, result, plan, working, needs):
-    """The links, the routes, the weak points and the coverage that the result shows."""
-    summary, called = result.summary, {site.id: site for site in plan}
-    shares = world.shares(working, needs)
-    assert summary["coverage"] == close_to(world.coverage(working, needs))
-    assert summary["coverage_total"] == close_to(sum(world.worths))
-    assert (result.targets["status"] == "covered").tolist() == [share > 1 - TINY for share in shares]
-
-    links = {
-        frozenset((called[str(row.from_id)], called[str(row.to_id)])): row
-        for row in result.links.itertuples()
-    }
-    expected = {frozenset((site, other)) for site in plan for other in world.links[site] & plan}
-    if world.hop_limit == 1 and world.gateways:
-        assert {pair for pair in expected if pair & world.gateways} <= links.keys() <= expected
-    else:
-        assert links.keys() == expected
-    for pair in links.keys() & world.margins.keys():
-        assert links[pair].margin_db == pytest.approx(world.margins[pair], abs=0.1)
-
-    sensors, hops = (
-        result.sensors.set_index(result.sensors["site_id"].astype(str)),
-        world.hops(plan & world.gateways, plan),
-    )
-    if world.gateways:
-        assert sensors["hops"].dropna().to_dict() == {s.id: hops[s] for s in hops if not s.is_gateway}
-    if len(world.networks(plan)) == 1:
-        assert set(sensors.index[sensors["critical"]]) == {site.id for site in _weak_points(world, plan)}
-
-
-def _weak_points(world, plan):
-    return {site for site in plan & world.sensors if len(world.networks(plan - {site})) > 1}
 
 
 def _plan_of(world, result):

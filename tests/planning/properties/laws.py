@@ -7,7 +7,7 @@ from csc_plugin import CscError
 from csc_plugin.options.catalogue import DECLARATIONS
 
 from .cases import Case
-from .judge import close_to
+from .layers import close_to
 
 
 def _result_of(case):
