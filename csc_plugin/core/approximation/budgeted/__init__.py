@@ -7,18 +7,20 @@ import math
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from ...arrays import Floats, Indices, Matrix, column_counts
+from ...arrays import Floats, Indices, Matrix, column_counts, row
 from ...problem import Problem
 from ...runtime.clock import Clock
-from ..answer import Approximation
+from ..common import Approximation, keep_to
 from ..scope import grid_for, refuse_large_shift
-from .profits import greedy_profits
-from .quota_search import richest_tree
+from .quota_tree import QuotaTrees
 from .subtrees import Subtrees
 
 PIECES = 8
 """A walk round a tree of 4B vertices makes fewer than 8B stops, so 8 subtrees of B vertices cover it."""
 GREEDY_SHARE = 1 - 1 / math.e
+
+FINEST_STEP = 1e-6
+"""Between quotas, as a share of the largest profit, when profits are not whole numbers."""
 
 
 def approximate_budgeted(problem: Problem, budget: float, clock: Clock) -> Approximation:
@@ -51,3 +53,37 @@ def best_subtree(links: Matrix, tree: Indices, profits: Floats, budget: int) -> 
     subtrees = Subtrees([(parents[vertex], vertex, 1) for vertex in order[1:]], profits[tree])
     top, edges = subtrees.subtree(int(subtrees.profits[:budget].argmax()))
     return np.sort(tree[[top, *(child for _, child, _ in edges)]])
+
+
+def greedy_profits(covers: Matrix, weights: Floats, sites: Indices, cells: Indices, clock: Clock) -> Floats:
+    """Per site: the weight that it adds when its cell's sites are taken best first; 0 outside `sites`."""
+    profits = np.zeros(covers.shape[0])
+    for cell in np.unique(cells[sites]):
+        members = sites[cells[sites] == cell]
+        in_range, unclaimed = covers[members].astype(float), weights.copy()
+        while (gains := in_range @ unclaimed).any():
+            keep_to(clock)
+            best = int(gains.argmax())
+            profits[members[best]] = gains[best]
+            unclaimed[row(in_range, best)] = 0
+    return profits
+
+
+def richest_tree(links: Matrix, profits: Floats, budget: int, clock: Clock) -> Indices:
+    """At most 4B vertices that collect as much as any tree of 2B vertices.
+
+    Every quota up to that much gives a tree within 4B, so the search can bisect where the paper counts up.
+    """
+    trees = QuotaTrees(links, profits, clock)
+    step = 1.0 if (profits == np.rint(profits)).all() else FINEST_STEP * profits.max()
+    best: Indices = np.array([profits.argmax()])
+    met = math.floor(profits.max() / step)
+    missed = math.floor(np.sort(profits)[-4 * budget :].sum() / step) + 1
+    while missed - met > 1:
+        steps = (met + missed) // 2
+        tree = trees.tree(steps * step)
+        if tree is None or len(tree) > 4 * budget:
+            missed = steps
+        else:
+            best, met = tree, max(steps, math.floor(profits[tree].sum() / step))
+    return best

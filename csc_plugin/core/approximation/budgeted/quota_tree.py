@@ -11,15 +11,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ...arrays import Floats, Indices, Matrix
+from ...arrays import Floats, Indices, Matrix, entry_rows, pairs_matrix
 from ...runtime.clock import Clock
-from ..deadline import keep_to
-from ..paths import path_back
-from .exact_quota_tree import least_tree
-from .moats import Cluster, grow_moats
-from .subtrees import Subtrees
+from ...runtime.highs import Rows
+from ..common import integer_optimum, keep_to, path_back
+from .subtrees import Edge, Subtrees
 
 PRICE_PRECISION = 1.001
 TOLERANCE = 1e-6
@@ -132,3 +131,91 @@ def _smaller(tree: Indices | None, rival: Indices | None) -> Indices | None:
 
 def _extent(doubts: list[Indices]) -> tuple[int, int]:
     return max(map(len, doubts), default=0), len(doubts)
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    members: Indices
+    potential: float
+    """The members' prizes, less what the moats inside the cluster have spent.
+
+    A tree whose terminals lie in this cluster, and in no smaller one, crosses every inner moat but those
+    around terminals that it leaves out. So its length is at least its prizes less this potential.
+    """
+
+
+def grow_moats(distances: Floats, prizes: Floats, clock: Clock) -> tuple[list[Edge], list[Cluster]]:
+    """Each cluster of terminals widens its moat until it has spent its prizes; clusters that meet merge.
+
+    Those that never meet are merged at the end, nearest first, so the forest spans all that can be joined.
+    The clusters are returned as they formed, without the single terminals.
+    """
+    count, horizon = len(prizes), prizes.sum()
+    members = list(np.arange(count)[:, None])
+    # A cluster goes by the number of one of its members. It grows from time 0 to its stop, and two clusters
+    # touch when their growing times add up to their gap.
+    stops, gaps = prizes.copy(), distances + np.diag(np.full(count, np.inf))
+    ends = np.repeat(np.arange(count)[:, None], count, axis=1)
+    times = _meeting_times(gaps, stops[:, None], stops, horizon)
+    forest: list[Edge] = []
+    clusters: list[Cluster] = []
+    while True:
+        keep_to(clock)
+        one, other = divmod(int(times.argmin()), count)
+        if times[one, other] == np.inf:
+            return forest, clusters
+        tail, head = int(ends[one, other]), int(ends[other, one])
+        forest.append((tail, head, int(distances[tail, head])))
+
+        now = min(times[one, other], max(stops[one], stops[other]))
+        potential = max(stops[one] - now, 0) + max(stops[other] - now, 0)
+        members[one] = np.concatenate([members[one], members[other]])
+        clusters.append(Cluster(members[one], potential))
+
+        from_one, from_other = (gaps[part] + max(now - stops[part], 0) for part in (one, other))
+        nearer = from_other < from_one
+        ends[one, nearer], ends[nearer, one] = ends[other, nearer], ends[nearer, other]
+        merged = np.minimum(from_one, from_other)
+        merged[one] = merged[other] = np.inf
+        stops[one] = now + potential
+        gaps[one] = gaps[:, one] = merged
+        times[one] = times[:, one] = _meeting_times(merged, stops[one], stops, horizon)
+        gaps[other] = gaps[:, other] = times[other] = times[:, other] = np.inf
+
+
+def _meeting_times(gaps: Floats, stop: Floats, stops: Floats, horizon: float) -> Floats:
+    """Clusters that stop short of each other get a time past the horizon, by which all have stopped."""
+    shortfall = gaps - stop - stops
+    return np.where(shortfall > 0, horizon + shortfall, np.maximum(gaps / 2, gaps - np.minimum(stop, stops)))
+
+
+def least_tree(
+    links: Matrix, profits: Floats, terminals: Indices, quota: float, most_links: int, clock: Clock
+) -> Indices | None:
+    """A smallest tree whose `terminals` meet the quota; None if that takes more than `most_links`."""
+    # Every vertex of such a tree lies on a path between two terminals.
+    hops = dijkstra(links, indices=terminals, unweighted=True, min_only=True)
+    near = np.flatnonzero(hops <= most_links // 2)
+    shares = np.where(np.isin(near, terminals), profits[near] / quota, 0)
+    graph, size = links[near][:, near], len(near)
+    arcs, shape = np.arange(graph.nnz), (size, graph.nnz)
+    into = pairs_matrix(graph.indices, arcs, shape).astype(float)
+    out_of = pairs_matrix(entry_rows(graph), arcs, shape).astype(float)
+
+    # The variables: whether each vertex is chosen, whether it is the root, and the flow on each arc.
+    variables = sparse.identity(2 * size + graph.nnz, format="csr")
+    chosen, root, flow = variables[:size], variables[size : 2 * size], variables[2 * size :]
+    total = Matrix(np.ones(size))
+    rows = [
+        Rows(Matrix(shares) @ chosen, 1),
+        Rows(-total @ chosen, -(most_links + 1)),
+        Rows(-total @ root, -1),
+        Rows(chosen - root, 0),
+        # Each chosen vertex but the root keeps a unit of flow, and no other vertex receives any.
+        Rows((into - out_of) @ flow - chosen + (most_links + 1) * root, 0),
+        Rows(most_links * chosen - into @ flow, 0),
+    ]
+    costs = np.r_[np.ones(size), np.zeros(size + graph.nnz)]
+    upper = np.r_[np.ones(2 * size), np.full(graph.nnz, most_links)]
+    solution = integer_optimum(costs, rows, 2 * size, upper, clock)
+    return None if solution is None else near[solution[:size] > 0.5]

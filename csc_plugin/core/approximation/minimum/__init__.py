@@ -13,17 +13,12 @@ from ...arrays import Indices
 from ...instance.networks import best_networks, network_labels
 from ...problem import Problem
 from ...runtime.clock import Clock
-from ..answer import Approximation
-from ..deadline import overtime
-from ..grid import Grid
-from ..scope import grid_for, refuse_large_flow_lp
+from ..common import Approximation, overtime
+from ..scope import Grid, grid_for, refuse_large_flow_lp
 from .flow_lp import FlowSolution, solve_flow_lp
 from .group_flows import TOLERANCE
 from .groups import GroupProblem
-from .hitting_set import NET_FACTOR, hitting_set
-from .significant_cells import significant_cells, within_cells
-from .steiner_tree import steiner_tree
-from .terminals import terminals
+from .rounding import NET_FACTOR, hitting_set, significant_cells, steiner_tree, terminals, within_cells
 
 STEINER_FACTOR = 4
 """The tree is within twice Lp-ST, which pays once for the scaled flow and once for rerouting it."""

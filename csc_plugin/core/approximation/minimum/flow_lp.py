@@ -1,27 +1,52 @@
-"""A feasible solution of Lp-flow: the optimum if there is time, or else the best that was found."""
+"""A feasible solution of Lp-flow: the optimum if there is time, or else the best that was found.
+
+A large network is first solved on cores, which are small subsets of its vertices. A solution on a core is
+feasible on the whole network, but its dual gives no bound there.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from ....monitor import Monitor
-from ...arrays import Floats, Matrix, mask_of
+from ...arrays import Floats, Indices, Mask, Matrix, mask_of, row
 from ...runtime.clock import Clock
-from ..deadline import OutOfTimeError, overtime
-from .cores import core_solutions
-from .cutting_planes import cutting_rounds
-from .feasible import greedy_tree, made_feasible
-from .group_flows import GroupFlows, batches
+from ..common import OutOfTimeError, keep_to, overtime, path_back
+from .cuts import cutting_rounds
+from .group_flows import UNIT, GroupFlows, batches
 from .groups import GroupProblem
 
 CORES_FROM, WHOLE_UP_TO = 1_000_000, 5_000_000
 """Variables of Lp-flow. Between the two, the cores come first and the whole gets the time that is left."""
 TYPICAL_SOLVES = 30
 """For the progress bar alone, which stands at a half after this many."""
+
+FIRST_SIZE, GROWTH = 2.4, 1.15
+"""A core's vertices for each unit of the solution's value, and how that grows when a core gains nothing."""
+MOST_TREES = 12
+MOST_ROUNDS = 10
+"""Of cuts in one core. A new core gains more than the last rounds would."""
+PATIENCE, LEAST_GAIN = 5, 0.01
+"""The cores end once this many have each lowered the value by less than this."""
+NOVELTY, JITTER = 0.1, 0.3
+"""How much more a new tree pays for a vertex that the core has already, and how much its costs vary."""
+
+FREE = 1e-9
+"""The length of an arc that costs nothing. To scipy, a length of 0 may mean no arc."""
+FOLLOWING_COST = 0.02
+"""Of an arc into a vertex that x fills, against 1 more for one that it leaves empty."""
+GROUP_DISCOUNT = 0.3
+"""A tree prefers, by this much a group, the vertices that meet new groups on its way."""
+NEARBY = 2.5
+"""A tree looks further than this for its next group only if there is none so near."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,3 +124,93 @@ class _Search:
     def _report(self) -> None:
         self._solves += 1
         self._monitor.progress(self._solves / (self._solves + TYPICAL_SOLVES), "Solving the flow LP")
+
+
+def core_solutions(problem: GroupProblem, root: int, arcs: Floats, clock: Clock) -> Iterator[Floats]:
+    """After each core the best feasible solution so far, starting from the feasible `arcs`."""
+    rng, idle = np.random.default_rng(0), 0
+    while idle < PATIENCE:
+        core = _core(problem, root, arcs, FIRST_SIZE * GROWTH**idle * arcs.sum(), rng, clock)
+        found = _solve_on(problem, root, core, clock)
+        idle += found.sum() > arcs.sum() - LEAST_GAIN
+        arcs = min(found, arcs, key=np.sum)
+        yield arcs
+        keep_to(clock)
+
+
+def _core(
+    problem: GroupProblem, root: int, arcs: Floats, size: float, rng: np.random.Generator, clock: Clock
+) -> Mask:
+    """The vertices that x uses, and those of other trees, each grown from one of them."""
+    core = (problem.inflows(arcs) > 0) | mask_of([root], len(problem.sites))
+    for start in rng.choice(np.flatnonzero(core), MOST_TREES):
+        costs = (1 + NOVELTY * core) * (1 + JITTER * rng.random(len(core)))
+        core |= problem.inflows(greedy_tree(problem, start, costs, clock)) > 0
+        if core.sum() >= size:
+            break
+    return core
+
+
+def _solve_on(problem: GroupProblem, root: int, core: Mask, clock: Clock) -> Floats:
+    part, part_root = problem.on(core), int(core[:root].sum())
+    latest = np.zeros(part.links.nnz)
+    with suppress(OutOfTimeError):
+        for step in islice(cutting_rounds(part, part_root, clock), MOST_ROUNDS):
+            latest = step.arcs
+    arcs = np.zeros(problem.links.nnz)
+    arcs[core[problem.tails] & core[problem.heads]] = made_feasible(part, part_root, latest, overtime(clock))
+    return arcs
+
+
+def made_feasible(problem: GroupProblem, root: int, arcs: Floats, clock: Clock) -> Floats:
+    """Topping up is best for an x that lacks little, and a tree along it for one that lacks much."""
+    tree = greedy_tree(problem, root, 1 + FOLLOWING_COST - problem.inflows(arcs), clock)
+    return min(topped_up(problem, root, arcs, clock), tree, key=np.sum) if arcs.any() else tree
+
+
+def topped_up(problem: GroupProblem, root: int, arcs: Floats, clock: Clock) -> Floats:
+    """Group by group, what a maximum flow lacks of a unit goes along the path that raises x least.
+
+    The result is the most that any of these unit flows puts on each arc, so it is feasible. Every amount
+    is a whole number of 1 / UNIT, so nothing is lost to rounding.
+    """
+    arcs, needed = np.ceil(arcs * UNIT) / UNIT, np.zeros(len(arcs))
+    size = len(problem.sites)
+    for group in np.argsort(problem.hops_to_groups(root), kind="stable"):
+        keep_to(clock)
+        members, used = row(problem.groups, group), np.flatnonzero(arcs)
+        ends = mask_of([root], size)[None], mask_of(members, size)[None]
+        flows = GroupFlows(problem.tails[used], problem.heads[used], arcs[used], *ends)
+        flow, lack = np.zeros(len(arcs)), 1 - flows.deliveries().sum()
+        flow[used] = flows.carried()[0]
+        if lack > 0:
+            graph = problem.with_lengths(np.maximum(flow + lack - arcs, 0) + FREE)
+            rises, parents = dijkstra(graph, indices=root, return_predecessors=True)
+            path = mask_of(path_back(parents, members[rises[members].argmin()]), size)
+            flow[_arcs_into(problem, path, parents)] += lack
+        needed = np.maximum(needed, np.minimum(flow, 1))
+        arcs = np.maximum(arcs, needed)
+    return needed
+
+
+def greedy_tree(problem: GroupProblem, root: int, costs: Floats, clock: Clock) -> Floats:
+    """The x of a tree that grows by the path with the least cost, per vertex, for each new group."""
+    size, groups = len(problem.sites), problem.groups.astype(float)
+    inside, tree_parents = mask_of([root], size), np.full(size, -1)
+    while (gains := groups.T @ (groups @ inside == 0)).any():
+        keep_to(clock)
+        graph = problem.with_lengths((costs / (1 + GROUP_DISCOUNT * gains))[problem.heads])
+        for limit in (NEARBY, np.inf):
+            lengths, parents, _ = dijkstra(
+                graph, indices=np.flatnonzero(inside), min_only=True, return_predecessors=True, limit=limit
+            )
+            prices = np.where(gains > 0, lengths / np.maximum(gains, 1), np.inf)
+            if prices.min() < np.inf:
+                break
+        path = path_back(parents, int(prices.argmin()))[:-1]
+        inside[path], tree_parents[path] = True, parents[path]
+    return _arcs_into(problem, inside, tree_parents).astype(float)
+
+
+def _arcs_into(problem: GroupProblem, vertices: Mask, parents: Indices) -> Mask:
+    return vertices[problem.heads] & (parents[problem.heads] == problem.tails)

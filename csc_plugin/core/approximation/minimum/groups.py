@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from ...arrays import Floats, Indices, Mask, Matrix, entry_rows, mask_of, row, row_sizes
 from ...problem import Problem
 from ...runtime.clock import Clock
-from ..deadline import keep_to
+from ..common import keep_to
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,12 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from csc_plugin.core import Problem
-from csc_plugin.core.approximation.budgeted import approximate_budgeted, best_subtree
-from csc_plugin.core.approximation.budgeted.profits import greedy_profits
-from csc_plugin.core.approximation.budgeted.quota_search import richest_tree
+from csc_plugin.core.approximation.budgeted import (
+    approximate_budgeted,
+    best_subtree,
+    greedy_profits,
+    richest_tree,
+)
 from csc_plugin.core.approximation.budgeted.subtrees import Subtrees
 from csc_plugin.core.approximation.scope import grid_for
 from csc_plugin.core.arrays import pairs_matrix

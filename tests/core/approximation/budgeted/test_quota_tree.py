@@ -2,11 +2,8 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import shortest_path
 
-from csc_plugin.core.approximation.budgeted import quota_tree
-from csc_plugin.core.approximation.budgeted.exact_quota_tree import least_tree
-from csc_plugin.core.approximation.budgeted.moats import grow_moats
-from csc_plugin.core.approximation.budgeted.quota_search import richest_tree
-from csc_plugin.core.approximation.budgeted.quota_tree import QuotaTrees
+from csc_plugin.core.approximation.budgeted import quota_tree, richest_tree
+from csc_plugin.core.approximation.budgeted.quota_tree import QuotaTrees, grow_moats, least_tree
 from csc_plugin.core.arrays import Matrix
 from csc_plugin.core.runtime.clock import Clock
 from tests.core.approximation.cases import connected_subsets, is_connected, random_problem, scattered_problem

@@ -8,10 +8,15 @@ from csc_plugin.core import Problem
 from csc_plugin.core.approximation.minimum import approximate_minimum
 from csc_plugin.core.approximation.minimum.flow_lp import solve_flow_lp
 from csc_plugin.core.approximation.minimum.groups import GroupProblem
-from csc_plugin.core.approximation.minimum.hitting_set import NET_FACTOR, HittingSet, hitting_set
-from csc_plugin.core.approximation.minimum.significant_cells import significant_cells, within_cells
-from csc_plugin.core.approximation.minimum.steiner_tree import steiner_tree
-from csc_plugin.core.approximation.minimum.terminals import terminals
+from csc_plugin.core.approximation.minimum.rounding import (
+    NET_FACTOR,
+    HittingSet,
+    hitting_set,
+    significant_cells,
+    steiner_tree,
+    terminals,
+    within_cells,
+)
 from csc_plugin.core.approximation.scope import grid_for
 from csc_plugin.core.arrays import Matrix
 from csc_plugin.core.runtime.clock import Clock

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from csc_plugin.core import minimum_cover
-from csc_plugin.core.approximation import programs
-from csc_plugin.core.approximation.answer import Approximation
-from csc_plugin.core.approximation.deadline import OutOfTimeError
-from csc_plugin.core.approximation.minimum import approximate_minimum, cut_program, flow_lp
-from csc_plugin.core.approximation.minimum.feasible import greedy_tree, topped_up
+from csc_plugin.core.approximation import common
+from csc_plugin.core.approximation.common import Approximation, OutOfTimeError
+from csc_plugin.core.approximation.minimum import approximate_minimum, cuts, flow_lp
+from csc_plugin.core.approximation.minimum.flow_lp import greedy_tree, topped_up
 from csc_plugin.core.approximation.minimum.groups import GroupProblem
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.errors import NoPlanError
@@ -42,9 +41,9 @@ def stop_after(monkeypatch):
         def solve(*given):
             if next(calls) >= solves:
                 raise error("Stopped by the test.")
-            return programs.linear_optimum(*given)
+            return common.linear_optimum(*given)
 
-        monkeypatch.setattr(cut_program, "linear_optimum", solve)
+        monkeypatch.setattr(cuts, "linear_optimum", solve)
 
     return stop
 

@@ -1,0 +1,232 @@
+"""Lp-flow in its directed cut form, solved by cutting planes.
+
+A cut is a set of vertices that contains a whole group but not the root, and is stored as a mask of them.
+The program minimises the sum of x, such that x sums to at least 1 over the arcs that enter each cut.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from ...arrays import Floats, Indices, Mask, Matrix, mask_of, pairs_matrix, row
+from ...runtime.clock import Clock
+from ..common import keep_to, linear_optimum
+from .group_flows import TOLERANCE, GroupFlows, batches
+from .groups import GroupProblem
+
+FIRST_DISCOUNT, DISCOUNT_DECAY = 0.05, 0.3
+
+IDLE_ROUNDS = 4
+"""A cut that has been slack for this many rounds may be dropped."""
+NEARLY_PAYING = 0.05
+"""A quick solve leaves out the arcs whose reduced cost was more than this."""
+
+RINGS = 12
+
+STEP_TO_FEASIBLE = 0.3
+NESTED_CUTS = 2
+"""Maximum flows for each group in one round, each with the last one's cut opened."""
+
+
+class Round(NamedTuple):
+    arcs: Floats
+    """An x that meets the cuts found so far, and perhaps no others."""
+    bound: float
+    """On the optimal value, as the dual prices prove it."""
+
+
+def cutting_rounds(problem: GroupProblem, root: int, clock: Clock) -> Iterator[Round]:
+    """One after each solve. The last is feasible and optimal.
+
+    Unit costs give the program countless optima, and it would dodge each new cut by moving to another. So
+    while cuts are added, the arcs last used get a discount. The x that then violates no cut is accepted
+    only if the program without discounts proves its value.
+    """
+    program = CutProgram(problem, root, disjoint_cuts(problem, root, clock) + rings(problem, root), clock)
+    separator = Separator(problem, root, clock)
+    arcs, bound = program.optimum()
+    discount = FIRST_DISCOUNT
+    yield Round(arcs, bound)
+    while cuts := separator.violated_cuts(arcs):
+        habit = arcs
+        while cuts:
+            program.add(cuts)
+            arcs = program.quick_solution(discount * np.where(habit > 1e-3, habit, 0))
+            habit = (habit + arcs) / 2
+            yield Round(arcs, bound)
+            cuts = separator.violated_cuts(arcs)
+        if arcs.sum() <= bound + TOLERANCE:
+            return
+        feasible, (arcs, bound) = arcs, program.optimum()
+        yield Round(feasible, bound)
+        if feasible.sum() <= bound + TOLERANCE:
+            return
+        yield Round(arcs, bound)
+        discount *= DISCOUNT_DECAY
+
+
+class CutProgram:
+    def __init__(self, problem: GroupProblem, root: int, first_cuts: list[Mask], clock: Clock) -> None:
+        self._tails, self._heads, self._root, self._clock = problem.tails, problem.heads, root, clock
+        count = len(self._heads)
+        self._cuts, self._idle = Matrix((0, count)), np.zeros(0)
+        self._into = pairs_matrix(self._heads, np.arange(count), (len(problem.sites), count)).astype(float)
+        # Arcs are stored by tail and then by head, so sorting the other way finds each one's reverse.
+        self._reverse = np.lexsort((self._tails, self._heads))
+        self._needs_supply_row = np.zeros(count, bool)
+        # A spanning tree meets every row, so any choice of arcs that holds one is feasible.
+        self._tree = breadth_first_order(problem.links, root)[1][self._heads] == self._tails
+        self._reduced_costs = np.zeros(count)
+        self._bound = self._highest = 0.0
+        self.add(first_cuts)
+        # They are many, and stay only if the first optimum needs them.
+        self._idle += IDLE_ROUNDS
+
+    def add(self, insides: list[Mask]) -> None:
+        distinct = {inside.tobytes(): inside for inside in insides}.values()
+        entering = [np.flatnonzero(inside[self._heads] & ~inside[self._tails]) for inside in distinct]
+        starts = np.cumsum([0, *map(len, entering)])
+        rows = Matrix(
+            (np.ones(starts[-1]), np.concatenate(entering), starts), (len(entering), len(self._heads))
+        )
+        self._cuts = sparse.vstack([self._cuts, rows], format="csr")
+        self._idle = np.r_[self._idle, np.zeros(len(entering))]
+        self._reduced_costs[[arcs[self._reduced_costs[arcs].argmin()] for arcs in entering]] = 0
+
+    def optimum(self) -> tuple[Floats, float]:
+        """An optimal x, and the lower bound on Lp-flow that the dual prices prove."""
+        count = len(self._heads)
+        arcs, worth = self._solve(np.ones(count), np.ones(count, bool))
+        bound = worth / max(1.0, 1 - self._reduced_costs.min())
+        if bound > self._bound + TOLERANCE:
+            self._bound, self._highest = bound, 0.0
+        return arcs, bound
+
+    def quick_solution(self, discounts: Floats) -> Floats:
+        """A good x, among the promising arcs and those with a discount on their cost."""
+        promising = self._tree | (discounts > 0) | (self._reduced_costs < NEARLY_PAYING)
+        arcs, _ = self._solve(1 - discounts, promising)
+        # Cuts leave only when the value has risen, so the rounds cannot cycle.
+        if arcs.sum() > self._highest + TOLERANCE:
+            kept = self._idle < IDLE_ROUNDS
+            self._cuts, self._idle, self._highest = self._cuts[kept], self._idle[kept], arcs.sum()
+        return arcs
+
+    def _solve(self, costs: Floats, columns: Mask) -> tuple[Floats, float]:
+        """The cheapest x on the given arcs, and the sum of the cuts' prices."""
+        rows = sparse.vstack([self._cuts, self._supply_rows()], format="csr")
+        needs = (np.arange(rows.shape[0]) < len(self._idle)).astype(float)
+        arcs = np.zeros(len(costs))
+        arcs[columns], prices = linear_optimum(costs[columns], rows[:, columns], needs, self._clock)
+        self._reduced_costs = costs - rows.T @ prices
+        self._idle = np.where(self._cuts @ arcs > 1 + TOLERANCE, self._idle + 1, 0)
+        supplies = (self._into @ arcs)[self._tails] - arcs[self._reverse]
+        self._needs_supply_row |= (arcs > supplies + TOLERANCE) & (self._tails != self._root)
+        return arcs, float(needs @ prices)
+
+    def _supply_rows(self) -> Matrix:
+        """An arc carries no more than enters its tail from elsewhere.
+
+        Every optimum of Lp-flow obeys this, so it changes nothing but the number of rounds.
+        """
+        arcs, each = np.flatnonzero(self._needs_supply_row), sparse.identity(len(self._heads), format="csr")
+        return self._into[self._tails[arcs]] - each[self._reverse[arcs]] - each[arcs]
+
+
+def rings(problem: GroupProblem, root: int) -> list[Mask]:
+    """Each group, then the group with its neighbours, and so on, while the root stays outside."""
+    insides, cuts = problem.groups, []
+    for _ in range(RINGS):
+        cuts += list(insides.toarray())
+        insides = insides + insides @ problem.links
+        insides = insides[insides[:, root].getnnz(axis=1) == 0]
+    return cuts
+
+
+def disjoint_cuts(problem: GroupProblem, root: int, clock: Clock) -> list[Mask]:
+    """Wong's dual ascent: cuts of which no two are entered by the same arc."""
+    tails, heads, groups = problem.tails, problem.heads, problem.groups
+    used, waiting = np.zeros(len(tails), bool), np.ones(groups.shape[0], bool)
+    queue = [(0, group, mask_of(row(groups, group), groups.shape[1])) for group in range(groups.shape[0])]
+    cuts = []
+
+    def is_served(inside: Mask) -> bool:
+        """By the root, or by another group that will be joined to it."""
+        return bool(inside[root] or (waiting & ~(groups @ ~inside)).any())
+
+    while queue:
+        keep_to(clock)
+        _, group, inside = heapq.heappop(queue)
+        waiting[group] = False
+        while not is_served(inside):
+            entering = inside[heads] & ~inside[tails]
+            if (entering & used).any():
+                inside[tails[entering & used]] = True
+                continue
+            # The narrowest cut goes first: it leaves the most arcs to the others.
+            width = np.count_nonzero(entering)
+            if queue and width > queue[0][0]:
+                heapq.heappush(queue, (width, group, inside))
+                waiting[group] = True
+                break
+            cuts.append(inside.copy())
+            used |= entering
+    return cuts
+
+
+class Separator:
+    def __init__(self, problem: GroupProblem, root: int, clock: Clock) -> None:
+        self._tails, self._heads, self._clock = problem.tails, problem.heads, clock
+        self._groups = problem.groups.toarray()
+        self._sources = _sources(self._groups, breadth_first_order(problem.links, root)[0])
+        self._feasible = np.ones(len(self._heads))
+
+    def violated_cuts(self, arcs: Floats) -> list[Mask]:
+        """A cut that is still violated part of the way to a feasible point is deep and has few arcs.
+
+        Preferring those saves most of the rounds.
+        """
+        plain, starved = self._cuts(arcs, np.arange(len(self._groups)), depth=1)
+        while plain and np.abs(self._feasible - arcs).max() > 1e-3:
+            between = arcs + STEP_TO_FEASIBLE * (self._feasible - arcs)
+            if deep := self._cuts(between, starved, NESTED_CUTS)[0]:
+                return deep
+            self._feasible = between
+        return plain
+
+    def _cuts(self, arcs: Floats, groups: Indices, depth: int) -> tuple[list[Mask], Indices]:
+        """Violated cuts around the given groups, and those of the groups that have one."""
+        used = arcs > 0
+        tails, heads, amounts = self._tails[used], self._heads[used], arcs[used]
+        cuts: list[Mask] = []
+        starved = np.zeros(len(self._groups), bool)
+        for batch in batches(len(groups), len(amounts)):
+            left, capacities = groups[batch], np.tile(amounts, (len(groups[batch]), 1))
+            for _ in range(depth):
+                keep_to(self._clock)
+                flows = GroupFlows(tails, heads, capacities, self._sources[left], self._groups[left])
+                short = flows.starved()
+                if not short.any():
+                    break
+                inner, left = flows.inner_cuts()[short], left[short]
+                cuts += [*inner, *flows.outer_cuts()[short]]
+                starved[left] = True
+                capacities = np.where(inner[:, heads] & ~inner[:, tails], 1.0, capacities[short])
+        return cuts, np.flatnonzero(starved)
+
+
+def _sources(groups: Mask, order: Indices) -> Mask:
+    """Groups by vertices: where flow may start. That is the root, which is first in `order`, and more.
+
+    A vertex that is a group by itself is a source for each larger group, and for such vertices later in the
+    order. No cut is missed, as the first of them inside it finds it, and the flows are far shorter.
+    """
+    ranks, lone = np.argsort(order), groups.sum(axis=1) == 1
+    turns = np.where(lone, ranks[groups.argmax(axis=1)], len(order))
+    return (ranks == 0) | (groups[lone].any(axis=0) & (ranks < turns[:, None]))
