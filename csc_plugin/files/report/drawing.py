@@ -12,10 +12,9 @@ from pyproj import CRS
 from ...core.arrays import Floats, Mask
 from ...geo.arrays import distinct_points
 from ...geo.space import WGS84, Plane, Shapes
-from ...geo.space.crs import horizontal, reproject
+from ...geo.space.crs import horizontal, middle, reproject
 from ...geo.space.parts import explode
 from ...geo.space.placement import place_shapes
-from ...geo.space.projection import middle
 from ...result import Result
 from ...schema import UNREACHABLE
 from .markup import Markup, join, tag

@@ -14,10 +14,9 @@ from pyproj import CRS
 from ...core.arrays import Floats, Indices
 from ..arrays import runs, sums
 from . import WGS84, Plane, Shapes, Space
-from .crs import reproject, utm_code
+from .crs import GLOBE, choose_space, middle, own_plane, reproject, utm_code
 from .parts import explode, first_vertices
 from .placement import place_points, place_shapes
-from .projection import GLOBE, choose_space, middle, own_plane
 
 ZONE_DEGREES = 2.0
 """A polygon that is larger gets a projection of its own, in place of its UTM zone."""

@@ -18,7 +18,7 @@ from ...files.reading.crs import is_at_origin
 from ...geo import limits
 from ...geo.space import Shapes, cleaning
 from ...geo.space.crs import unit_size
-from ...geo.space.seam import unwrap
+from ...geo.space.placement import unwrap
 from ...layer import Layer
 from ...monitor import Monitor
 from ...options import Options

@@ -12,10 +12,9 @@ from ...errors import InputError
 from ...geo.arrays import point_tree, sample
 from ...geo.neighbours.coverage import cover_matrix
 from ...geo.space import WGS84, Plane, Shapes, Space
-from ...geo.space.crs import label, reproject
+from ...geo.space.crs import GLOBE, choose_space, find_strays, label, middle, own_plane, reproject
 from ...geo.space.parts import first_vertices, is_point
 from ...geo.space.placement import place_points, place_shapes, place_strays
-from ...geo.space.projection import GLOBE, choose_space, find_strays, middle, own_plane
 from ...monitor import Monitor
 from ...wording import distance
 from . import Inputs

@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...files.reading.request import MAX_FEATURES
 from ...geo.arrays import point_tree, runs
 from ...geo.space import cleaning
-from ...geo.space.nearness import in_metres
+from ...geo.space.placement import in_metres
 from ...geo.space.spacing import Spreader
 from ...monitor import Monitor
 from ...options import Options

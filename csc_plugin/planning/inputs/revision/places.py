@@ -12,8 +12,8 @@ import shapely
 from ....core.arrays import Floats, Indices, Mask
 from ....errors import InputError
 from ....geo.space import Shapes
-from ....geo.space.nearness import in_metres, pairs_inside, pairs_within
 from ....geo.space.parts import explode
+from ....geo.space.placement import in_metres, pairs_inside, pairs_within
 from ....options import Options
 from ....options.roles import Role
 from ....wording import number
