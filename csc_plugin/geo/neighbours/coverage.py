@@ -12,8 +12,7 @@ from ...monitor import Monitor
 from ..arrays import point_tree, sample
 from ..space import Shapes, Space
 from ..space.parts import Parts, first_vertices, is_point
-from .bundles import close_pairs
-from .trees import BoxIndex, Pairs, boxes_around, estimate_pairs, join_pairs
+from .trees import BoxIndex, Pairs, boxes_around, close_pairs, estimate_pairs, join_pairs
 
 CHUNK = 20_000
 SAMPLE_SHAPES = 300

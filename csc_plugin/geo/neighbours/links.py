@@ -10,9 +10,8 @@ import numpy as np
 from ...core.arrays import Floats, Indices, Mask, Matrix, pairs_matrix
 from ...monitor import Monitor
 from ..space import Space
-from .bundles import close_pairs, close_pairs_among
 from .spanning import spanning_pairs
-from .trees import Pairs, estimate_pairs, join_pairs
+from .trees import Pairs, close_pairs, close_pairs_among, estimate_pairs, join_pairs
 
 
 @dataclass(frozen=True, eq=False)

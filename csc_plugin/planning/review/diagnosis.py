@@ -12,7 +12,7 @@ from ...core.arrays import Floats, Indices, Mask
 from ...core.instance.networks import network_labels
 from ...errors import CancelledError
 from ...geo.neighbours.coverage import nearest_sites
-from ...geo.neighbours.joining import joining_ranges
+from ...geo.neighbours.spanning import joining_ranges
 from ...monitor import Monitor
 from ...schema import COVERED, UNREACHABLE
 from ...wording import Blockages

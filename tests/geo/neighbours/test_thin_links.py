@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
-from csc_plugin.geo.neighbours.joining import joining_ranges
 from csc_plugin.geo.neighbours.links import Radios, link_matrix
+from csc_plugin.geo.neighbours.spanning import joining_ranges
 from csc_plugin.geo.space import Globe, Plane
 from csc_plugin.monitor import Monitor
 
