@@ -9,9 +9,8 @@ import numpy as np
 from ...core.arrays import Floats, Indices, Mask
 from ..arrays import evenly, sums
 from .curves import Curves
-from .disks import HAIR, Disks
+from .disks import HAIR, Disks, Keys, Stretches, disk_keys, sweep
 from .region import Region
-from .sweep import Keys, Stretches, disk_keys, sweep
 
 SAMPLED_CIRCLES = 40
 PART_KEY = np.uint64(0x9E3779B97F4A7C15)

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ...core.arrays import Floats, Indices, pairs_matrix
 from ..arrays import norms, ranks, runs, sums
 from ..space import Shapes
-from .charted import AREA, LINE, POINT, ChartedTargets
+from .chart import AREA, LINE, POINT, ChartedTargets
 from .curves import Curves
 from .region import Region
 

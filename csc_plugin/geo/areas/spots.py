@@ -1,4 +1,4 @@
-"""Targets as points that stand for them: along lines and outlines, and on a grid inside areas."""
+"""Spots are sample points of the targets: along lines and outlines, and on a grid inside areas."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ from ...core.arrays import Floats, Indices, Mask
 from ..arrays import runs, sums
 from ..space import Shapes, Space
 from ..space.parts import explode, first_vertices, moved
-from .squares import union_of_squares
 
 OUTLINE_WIDTH = 0.1
 """The grid measures an area by itself. Its outline counts as a strip of this share of the spacing."""
@@ -163,3 +162,14 @@ def _patches(area: shapely.Polygon, xy: Floats, spacing: float) -> Shapes:
     patch = shapely.transform(union_of_squares(squares), lambda corners: corners * spacing)
     pieces = explode(np.array([shapely.intersection(patch, shapely.make_valid(area))]))[0]
     return pieces[shapely.area(pieces) > 0]
+
+
+def union_of_squares(squares: Indices) -> shapely.Geometry:
+    """Each row holds the least x and y of a square of side 1."""
+    if not len(squares):
+        return shapely.Polygon()
+    x, y = squares[np.lexsort(squares.T)].T
+    # Neighbours in a row are joined first, which leaves far less to unite.
+    breaks = np.flatnonzero((np.diff(y) != 0) | (np.diff(x) > 1))
+    first, last = np.append(0, breaks + 1), np.append(breaks, len(x) - 1)
+    return shapely.union_all(shapely.box(x[first], y[first], x[last] + 1, y[first] + 1))

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats, Indices, Mask
-from ...geo.areas.squares import union_of_squares
+from ...geo.areas.spots import union_of_squares
 from ...geo.obstacles.shadows import shadows_around
 from ...geo.space import Plane, Shapes
 from ...geo.space.cleaning import repair

@@ -8,11 +8,9 @@ from typing import Protocol
 import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows
-from ...geo.areas.chart import chart_of
-from ...geo.areas.charted import ChartedTargets
-from ...geo.areas.cover import Cover
+from ...geo.areas.chart import ChartedTargets, chart_of
 from ...geo.areas.disks import HAIR
-from ...geo.areas.region import Region
+from ...geo.areas.region import Cover, Region
 from ...geo.neighbours.coverage import least_in_range
 from ...geo.space import Shapes
 from ...monitor import Silent

@@ -4,11 +4,9 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
-from csc_plugin.geo.areas.chart import Chart
-from csc_plugin.geo.areas.charted import ChartedTargets
-from csc_plugin.geo.areas.cover import Cover
+from csc_plugin.geo.areas.chart import Chart, ChartedTargets
 from csc_plugin.geo.areas.disks import Disks
-from csc_plugin.geo.areas.region import Region
+from csc_plugin.geo.areas.region import Cover, Region
 from csc_plugin.geo.space import Plane
 from csc_plugin.monitor import Monitor
 

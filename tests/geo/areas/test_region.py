@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
-from csc_plugin.geo.areas.cover import Cover
 from csc_plugin.geo.areas.pieces import pieces_of
+from csc_plugin.geo.areas.region import Cover
 from csc_plugin.geo.areas.samples import corners
 from tests.geo.areas.shapes import (
     dense_sample,

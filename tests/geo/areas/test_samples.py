@@ -6,8 +6,8 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from csc_plugin.geo.areas.cells import Cells
-from csc_plugin.geo.areas.cover import Cover
-from csc_plugin.geo.areas.grid import squares
+from csc_plugin.geo.areas.region import Cover
+from csc_plugin.geo.areas.samples import squares
 from tests.geo.areas.shapes import dense_sample, disks_of, random_line, random_polygon, region_of
 
 

@@ -10,9 +10,8 @@ import shapely
 
 from ....core.arrays import Indices, Mask
 from ....core.instance.networks import compared_networks, network_labels
-from ....geo.areas.cover import Cover
 from ....geo.areas.disks import HAIR, Disks
-from ....geo.areas.region import Region
+from ....geo.areas.region import Cover, Region
 from ...model import Model
 from .targets import sensing_sites
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ....core.arrays import Floats, Indices, Mask, Matrix, row_sizes
-from ....geo.areas.sweep import disk_keys
+from ....geo.areas.disks import disk_keys
 from ....geo.arrays import sums
 from ...model import Model
 from ...review.assessment import Assessment

@@ -6,11 +6,9 @@ from functools import cached_property
 
 from ....core.arrays import Mask
 from ....geo.areas.cells import Cells, estimate_work
-from ....geo.areas.charted import AREA, LINE
-from ....geo.areas.cover import Cover
-from ....geo.areas.grid import CHORD_DEPTH
-from ....geo.areas.region import Region
-from ....geo.areas.samples import Grid
+from ....geo.areas.chart import AREA, LINE
+from ....geo.areas.region import Cover, Region
+from ....geo.areas.samples import CHORD_DEPTH, Grid
 from .targets import MOST_ENTRIES, Sample
 from .whole_coverable import WholeCoverable
 from .whole_shapes import WholeShapes

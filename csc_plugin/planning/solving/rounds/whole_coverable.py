@@ -14,12 +14,11 @@ import numpy as np
 
 from .... import schema
 from ....core.arrays import Floats, Indices, Mask, Matrix
-from ....geo.areas.charted import POINT
-from ....geo.areas.cover import Cover
+from ....geo.areas.chart import POINT
 from ....geo.areas.curves import Curves
 from ....geo.areas.disks import HAIR
 from ....geo.areas.pieces import pieces_of
-from ....geo.areas.region import Region
+from ....geo.areas.region import Cover, Region
 from ....geo.areas.samples import corners, hardest_points
 from ...model import SIZE_UNITS
 from ...review.assessment import Assessment, Gaps

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ....core.arrays import Floats, Indices, Matrix
-from ....geo.areas.chart import chart_of
-from ....geo.areas.charted import AREA, ChartedTargets
+from ....geo.areas.chart import AREA, ChartedTargets, chart_of
 from ....geo.areas.disks import Disks
 from ....monitor import Monitor
 from ...model import Model
