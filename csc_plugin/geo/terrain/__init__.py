@@ -7,10 +7,9 @@ from pyproj import CRS
 
 from ...core.arrays import Floats, Indices
 from ...monitor import Monitor, Silent
-from .clearances import clearances_over
-from .opening import open_terrain
+from .opening import Dem, open_terrain
 from .relief import Relief, Terrain
-from .sources import Dem
+from .sight import clearances_over
 
 __all__ = ["Relief", "Terrain", "check_dem", "clearances_over", "link_clearances"]
 

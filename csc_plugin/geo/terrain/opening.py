@@ -1,13 +1,18 @@
-"""What the user gave as terrain, opened as one raster, with a warning of whatever is doubtful in it."""
+"""Opens what the user gave as terrain (files, folders, zips or a VRT) as one raster, and warns of doubts."""
 
 from __future__ import annotations
 
+import html
+import os
 import re
-from collections.abc import Iterator
+import tempfile
+import zipfile
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple, Union
 
 from pyproj import CRS
 from pyproj.exceptions import CRSError
@@ -17,10 +22,20 @@ from ...monitor import Monitor
 from ...wording import count
 from .mosaic import mosaic
 from .rasters import Raster, open_raster
-from .sources import Dem, name_of, sources_of
-from .vrt import with_holes_marked
 
 _NOT_HEIGHTS = re.compile(r"hill_?shade|shaded|(?<![a-z])(shade|slope|aspect)(?![a-z])", re.I)
+
+Dem = Union[str, Path, Sequence[Union[str, Path]]]
+
+TILE_SUFFIXES = {".tif", ".tiff", ".hgt", ".asc", ".dem", ".img", ".bil", ".flt", ".xyz", ".bt", ".nc"}
+TILE_SUFFIXES |= {".dt0", ".dt1", ".dt2", ".sdat"}
+
+HOLE = -32768
+DEEPEST_NESTING = 8
+
+_BAND = re.compile(r"<VRTRasterBand\b(?![^>]*subClass=.(?!VRTSourced))([^>]*)>(.*?)</VRTRasterBand>", re.S)
+_SOURCE = re.compile(r"<(\w+Source)\b.*?</\1>", re.S)
+_FILE = re.compile(r"<SourceFilename\b([^>]*)>(.*?)</SourceFilename>", re.S)
 
 
 @contextmanager
@@ -96,3 +111,117 @@ def _wkt(crs: str | None) -> str:
 
 def _names(tiles: list[Raster]) -> str:
     return tiles[0].name + (f" (and {len(tiles) - 1:,} more)" if len(tiles) > 1 else "")
+
+
+class Source(NamedTuple):
+    address: str
+    """What GDAL opens."""
+    chosen: bool = True
+    """The user named it. Otherwise it was found in a folder or a zip, and may be something else."""
+
+
+def sources_of(dem: Dem) -> list[Source]:
+    given = [dem] if isinstance(dem, (str, os.PathLike)) else dem
+    found = [source for each in given for source in _expanded(os.path.expanduser(each))]
+    return list(dict.fromkeys(found))
+
+
+def name_of(dem: Dem) -> str:
+    if isinstance(dem, (str, os.PathLike)):
+        return Path(dem).name or str(dem)
+    first, *others = (Path(each).name for each in dem)
+    return " + ".join([first, *others]) if len(others) < 3 else f"{first} + {len(others):,} more"
+
+
+def _expanded(address: str) -> list[Source]:
+    path = Path(address)
+    # An ArcInfo grid is a folder too.
+    if os.path.isdir(path) and not (path / "hdr.adf").exists():
+        files = sorted(file for file in path.rglob("*") if file.is_file() and not file.name.startswith("."))
+        tiles = [tile for file in files for tile in _tiles_in(file)]
+        tiles = tiles or [str(file) for file in files if file.suffix.lower() in (".vrt", ".adf")][:1]
+    elif os.path.isfile(path) and path.suffix.lower() == ".zip":
+        tiles = _tiles_in(path)
+    else:
+        return [Source(_through_gzip(address))]
+    if not tiles:
+        raise InputError(f"{name_of(path)} holds no elevation raster, such as a .tif, .hgt or .asc file.")
+    return [Source(tile, chosen=False) for tile in tiles]
+
+
+def _tiles_in(file: Path) -> list[str]:
+    if file.suffix.lower() != ".zip":
+        return [_through_gzip(str(file))] if _is_tile(file.name) else []
+    try:
+        with zipfile.ZipFile(file) as archive:
+            members = sorted(filter(_is_tile, archive.namelist()))
+    except (zipfile.BadZipFile, OSError) as error:
+        raise InputError(f"{file.name} is damaged or cut off ({error}). Download it again.") from error
+    return [_through_gzip(f"/vsizip/{file.absolute()}/{member}") for member in members]
+
+
+def _is_tile(name: str) -> bool:
+    file = PurePosixPath(name.lower().removesuffix(".gz"))
+    return file.suffix in TILE_SUFFIXES and not file.name.startswith(".")
+
+
+def _through_gzip(address: str) -> str:
+    packed = address.lower().endswith(".gz") and not address.startswith("/vsigzip/")
+    return f"/vsigzip/{address}" if packed else address
+
+
+@contextmanager
+def with_holes_marked(address: str) -> Iterator[tuple[str, list[str]]]:
+    """Yield what to open in place of `address`, and the names of its tiles whose files are gone."""
+    gone: list[str] = []
+    if not _is_mosaic(address):
+        yield address, gone
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        yield _marked_copy(Path(address), Path(folder), gone, DEEPEST_NESTING), gone
+
+
+def _is_mosaic(address: str) -> bool:
+    if not (address.lower().endswith(".vrt") and os.path.isfile(address)):
+        return False
+    return _BAND.search(_text(Path(address))) is not None
+
+
+def _marked_copy(path: Path, folder: Path, gone: list[str], depth: int) -> str:
+    def source(match: re.Match[str]) -> str:
+        file = _FILE.search(match[0])
+        if file is None:
+            return match[0]
+        address = html.unescape(file[2].strip())
+        # The likes of /vsizip/ and NETCDF: are for GDAL to find.
+        if re.match(r"/vsi|\w{2,}:", address):
+            return match[0]
+        if re.search(r"relativeToVRT=.1", file[1], re.I):
+            address = str(path.absolute().parent / address)
+        if not os.path.exists(address):
+            gone.append(Path(address).name)
+            return ""
+        kept = match[0]
+        if depth and _is_mosaic(address):
+            address = _marked_copy(Path(address), folder, gone, depth - 1)
+            kept = re.sub(r"<SourceProperties\b[^>]*/>", "", kept)
+        return kept.replace(file[0], f"<SourceFilename>{html.escape(address)}</SourceFilename>")
+
+    def band(match: re.Match[str]) -> str:
+        attributes, body = match.groups()
+        if "<NoDataValue" not in body and '"Byte"' not in attributes:
+            attributes = re.sub(r'"UInt\d+"', '"Float64"', attributes)
+            body = f"<NoDataValue>{HOLE}</NoDataValue>{body}"
+        elif "<NoDataValue" not in body:
+            body = f"<NoDataValue>255</NoDataValue>{body}"
+        return f"<VRTRasterBand{attributes}>{body}</VRTRasterBand>"
+
+    text = _BAND.sub(band, _SOURCE.sub(source, _text(path)))
+    copy = folder / str(len(os.listdir(folder))) / path.name
+    copy.parent.mkdir()
+    copy.write_text(text, encoding="utf-8", errors="surrogateescape")
+    return str(copy)
+
+
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8", errors="surrogateescape")

@@ -1,4 +1,4 @@
-"""The terrain under a set of sites, and what to tell the user of its faults."""
+"""The terrain under a set of sites, and the warnings about its missing elevation."""
 
 from __future__ import annotations
 
@@ -11,11 +11,10 @@ from pyproj import CRS
 
 from ...core.arrays import Floats, Indices
 from ...errors import InputError
-from ...monitor import Monitor
+from ...monitor import Monitor, Silent
 from ...wording import count
-from .opening import open_terrain
+from .opening import Dem, open_terrain
 from .routes import PlanarRoutes, Routes
-from .sources import Dem
 from .surface import Surface, Window
 
 CELLS_A_LOOKUP = 4
@@ -90,3 +89,11 @@ def _warn_of_zero_border(relief: Relief, monitor: Monitor) -> None:
             "read as sea level. If it stands for missing elevation, use a copy that marks it as no data: "
             "gdal_translate -a_nodata 0 FILE marked.tif"
         )
+
+
+def ground_heights(dem: Dem, xy: Floats, crs: CRS | None, dem_crs: str | None = None) -> Floats:
+    """NaN where the raster has none. Its faults are left for the test of the links to report."""
+    with open_terrain(dem, dem_crs, Silent()) as raster:
+        surface = Surface(raster, Silent())
+        routes = PlanarRoutes(surface, xy) if crs is None else Routes(surface, xy, crs)
+        return surface.elevations(routes.site_cells)

@@ -9,7 +9,7 @@ from ...core.arrays import Floats, Mask
 from ...geo.arrays import sample
 from ...geo.obstacles import Obstacles
 from ...geo.space import Shapes, Space
-from ...geo.terrain.ground import ground_heights
+from ...geo.terrain.relief import ground_heights
 from ...monitor import Monitor
 from ...options import Options
 from ...wording import count

@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 
 from csc_plugin import check, cover
 from csc_plugin.geo.radio import bullington_loss_db
-from csc_plugin.geo.terrain.ground import ground_heights
+from csc_plugin.geo.terrain.relief import ground_heights
 from csc_plugin.monitor import Monitor
 from csc_plugin.options import Options
 from csc_plugin.planning.model.links.faults import Fault
