@@ -15,8 +15,7 @@ from ...monitor import Monitor
 from ..arrays import runs
 from ..space import Shapes, Space
 from ..space.parts import METRES_PER_DEGREE, explode
-from .sweep import Fans, Hits, fan_blocks, join_hits
-from .walls import Walls, walls_of
+from .walls import Fans, Hits, Walls, fan_blocks, join_hits, walls_of
 
 ON_WALL_METRES = 0.01
 """A point that is no further inside a footprint is on its wall, and looks outward from there."""

@@ -1,21 +1,39 @@
-"""The outlines of footprints as straight walls, with an index of where they are."""
+"""The walls of footprints, and an angular sweep that finds where segments cross them.
+
+The segments from one origin form a fan, sorted by bearing. A wall spans a contiguous range of the fan, which
+two binary searches find, so a segment is tested only against the walls in its direction.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ...core.arrays import Floats, Indices
-from ..arrays import norms, runs
-from ..space import Shapes, Space
+from ...monitor import Monitor
+from ..arrays import batches, norms, runs
+from ..space import ELLIPSOID, Shapes, Space
 
 GRAZE_METRES = 1e-6
 """Walls stand this far inside their footprint, so that a line along one or through a corner passes."""
 CHAIN_WALLS = 8
 BOX_MARGIN_METRES = 1.0
 """On the globe, a wall may bend out of the box around its ends."""
+
+SEGMENTS_AT_ONCE = 20_000
+WALLS_AT_ONCE = 40_000
+TRIALS_AT_ONCE = 100_000
+MOST_CHAINS_FOUND = 10_000_000
+FEWEST_FANS = 8
+FAN_SPACING = 8.0
+"""More than a turn, so that one sorted array holds the bearings of many fans."""
+
+Hits = tuple[Indices, Floats, Indices]
+"""Per crossing: the segment, the share of the way along it, and the footprint."""
+NO_HITS: Hits = (np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64))
 
 
 class Walls(NamedTuple):
@@ -70,3 +88,88 @@ def _drawn_in(
     previous = np.arange(len(corners)) - 1
     previous[firsts] = lasts - 1
     return space.from_local(corners, inwards + inwards[previous])
+
+
+def join_hits(parts: list[Hits]) -> Hits:
+    segment, share, footprint = (np.concatenate(column) for column in zip(NO_HITS, *parts))
+    return segment, share, footprint
+
+
+def fan_blocks(origins: Indices, walls: Walls) -> Iterator[Indices]:
+    """The segments by their origins, in blocks small enough for `Fans`."""
+    order = np.argsort(origins, kind="stable")
+    most_fans = max(FEWEST_FANS, MOST_CHAINS_FOUND // max(1, len(walls.chain_start)))
+    for start in range(0, len(order), SEGMENTS_AT_ONCE):
+        block = order[start : start + SEGMENTS_AT_ONCE]
+        yield from np.split(block, np.flatnonzero(np.diff(origins[block]))[most_fans - 1 :: most_fans] + 1)
+
+
+class Fans:
+    """Segments between points, with those of one origin next to each other."""
+
+    def __init__(self, space: Space, xy: Floats, origins: Indices, ends: Indices) -> None:
+        self._space = space
+        is_first = np.diff(origins, prepend=-1) != 0
+        self._firsts, self._fan = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+        self._sizes = np.diff(self._firsts, append=len(origins))
+        self._centres, self._ends = xy[origins[self._firsts]], xy.take(ends, axis=0)
+        self._offsets = space.to_local(xy.take(origins, axis=0), self._ends)
+        self.lengths = norms(self._offsets)
+
+    def hits(self, walls: Walls, reach: float, monitor: Monitor) -> Hits:
+        """Every crossing within `reach` metres of its origin, and some that lie further."""
+        fans, chains = walls.chains.query(self._boxes(reach))
+        if not len(fans):
+            return NO_HITS
+        keys = _keys(self._fan, *self._offsets.T)
+        order = np.argsort(keys)
+        keys, (east, north) = keys[order], self._offsets[order].T.copy()
+        parts: list[Hits] = []
+        for batch in batches(walls.chain_walls[chains], WALLS_AT_ONCE):
+            for place, share, corner in self._sweep(walls, fans[batch], chains[batch], keys, east, north):
+                monitor.raise_if_cancelled()
+                parts.append((order[place], share, walls.footprint[corner]))
+        return join_hits(parts)
+
+    def _boxes(self, reach: float) -> np.ndarray:
+        centres, ends = self._space.flat(self._centres), self._space.flat(self._ends)
+        longest = np.maximum.reduceat(self.lengths, self._firsts)[:, None]
+        bend = longest**2 / ELLIPSOID.a
+        low = np.minimum(centres, np.minimum.reduceat(ends, self._firsts)) - bend
+        high = np.maximum(centres, np.maximum.reduceat(ends, self._firsts)) + bend
+        return shapely.box(*np.maximum(low, centres - reach).T, *np.minimum(high, centres + reach).T)
+
+    def _sweep(
+        self, walls: Walls, fans: Indices, chains: Indices, keys: Floats, east: Floats, north: Floats
+    ) -> Iterator[Hits]:
+        """Gives places among the sorted segments, and for each wall its first corner."""
+        chain, rank = runs(walls.chain_walls[chains] + 1)
+        corner, fan = walls.chain_start[chains][chain] + rank, fans[chain]
+        x, y = self._space.to_local(self._centres.take(fan, axis=0), walls.corners.take(corner, axis=0)).T
+        corner_keys = _keys(fan, x, y)
+        places = np.searchsorted(keys, corner_keys)
+
+        # Two walls agree on the place of the corner that they share, so no segment slips between them.
+        turns, steps = np.diff(corner_keys), np.diff(places)
+        behind = np.abs(turns) > np.pi
+        counts = np.where(behind, self._sizes[fan[1:]] - np.abs(steps), np.abs(steps))
+        hiding = np.flatnonzero((counts > 0) & (rank[1:] > 0))
+        for batch in batches(counts[hiding], TRIALS_AT_ONCE):
+            near = hiding[batch]
+            far = near + 1
+            start = np.where((turns[near] > 0) != behind[near], places[near], places[far])
+            wall, step = runs(counts[near])
+            place = start[wall] + step
+            size = self._sizes[fan[near]]
+            place -= size[wall] * (place >= (self._firsts[fan[near]] + size)[wall])
+            across, up = x[far] - x[near], y[far] - y[near]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                share = (x[near] * up - y[near] * across)[wall] / (
+                    east[place] * up[wall] - north[place] * across[wall]
+                )
+            met = np.flatnonzero((share > 0) & (share < 1))
+            yield place[met], share[met], corner[near][wall[met]]
+
+
+def _keys(fan: Indices, east: Floats, north: Floats) -> Floats:
+    return fan * FAN_SPACING + np.arctan2(north, east)

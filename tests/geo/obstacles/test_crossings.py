@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from csc_plugin.errors import CancelledError
-from csc_plugin.geo.obstacles import Obstacles, sweep
+from csc_plugin.geo.obstacles import Obstacles, walls
 from csc_plugin.geo.space import Globe, Plane
 from csc_plugin.monitor import Monitor
 
@@ -33,7 +33,7 @@ def town(rng):
 @pytest.mark.parametrize("seed", range(3))
 def test_crossings_and_blocked_beams_are_those_that_shapely_finds(seed, monkeypatch):
     for size in ("SEGMENTS_AT_ONCE", "WALLS_AT_ONCE", "TRIALS_AT_ONCE"):
-        monkeypatch.setattr(sweep, size, 300)
+        monkeypatch.setattr(walls, size, 300)
     rng = np.random.default_rng(seed)
     blots, xy = town(rng)
     tops, altitudes = rng.uniform(0, 20, len(blots)), rng.uniform(0, 25, len(xy))
