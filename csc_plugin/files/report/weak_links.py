@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import schema, wording
 from ...core.arrays import Floats
-from ...geo.radio.law import wavelength_m
+from ...geo.radio.path_loss import wavelength_m
 from ...options.radios import DEFAULT_RELIABILITY
 from ...result import Profile, Result
 from ...wording import distance, number

@@ -5,6 +5,6 @@ way. `fitting` finds the law that measurements follow, and `measured_model` keep
 """
 
 from .budget import LinkBudget, link_budget
-from .diffraction import bullington_loss_db
+from .path_loss import bullington_loss_db
 
 __all__ = ["LinkBudget", "bullington_loss_db", "link_budget"]

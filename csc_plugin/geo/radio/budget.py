@@ -23,8 +23,8 @@ from ...options.radios import (
     Technology,
 )
 from ...wording.figures import distance, number
-from .law import Law, free_space
 from .measured_model import MeasuredModel, read_model
+from .path_loss import Law, free_space
 
 
 @dataclass(frozen=True)

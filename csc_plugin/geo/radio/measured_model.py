@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...options.kinds import Choice, Frequency, Kind, Number
 from ...options.radios import ASSUMED_IN_A_WALK_TEST, PRESETS, Radio
 from ...options.values import OPTIONS
-from .law import Law
+from .path_loss import Law
 
 FORMAT, VERSION = "csc-radio-model", 1
 _MOST_BYTES = 100_000

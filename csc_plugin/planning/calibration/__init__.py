@@ -20,8 +20,8 @@ from ...geo.radio.fitting import (
     missing_spots,
     plain_fit,
 )
-from ...geo.radio.law import free_space
 from ...geo.radio.measured_model import MeasuredModel
+from ...geo.radio.path_loss import free_space
 from ...monitor import Monitor
 from ...options.calibration import walk_test
 from ...options.radios import ASSUMED_IN_A_WALK_TEST, DEFAULT_RELIABILITY

@@ -15,7 +15,7 @@ from ....core.arrays import Floats, Indices, Mask
 from ....geo.neighbours.links import Radios
 from ....geo.obstacles import Obstacles
 from ....geo.radio import LinkBudget, bullington_loss_db
-from ....geo.radio.law import free_space
+from ....geo.radio.path_loss import free_space
 from ....geo.terrain import Relief
 from ....geo.terrain.crests import Courses, Crests
 from ....geo.terrain.sight import EFFECTIVE_EARTH_RADIUS_M, Beams
