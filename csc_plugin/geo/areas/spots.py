@@ -12,6 +12,7 @@ from ...core.arrays import Floats, Indices, Mask
 from ..arrays import runs, sums
 from ..space import Shapes, Space
 from ..space.parts import explode, first_vertices, moved
+from ..space.spacing import grid_inside
 
 OUTLINE_WIDTH = 0.1
 """The grid measures an area by itself. Its outline counts as a strip of this share of the spacing."""
@@ -75,7 +76,7 @@ class Spots:
         rings, owners = shapely.get_rings(outlines.shapes[areas], return_index=True)
         line, on_lines, lengths = _along(outlines.shapes[lines], spacing)
         ring, on_rings, widths = _along(rings, spacing)
-        area, inside = _grid_inside(rings, owners, spacing)
+        area, inside = grid_inside(rings, owners, spacing)
         parts = np.concatenate([points, lines[line], areas[owners[ring]], areas[area]])
         offsets = np.vstack([np.zeros((len(points), 2)), on_lines, on_rings, inside])
         amounts = [np.ones(len(points)), lengths, widths * OUTLINE_WIDTH, np.full(len(area), spacing)]
@@ -132,23 +133,6 @@ def _along(lines: Shapes, spacing: float) -> tuple[Indices, Floats, Floats]:
     points = shapely.line_interpolate_point(lines[line], step / steps[line], normalized=True)
     at_end = (step == 0) | (step == steps[line])
     return line, shapely.get_coordinates(points), (lengths / steps)[line] * np.where(at_end, 0.5, 1)
-
-
-def _grid_inside(rings: Shapes, owners: Indices, spacing: float) -> tuple[Indices, Floats]:
-    """The centres of the squares inside each area, found row by row, so that a thin area costs little."""
-    corners, ring = shapely.get_coordinates(rings, return_index=True)
-    x, y = (corners / spacing - 0.5).T
-    edges = np.flatnonzero(np.diff(ring) == 0)
-    low, high = np.ceil(np.sort([y[edges], y[edges + 1]], axis=0)).astype(np.int64)
-    crossing, step = runs(high - low)
-    edge, row = edges[crossing], low[crossing] + step
-    passes = x[edge] + (row - y[edge]) * (x[edge + 1] - x[edge]) / (y[edge + 1] - y[edge])
-    order = np.lexsort((passes, row, owners[ring[edge]]))
-    entering, leaving = order[::2], order[1::2]
-    columns = np.ceil(passes).astype(np.int64)
-    span, step = runs(columns[leaving] - columns[entering])
-    start = entering[span]
-    return owners[ring[edge[start]]], (np.column_stack([columns[start] + step, row[start]]) + 0.5) * spacing
 
 
 def _stretches(line: shapely.LineString, lengths: Floats, chosen: Mask) -> Shapes:

@@ -57,8 +57,10 @@ class Spreader:
         """The positions, shape by shape, and the shape of each. Every part has at least one."""
         found = [self._along_lines(spacing)]
         for which, plane, polygons in self._areas:
-            xy, inside = _grid(polygons, spacing)
-            found.append((reproject(xy / plane.unit, plane.crs, self._crs), which[inside]))
+            pieces, sources = explode(polygons)
+            rings, owners = shapely.get_rings(pieces, return_index=True)
+            piece, xy = grid_inside(rings, owners, spacing)
+            found.append((reproject(xy / plane.unit, plane.crs, self._crs), which[sources[piece]]))
         bare = np.setdiff1d(np.arange(len(self._parts)), np.concatenate([parts for _, parts in found]))
         found.append((shapely.get_coordinates(shapely.point_on_surface(self._parts[bare])), bare))
         xy, parts = (np.concatenate(column) for column in zip(*found))
@@ -110,24 +112,18 @@ def _measuring_space(parts: Shapes, crs: CRS | None, planar: bool) -> Space:
     return space if space.crs == crs else GLOBE
 
 
-def _grid(polygons: Shapes, spacing: float) -> tuple[Floats, Indices]:
-    """The centres of the plane's cells that lie inside, row by row, and the polygon of each.
-
-    Rows are cut at the edges, so a long thin polygon does not cost all the cells of its bounding box.
-    """
-    parts, owners = explode(polygons)
-    rings, ring_parts = shapely.get_rings(parts, return_index=True)
-    xy, vertex_rings = shapely.get_coordinates(rings, return_index=True)
-    xy = xy / spacing - 0.5
-    edges = np.flatnonzero(np.diff(vertex_rings) == 0)
-    low, high = np.sort(np.ceil([xy[edges, 1], xy[edges + 1, 1]]).astype(np.int64), axis=0)
-    edge, number = runs(high - low)
-    rows, start, end = low[edge] + number, xy[edges[edge]], xy[edges[edge] + 1]
-    cuts = start[:, 0] + (rows - start[:, 1]) * (end[:, 0] - start[:, 0]) / (end[:, 1] - start[:, 1])
-    part = ring_parts[vertex_rings[edges[edge]]]
-    order = np.lexsort((cuts, rows, part))
+def grid_inside(rings: Shapes, owners: Indices, spacing: float) -> tuple[Indices, Floats]:
+    """The centres of the squares inside each area, found row by row, so that a thin area costs little."""
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    x, y = (corners / spacing - 0.5).T
+    edges = np.flatnonzero(np.diff(ring) == 0)
+    low, high = np.ceil(np.sort([y[edges], y[edges + 1]], axis=0)).astype(np.int64)
+    crossing, step = runs(high - low)
+    edge, row = edges[crossing], low[crossing] + step
+    passes = x[edge] + (row - y[edge]) * (x[edge + 1] - x[edge]) / (y[edge + 1] - y[edge])
+    order = np.lexsort((passes, row, owners[ring[edge]]))
     entering, leaving = order[::2], order[1::2]
-    left, right = np.ceil([cuts[entering], cuts[leaving]]).astype(np.int64)
-    span, number = runs(right - left)
-    cells = np.column_stack([left[span] + number, rows[entering[span]]])
-    return (cells + 0.5) * spacing, owners[part[entering[span]]]
+    columns = np.ceil(passes).astype(np.int64)
+    span, step = runs(columns[leaving] - columns[entering])
+    start = entering[span]
+    return owners[ring[edge[start]]], (np.column_stack([columns[start] + step, row[start]]) + 0.5) * spacing
