@@ -78,9 +78,8 @@ class Curves:
     def balls(self) -> tuple[Floats, Floats]:
         """The centre and radius of a disk around each curve."""
         wide = self.turns > 2
-        return np.where(wide[:, None], self.origins, self.at(0.5)), np.where(
-            wide, self.radii, self.lengths / 2
-        )
+        centres = np.where(wide[:, None], self.origins, self.at(0.5))
+        return centres, np.where(wide, self.radii, self.lengths / 2)
 
     def cut(self, which: Indices, starts: Floats, ends: Floats) -> Curves:
         """The stretch from `starts` to `ends` of each curve named."""

@@ -71,9 +71,8 @@ def _successors(starts: Floats, ends: Floats, owners: Indices, closed: bool) -> 
     count = len(owners)
     tips = np.column_stack([np.vstack([starts, ends]), np.tile(owners, 2)])
     close = cKDTree(tips).query_pairs(JOINT, output_type="ndarray")
-    corners = connected_components(
-        pairs_matrix(close[:, 0], close[:, 1], (2 * count, 2 * count)), directed=False
-    )[1]
+    graph = pairs_matrix(close[:, 0], close[:, 1], (2 * count, 2 * count))
+    corners = connected_components(graph, directed=False)[1]
     leaving, arriving = _ranked(corners[:count]), _ranked(corners[count:])
     _, before, after = np.intersect1d(arriving, leaving, assume_unique=True, return_indices=True)
     successors = np.full(count, -1)

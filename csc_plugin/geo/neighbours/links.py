@@ -31,10 +31,8 @@ class Radios:
 
     def pairs(self, monitor: Monitor | None = None) -> Pairs:
         """Every link, once."""
-        chunks = []
-        for first, second in close_pairs_among(
-            self.space.flat(self.xy), self.space.with_tolerance(self.ranges), monitor
-        ):
+        flat, radii, chunks = self.space.flat(self.xy), self.space.with_tolerance(self.ranges), []
+        for first, second in close_pairs_among(flat, radii, monitor):
             linked = self.in_range(first, second)
             chunks.append((first[linked], second[linked]))
         return join_pairs(chunks)
@@ -67,14 +65,8 @@ class Radios:
         return link_matrix(self.subset(sites).pairs(), len(sites))
 
     def estimate(self, sites: Indices) -> float:
-        points = self.space.cartesian(self.xy[sites])
-        return (
-            max(
-                0.0,
-                estimate_pairs(points, self.space.with_tolerance(self.ranges[sites]), points) - len(points),
-            )
-            / 2
-        )
+        points, radii = self.space.cartesian(self.xy[sites]), self.space.with_tolerance(self.ranges[sites])
+        return max(0.0, estimate_pairs(points, radii, points) - len(points)) / 2
 
     def spread(self, sites: Indices, count: int) -> Indices:
         """The strongest site in each cell of the finest grid that has at most `count` cells with a site."""

@@ -89,9 +89,8 @@ def joining_ranges(space: Space, xy: Floats, labels: Indices, home: Mask, monito
     networks = np.where(home, 0, labels + 1)
     apart = networks[first] != networks[second]
     lengths = space.distances(xy[first[apart]], xy[second[apart]])
-    return _longest_steps(networks[first[apart]], networks[second[apart]], lengths, networks.max() + 1)[
-        networks
-    ]
+    longest = _longest_steps(networks[first[apart]], networks[second[apart]], lengths, networks.max() + 1)
+    return longest[networks]
 
 
 def _longest_steps(first: Indices, second: Indices, lengths: Floats, size: int) -> Floats:

@@ -133,9 +133,8 @@ class Obstacles:
         points = shapely.points(np.vstack([xy[wanted] + np.array([turn, 0]) for turn in self._turns]))
         found, footprint = self._index.query(points, "within")
         to_wall = shapely.shortest_line(points[found], shapely.boundary(self.footprints[footprint]))
-        on_wall = (
-            shapely.length(to_wall) * (METRES_PER_DEGREE if self.space.geodesic else 1) <= ON_WALL_METRES
-        )
+        metres = shapely.length(to_wall) * (METRES_PER_DEGREE if self.space.geodesic else 1)
+        on_wall = metres <= ON_WALL_METRES
         point, moved = np.tile(np.flatnonzero(wanted), len(self._turns))[found], xy.astype(float)
         moved[point[on_wall]] = shapely.get_coordinates(to_wall[on_wall])[1::2]
         inside = np.flatnonzero(~on_wall)

@@ -70,9 +70,8 @@ def disks(space: Space, xy: Floats, radii: Floats) -> Shapes:
     if not len(xy):
         return np.empty(0, object)
     angles = np.linspace(0, 2 * np.pi, CIRCLE_CORNERS, endpoint=False)
-    offsets = np.minimum(radii, LARGEST_DISK_METRES)[:, None, None] * np.column_stack(
-        [np.cos(angles), np.sin(angles)]
-    )
+    unit_circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    offsets = np.minimum(radii, LARGEST_DISK_METRES)[:, None, None] * unit_circle
     corners = space.from_local(np.repeat(xy, CIRCLE_CORNERS, axis=0), offsets.reshape(-1, 2))
     polygons = shapely.polygons(corners.reshape(len(xy), CIRCLE_CORNERS, 2))
     return unwrap(polygons) if space.geodesic else polygons

@@ -13,6 +13,7 @@ import numpy as np
 from ...core.arrays import Floats, Indices, Mask
 from ...monitor import Monitor
 from ..arrays import batches, runs
+from ..radio.path_loss import wavelength_m
 from .relief import Relief
 from .routes import Legs, leg_counts
 from .surface import TILE, Surface
@@ -23,7 +24,6 @@ STEPS_AT_ONCE = 20_000
 # The standard atmosphere bends radio waves as if the earth were a third larger.
 EFFECTIVE_EARTH_RADIUS_M = 6_371_008.8 * 4 / 3
 FRESNEL_SHARE = 0.6
-LIGHT_SPEED_M_MHZ = 299.792458
 
 
 def clearances_over(
@@ -95,7 +95,7 @@ class Beams(NamedTuple):
         bulge = spread * self.length / (2 * EFFECTIVE_EARTH_RADIUS_M)
         altitude = self.start + share * (self.end - self.start) - bulge
         if self.frequency_mhz:
-            altitude -= FRESNEL_SHARE * np.sqrt(spread * LIGHT_SPEED_M_MHZ / self.frequency_mhz)
+            altitude -= FRESNEL_SHARE * np.sqrt(spread * wavelength_m(self.frequency_mhz))
         return altitude
 
 

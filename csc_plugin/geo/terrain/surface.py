@@ -188,9 +188,8 @@ class Window:
         (left, top), (height, width) = self._corner, self._heights.shape
         column, row = np.floor(columns), np.floor(rows)
         across, down = columns - column, rows - row
-        places = (np.clip(row - top, 0, height - 2) * width + np.clip(column - left, 0, width - 2)).astype(
-            int
-        )
+        row, column = np.clip(row - top, 0, height - 2), np.clip(column - left, 0, width - 2)
+        places = (row * width + column).astype(int)
         flat = self._heights.ravel()
         first, right, below, last = (flat[step:].take(places) for step in (0, 1, width, width + 1))
         heights = first + (right - first) * across
