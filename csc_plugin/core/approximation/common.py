@@ -12,11 +12,11 @@ from ..arrays import Floats, Indices, Matrix
 from ..runtime.clock import Clock
 from ..runtime.highs import PATIENT, Rows, solve_mip
 
-ROUNDING = 1e-3
+LP_VALUE_TOLERANCE = 1e-3
 """Of a sensor, in the value of an LP. The analysis has far more to spare."""
 
-OUT_OF_TIME = 1
-NOISE = 1e-9
+LINPROG_LIMIT_STATUS = 1
+ZERO_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +37,19 @@ class Approximation:
         """The plan is within this factor of the best. A higher `bound` brings it down toward `factor`."""
         if not self.bound:
             return self.factor
-        return self.factor * max(1.0, (self.fractional_sensors - ROUNDING) / self.bound)
+        return self.factor * max(1.0, (self.fractional_sensors - LP_VALUE_TOLERANCE) / self.bound)
 
 
 class OutOfTimeError(NoPlanError):
     pass
 
 
-def keep_to(clock: Clock) -> None:
+def raise_if_expired(clock: Clock) -> None:
     if clock.expired:
         raise stop_error(clock)
 
 
-def overtime(clock: Clock) -> Clock:
+def without_limit(clock: Clock) -> Clock:
     """For the short steps that turn what was found in time into a plan. Only a cancel stops them."""
     return Clock(monitor=clock.monitor)
 
@@ -65,14 +65,14 @@ def stop_error(clock: Clock) -> Exception:
 
 def linear_optimum(costs: Floats, rows: Matrix, needs: Floats, clock: Clock) -> tuple[Floats, Floats]:
     """The cheapest x >= 0 that gives each row what it needs, and the dual price of each row."""
-    keep_to(clock)
+    raise_if_expired(clock)
     options = {"time_limit": clock.remaining, "presolve": False}
     result = clock.wait_for(lambda: linprog(costs, -rows.astype(float), -needs, options=options))
-    if result is None or result.status == OUT_OF_TIME:
+    if result is None or result.status == LINPROG_LIMIT_STATUS:
         raise stop_error(clock)
     if not result.success:
         raise NoPlanError(f"HiGHS failed in the approximation method ({result.message}). Use --method auto.")
-    return np.where(result.x > NOISE, result.x, 0), np.maximum(-result.ineqlin.marginals, 0)
+    return np.where(result.x > ZERO_TOLERANCE, result.x, 0), np.maximum(-result.ineqlin.marginals, 0)
 
 
 def integer_optimum(

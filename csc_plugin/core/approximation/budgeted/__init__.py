@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from ...arrays import Floats, Indices, Matrix, column_counts, row
 from ...problem import Problem
 from ...runtime.clock import Clock
-from ..common import Approximation, keep_to
+from ..common import Approximation, raise_if_expired
 from ..scope import grid_for, refuse_large_shift
 from .quota_tree import QuotaTrees
 from .subtrees import Subtrees
@@ -62,7 +62,7 @@ def greedy_profits(covers: Matrix, weights: Floats, sites: Indices, cells: Indic
         members = sites[cells[sites] == cell]
         in_range, unclaimed = covers[members].astype(float), weights.copy()
         while (gains := in_range @ unclaimed).any():
-            keep_to(clock)
+            raise_if_expired(clock)
             best = int(gains.argmax())
             profits[members[best]] = gains[best]
             unclaimed[row(in_range, best)] = 0

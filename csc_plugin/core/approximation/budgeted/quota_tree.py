@@ -17,10 +17,10 @@ from scipy.sparse.csgraph import dijkstra
 from ...arrays import Floats, Indices, Matrix, entry_rows, pairs_matrix
 from ...runtime.clock import Clock
 from ...runtime.highs import Rows
-from ..common import integer_optimum, keep_to, path_back
+from ..common import integer_optimum, path_back, raise_if_expired
 from .subtrees import Edge, Subtrees
 
-PRICE_PRECISION = 1.001
+FINAL_PRICE_RATIO = 1.001
 TOLERANCE = 1e-6
 
 
@@ -38,17 +38,17 @@ class _Growth:
         profits = self.subtrees.profits
         return bool(profits[np.argmax(2 * self.price * profits - np.arange(len(profits)))] >= quota)
 
-    def doubts(self, quota: float, length: float) -> list[Indices]:
+    def unproved_clusters(self, quota: float, length: float) -> list[Indices]:
         """The largest clusters in which the dual leaves room for a tree of under half the `length`."""
-        doubts: list[Indices] = []
+        unproved: list[Indices] = []
         held: set[int] = set()
         for index in np.flatnonzero(self.cluster_profits >= quota)[::-1]:
             cluster = self.clusters[index]
             least = max(1, math.ceil(self.price * quota * (1 - TOLERANCE) - cluster.potential))
             if 2 * least < length and cluster.members[0] not in held:
-                doubts.append(cluster.members)
+                unproved.append(cluster.members)
                 held.update(cluster.members.tolist())
-        return doubts
+        return unproved
 
 
 class QuotaTrees:
@@ -62,7 +62,7 @@ class QuotaTrees:
         self._parents = []
         graph = links.astype(float)
         for index, terminal in enumerate(self._terminals):
-            keep_to(clock)
+            raise_if_expired(clock)
             hops, parents = dijkstra(graph, indices=terminal, return_predecessors=True)
             self._distances[index] = hops[self._terminals]
             self._parents.append(parents)
@@ -75,11 +75,11 @@ class QuotaTrees:
         regions: list[Indices] = [np.arange(len(self._terminals))]
         while regions:
             region = regions.pop()
-            best, doubts = self._search_price(region, quota, best)
-            if best is not None and any(len(doubt) == len(region) for doubt in doubts):
+            best, unproved = self._search_price(region, quota, best)
+            if best is not None and any(len(members) == len(region) for members in unproved):
                 best = _smaller(best, self._exact(region, quota, most_links=(len(best) - 2) // 2))
             else:
-                regions += [np.sort(region[doubt]) for doubt in doubts]
+                regions += [np.sort(region[members]) for members in unproved]
         return best
 
     def _search_price(
@@ -90,15 +90,17 @@ class QuotaTrees:
         # From a price at which no two moats meet, to one at which all do but those of negligible profit.
         low, high = 0.5 / profits.sum(), len(self._profits) / max(profits.min(), TOLERANCE * profits.max())
         growths = []
-        while high > low * PRICE_PRECISION:
+        while high > low * FINAL_PRICE_RATIO:
             growth = self._grow(region, math.sqrt(low) * math.sqrt(high))
             growths.append(growth)
             best = _smaller(best, self._shortest_subtree(region, growth.subtrees, quota))
-            if best is None or not growth.doubts(quota, len(best) - 1):
+            if best is None or not growth.unproved_clusters(quota, len(best) - 1):
                 return best, []
             low, high = (low, growth.price) if growth.overshoots(quota) else (growth.price, high)
         length = math.inf if best is None else len(best) - 1
-        return best, min((growth.doubts(quota, length) for growth in growths), key=_extent)
+        return best, min(
+            (growth.unproved_clusters(quota, length) for growth in growths), key=_largest_and_count
+        )
 
     def _grow(self, region: Indices, price: float) -> _Growth:
         key = (region.tobytes(), price)
@@ -129,8 +131,8 @@ def _smaller(tree: Indices | None, rival: Indices | None) -> Indices | None:
     return min((one for one in (tree, rival) if one is not None), key=len, default=None)
 
 
-def _extent(doubts: list[Indices]) -> tuple[int, int]:
-    return max(map(len, doubts), default=0), len(doubts)
+def _largest_and_count(unproved: list[Indices]) -> tuple[int, int]:
+    return max(map(len, unproved), default=0), len(unproved)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +162,7 @@ def grow_moats(distances: Floats, prizes: Floats, clock: Clock) -> tuple[list[Ed
     forest: list[Edge] = []
     clusters: list[Cluster] = []
     while True:
-        keep_to(clock)
+        raise_if_expired(clock)
         one, other = divmod(int(times.argmin()), count)
         if times[one, other] == np.inf:
             return forest, clusters

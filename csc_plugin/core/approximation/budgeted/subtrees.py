@@ -22,7 +22,7 @@ class Subtrees:
         self._branches: list[list[tuple[Edge, Indices]]] = [[] for _ in tables]
         for parent, child, length in reversed(list(_top_down(forest, len(tables)))):
             branch = np.concatenate([[0.0], np.full(length - 1, -np.inf), tables[child]])
-            tables[parent], shares = _combine(tables[parent], branch)
+            tables[parent], shares = _max_plus_convolution(tables[parent], branch)
             self._branches[parent].append(((parent, child, length), shares))
         self.profits = np.full(max(map(len, tables)), -np.inf)
         self._tops = np.zeros(len(self.profits), np.int64)
@@ -61,7 +61,7 @@ def _top_down(forest: list[Edge], size: int) -> Iterator[Edge]:
                     yield parent, child, length
 
 
-def _combine(trunk: Floats, branch: Floats) -> tuple[Floats, Indices]:
+def _max_plus_convolution(trunk: Floats, branch: Floats) -> tuple[Floats, Indices]:
     """Per total length: the best sum of an entry from each table, and the branch's share of that length."""
     short, long = sorted((trunk, branch), key=len)
     totals = np.arange(len(short) + len(long) - 1)

@@ -13,7 +13,7 @@ from ...arrays import Indices
 from ...instance.networks import best_networks, network_labels
 from ...problem import Problem
 from ...runtime.clock import Clock
-from ..common import Approximation, overtime
+from ..common import Approximation, without_limit
 from ..scope import Grid, grid_for, refuse_large_flow_lp
 from .flow_lp import FlowSolution, solve_flow_lp
 from .group_flows import TOLERANCE
@@ -76,14 +76,12 @@ def _try_roots(
     """Round Lp-flow at each root that could lower the `bound`, until one cannot be solved to the end."""
     roots = network.roots().tolist()
     for tried, root in enumerate(roots):
-        rooted, stage = (
-            network.uncovered_by(root),
-            monitor.stage(tried / len(roots), (tried + 1) / len(roots)),
-        )
+        rooted = network.uncovered_by(root)
+        stage = monitor.stage(tried / len(roots), (tried + 1) / len(roots))
         flow = solve_flow_lp(rooted, root, clock, stage, cutoff=bound - 2 + TOLERANCE)
         if flow is None:
             continue
-        vertices, factor = _round_flow(rooted, root, flow, grid, overtime(clock))
+        vertices, factor = _round_flow(rooted, root, flow, grid, without_limit(clock))
         fewest, is_last = math.ceil(flow.bound - TOLERANCE) + 1.0, flow.stopped != "finished"
         if is_last:
             # A plan that holds a later root would hold this one too, with the sites on a path between them.

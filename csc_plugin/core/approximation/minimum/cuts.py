@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ...arrays import Floats, Indices, Mask, Matrix, mask_of, pairs_matrix, row
 from ...runtime.clock import Clock
-from ..common import keep_to, linear_optimum
+from ..common import linear_optimum, raise_if_expired
 from .group_flows import TOLERANCE, GroupFlows, batches
 from .groups import GroupProblem
 
@@ -24,7 +24,7 @@ FIRST_DISCOUNT, DISCOUNT_DECAY = 0.05, 0.3
 
 IDLE_ROUNDS = 4
 """A cut that has been slack for this many rounds may be dropped."""
-NEARLY_PAYING = 0.05
+MAX_REDUCED_COST = 0.05
 """A quick solve leaves out the arcs whose reduced cost was more than this."""
 
 RINGS = 12
@@ -48,17 +48,19 @@ def cutting_rounds(problem: GroupProblem, root: int, clock: Clock) -> Iterator[R
     while cuts are added, the arcs last used get a discount. The x that then violates no cut is accepted
     only if the program without discounts proves its value.
     """
-    program = CutProgram(problem, root, disjoint_cuts(problem, root, clock) + rings(problem, root), clock)
+    program = CutProgram(
+        problem, root, dual_ascent_cuts(problem, root, clock) + ring_cuts(problem, root), clock
+    )
     separator = Separator(problem, root, clock)
     arcs, bound = program.optimum()
     discount = FIRST_DISCOUNT
     yield Round(arcs, bound)
     while cuts := separator.violated_cuts(arcs):
-        habit = arcs
+        recent = arcs
         while cuts:
             program.add(cuts)
-            arcs = program.quick_solution(discount * np.where(habit > 1e-3, habit, 0))
-            habit = (habit + arcs) / 2
+            arcs = program.quick_solution(discount * np.where(recent > 1e-3, recent, 0))
+            recent = (recent + arcs) / 2
             yield Round(arcs, bound)
             cuts = separator.violated_cuts(arcs)
         if arcs.sum() <= bound + TOLERANCE:
@@ -79,7 +81,7 @@ class CutProgram:
         self._into = pairs_matrix(self._heads, np.arange(count), (len(problem.sites), count)).astype(float)
         # Arcs are stored by tail and then by head, so sorting the other way finds each one's reverse.
         self._reverse = np.lexsort((self._tails, self._heads))
-        self._needs_supply_row = np.zeros(count, bool)
+        self._needs_balance_row = np.zeros(count, bool)
         # A spanning tree meets every row, so any choice of arcs that holds one is feasible.
         self._tree = breadth_first_order(problem.links, root)[1][self._heads] == self._tails
         self._reduced_costs = np.zeros(count)
@@ -102,15 +104,15 @@ class CutProgram:
     def optimum(self) -> tuple[Floats, float]:
         """An optimal x, and the lower bound on Lp-flow that the dual prices prove."""
         count = len(self._heads)
-        arcs, worth = self._solve(np.ones(count), np.ones(count, bool))
-        bound = worth / max(1.0, 1 - self._reduced_costs.min())
+        arcs, dual_value = self._solve(np.ones(count), np.ones(count, bool))
+        bound = dual_value / max(1.0, 1 - self._reduced_costs.min())
         if bound > self._bound + TOLERANCE:
             self._bound, self._highest = bound, 0.0
         return arcs, bound
 
     def quick_solution(self, discounts: Floats) -> Floats:
         """A good x, among the promising arcs and those with a discount on their cost."""
-        promising = self._tree | (discounts > 0) | (self._reduced_costs < NEARLY_PAYING)
+        promising = self._tree | (discounts > 0) | (self._reduced_costs < MAX_REDUCED_COST)
         arcs, _ = self._solve(1 - discounts, promising)
         # Cuts leave only when the value has risen, so the rounds cannot cycle.
         if arcs.sum() > self._highest + TOLERANCE:
@@ -120,26 +122,26 @@ class CutProgram:
 
     def _solve(self, costs: Floats, columns: Mask) -> tuple[Floats, float]:
         """The cheapest x on the given arcs, and the sum of the cuts' prices."""
-        rows = sparse.vstack([self._cuts, self._supply_rows()], format="csr")
+        rows = sparse.vstack([self._cuts, self._balance_rows()], format="csr")
         needs = (np.arange(rows.shape[0]) < len(self._idle)).astype(float)
         arcs = np.zeros(len(costs))
         arcs[columns], prices = linear_optimum(costs[columns], rows[:, columns], needs, self._clock)
         self._reduced_costs = costs - rows.T @ prices
         self._idle = np.where(self._cuts @ arcs > 1 + TOLERANCE, self._idle + 1, 0)
         supplies = (self._into @ arcs)[self._tails] - arcs[self._reverse]
-        self._needs_supply_row |= (arcs > supplies + TOLERANCE) & (self._tails != self._root)
+        self._needs_balance_row |= (arcs > supplies + TOLERANCE) & (self._tails != self._root)
         return arcs, float(needs @ prices)
 
-    def _supply_rows(self) -> Matrix:
+    def _balance_rows(self) -> Matrix:
         """An arc carries no more than enters its tail from elsewhere.
 
         Every optimum of Lp-flow obeys this, so it changes nothing but the number of rounds.
         """
-        arcs, each = np.flatnonzero(self._needs_supply_row), sparse.identity(len(self._heads), format="csr")
+        arcs, each = np.flatnonzero(self._needs_balance_row), sparse.identity(len(self._heads), format="csr")
         return self._into[self._tails[arcs]] - each[self._reverse[arcs]] - each[arcs]
 
 
-def rings(problem: GroupProblem, root: int) -> list[Mask]:
+def ring_cuts(problem: GroupProblem, root: int) -> list[Mask]:
     """Each group, then the group with its neighbours, and so on, while the root stays outside."""
     insides, cuts = problem.groups, []
     for _ in range(RINGS):
@@ -149,7 +151,7 @@ def rings(problem: GroupProblem, root: int) -> list[Mask]:
     return cuts
 
 
-def disjoint_cuts(problem: GroupProblem, root: int, clock: Clock) -> list[Mask]:
+def dual_ascent_cuts(problem: GroupProblem, root: int, clock: Clock) -> list[Mask]:
     """Wong's dual ascent: cuts of which no two are entered by the same arc."""
     tails, heads, groups = problem.tails, problem.heads, problem.groups
     used, waiting = np.zeros(len(tails), bool), np.ones(groups.shape[0], bool)
@@ -161,7 +163,7 @@ def disjoint_cuts(problem: GroupProblem, root: int, clock: Clock) -> list[Mask]:
         return bool(inside[root] or (waiting & ~(groups @ ~inside)).any())
 
     while queue:
-        keep_to(clock)
+        raise_if_expired(clock)
         _, group, inside = heapq.heappop(queue)
         waiting[group] = False
         while not is_served(inside):
@@ -192,10 +194,10 @@ class Separator:
 
         Preferring those saves most of the rounds.
         """
-        plain, starved = self._cuts(arcs, np.arange(len(self._groups)), depth=1)
+        plain, unsatisfied = self._cuts(arcs, np.arange(len(self._groups)), depth=1)
         while plain and np.abs(self._feasible - arcs).max() > 1e-3:
             between = arcs + STEP_TO_FEASIBLE * (self._feasible - arcs)
-            if deep := self._cuts(between, starved, NESTED_CUTS)[0]:
+            if deep := self._cuts(between, unsatisfied, NESTED_CUTS)[0]:
                 return deep
             self._feasible = between
         return plain
@@ -205,20 +207,20 @@ class Separator:
         used = arcs > 0
         tails, heads, amounts = self._tails[used], self._heads[used], arcs[used]
         cuts: list[Mask] = []
-        starved = np.zeros(len(self._groups), bool)
+        unsatisfied = np.zeros(len(self._groups), bool)
         for batch in batches(len(groups), len(amounts)):
             left, capacities = groups[batch], np.tile(amounts, (len(groups[batch]), 1))
             for _ in range(depth):
-                keep_to(self._clock)
+                raise_if_expired(self._clock)
                 flows = GroupFlows(tails, heads, capacities, self._sources[left], self._groups[left])
-                short = flows.starved()
+                short = flows.unsatisfied()
                 if not short.any():
                     break
-                inner, left = flows.inner_cuts()[short], left[short]
-                cuts += [*inner, *flows.outer_cuts()[short]]
-                starved[left] = True
+                inner, left = flows.sink_side_cuts()[short], left[short]
+                cuts += [*inner, *flows.source_side_cuts()[short]]
+                unsatisfied[left] = True
                 capacities = np.where(inner[:, heads] & ~inner[:, tails], 1.0, capacities[short])
-        return cuts, np.flatnonzero(starved)
+        return cuts, np.flatnonzero(unsatisfied)
 
 
 def _sources(groups: Mask, order: Indices) -> Mask:
@@ -227,6 +229,6 @@ def _sources(groups: Mask, order: Indices) -> Mask:
     A vertex that is a group by itself is a source for each larger group, and for such vertices later in the
     order. No cut is missed, as the first of them inside it finds it, and the flows are far shorter.
     """
-    ranks, lone = np.argsort(order), groups.sum(axis=1) == 1
-    turns = np.where(lone, ranks[groups.argmax(axis=1)], len(order))
-    return (ranks == 0) | (groups[lone].any(axis=0) & (ranks < turns[:, None]))
+    ranks, singleton = np.argsort(order), groups.sum(axis=1) == 1
+    turns = np.where(singleton, ranks[groups.argmax(axis=1)], len(order))
+    return (ranks == 0) | (groups[singleton].any(axis=0) & (ranks < turns[:, None]))

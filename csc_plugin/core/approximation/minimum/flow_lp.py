@@ -19,7 +19,7 @@ from scipy.sparse.csgraph import dijkstra
 from ....monitor import Monitor
 from ...arrays import Floats, Indices, Mask, Matrix, mask_of, row
 from ...runtime.clock import Clock
-from ..common import OutOfTimeError, keep_to, overtime, path_back
+from ..common import OutOfTimeError, path_back, raise_if_expired, without_limit
 from .cuts import cutting_rounds
 from .group_flows import UNIT, GroupFlows, batches
 from .groups import GroupProblem
@@ -36,16 +36,16 @@ MOST_ROUNDS = 10
 """Of cuts in one core. A new core gains more than the last rounds would."""
 PATIENCE, LEAST_GAIN = 5, 0.01
 """The cores end once this many have each lowered the value by less than this."""
-NOVELTY, JITTER = 0.1, 0.3
+REUSE_PENALTY, JITTER = 0.1, 0.3
 """How much more a new tree pays for a vertex that the core has already, and how much its costs vary."""
 
-FREE = 1e-9
+MIN_ARC_LENGTH = 1e-9
 """The length of an arc that costs nothing. To scipy, a length of 0 may mean no arc."""
-FOLLOWING_COST = 0.02
+BASE_VERTEX_COST = 0.02
 """Of an arc into a vertex that x fills, against 1 more for one that it leaves empty."""
 GROUP_DISCOUNT = 0.3
 """A tree prefers, by this much a group, the vertices that meet new groups on its way."""
-NEARBY = 2.5
+FIRST_SEARCH_LIMIT = 2.5
 """A tree looks further than this for its next group only if there is none so near."""
 
 
@@ -74,7 +74,7 @@ def solve_flow_lp(
         if problem.flow_variables <= WHOLE_UP_TO:
             search.solve_whole(clock)
     except OutOfTimeError:
-        search.settle(overtime(clock))
+        search.repair_latest(without_limit(clock))
     return None if search.bound > cutoff else search.solution()
 
 
@@ -89,7 +89,7 @@ class _Search:
 
     def solve_cores(self, clock: Clock) -> None:
         problem, root = self._problem, self._root
-        self._feasible = greedy_tree(problem, root, np.ones(len(problem.sites)), overtime(clock))
+        self._feasible = greedy_tree(problem, root, np.ones(len(problem.sites)), without_limit(clock))
         self._unfinished = None
         for arcs in core_solutions(problem, root, self._feasible, clock):
             self._feasible = arcs
@@ -103,12 +103,12 @@ class _Search:
             self._report()
         self._feasible, self._stopped = arcs, "finished"
 
-    def settle(self, clock: Clock) -> None:
+    def repair_latest(self, clock: Clock) -> None:
         """Make the most of the x that the time limit caught."""
         self._stopped = "time"
         if self._unfinished is not None:
-            mended = made_feasible(self._problem, self._root, self._unfinished, clock)
-            self._feasible = min(mended, self._feasible, key=np.sum)
+            repaired = made_feasible(self._problem, self._root, self._unfinished, clock)
+            self._feasible = min(repaired, self._feasible, key=np.sum)
 
     def solution(self) -> FlowSolution:
         """Read each target's y from one maximum flow within x."""
@@ -135,7 +135,7 @@ def core_solutions(problem: GroupProblem, root: int, arcs: Floats, clock: Clock)
         idle += found.sum() > arcs.sum() - LEAST_GAIN
         arcs = min(found, arcs, key=np.sum)
         yield arcs
-        keep_to(clock)
+        raise_if_expired(clock)
 
 
 def _core(
@@ -144,7 +144,7 @@ def _core(
     """The vertices that x uses, and those of other trees, each grown from one of them."""
     core = (problem.inflows(arcs) > 0) | mask_of([root], len(problem.sites))
     for start in rng.choice(np.flatnonzero(core), MOST_TREES):
-        costs = (1 + NOVELTY * core) * (1 + JITTER * rng.random(len(core)))
+        costs = (1 + REUSE_PENALTY * core) * (1 + JITTER * rng.random(len(core)))
         core |= problem.inflows(greedy_tree(problem, start, costs, clock)) > 0
         if core.sum() >= size:
             break
@@ -158,13 +158,15 @@ def _solve_on(problem: GroupProblem, root: int, core: Mask, clock: Clock) -> Flo
         for step in islice(cutting_rounds(part, part_root, clock), MOST_ROUNDS):
             latest = step.arcs
     arcs = np.zeros(problem.links.nnz)
-    arcs[core[problem.tails] & core[problem.heads]] = made_feasible(part, part_root, latest, overtime(clock))
+    arcs[core[problem.tails] & core[problem.heads]] = made_feasible(
+        part, part_root, latest, without_limit(clock)
+    )
     return arcs
 
 
 def made_feasible(problem: GroupProblem, root: int, arcs: Floats, clock: Clock) -> Floats:
     """Topping up is best for an x that lacks little, and a tree along it for one that lacks much."""
-    tree = greedy_tree(problem, root, 1 + FOLLOWING_COST - problem.inflows(arcs), clock)
+    tree = greedy_tree(problem, root, 1 + BASE_VERTEX_COST - problem.inflows(arcs), clock)
     return min(topped_up(problem, root, arcs, clock), tree, key=np.sum) if arcs.any() else tree
 
 
@@ -177,14 +179,14 @@ def topped_up(problem: GroupProblem, root: int, arcs: Floats, clock: Clock) -> F
     arcs, needed = np.ceil(arcs * UNIT) / UNIT, np.zeros(len(arcs))
     size = len(problem.sites)
     for group in np.argsort(problem.hops_to_groups(root), kind="stable"):
-        keep_to(clock)
+        raise_if_expired(clock)
         members, used = row(problem.groups, group), np.flatnonzero(arcs)
         ends = mask_of([root], size)[None], mask_of(members, size)[None]
         flows = GroupFlows(problem.tails[used], problem.heads[used], arcs[used], *ends)
         flow, lack = np.zeros(len(arcs)), 1 - flows.deliveries().sum()
         flow[used] = flows.carried()[0]
         if lack > 0:
-            graph = problem.with_lengths(np.maximum(flow + lack - arcs, 0) + FREE)
+            graph = problem.with_lengths(np.maximum(flow + lack - arcs, 0) + MIN_ARC_LENGTH)
             rises, parents = dijkstra(graph, indices=root, return_predecessors=True)
             path = mask_of(path_back(parents, members[rises[members].argmin()]), size)
             flow[_arcs_into(problem, path, parents)] += lack
@@ -198,9 +200,9 @@ def greedy_tree(problem: GroupProblem, root: int, costs: Floats, clock: Clock) -
     size, groups = len(problem.sites), problem.groups.astype(float)
     inside, tree_parents = mask_of([root], size), np.full(size, -1)
     while (gains := groups.T @ (groups @ inside == 0)).any():
-        keep_to(clock)
+        raise_if_expired(clock)
         graph = problem.with_lengths((costs / (1 + GROUP_DISCOUNT * gains))[problem.heads])
-        for limit in (NEARBY, np.inf):
+        for limit in (FIRST_SEARCH_LIMIT, np.inf):
             lengths, parents, _ = dijkstra(
                 graph, indices=np.flatnonzero(inside), min_only=True, return_predecessors=True, limit=limit
             )

@@ -33,21 +33,21 @@ class GroupFlows:
         count, size = self._shape = groups.shape
         vertices = np.arange(count * size).reshape(count, size)
         # A copy draws its unit through a valve of its own.
-        valves = count * size + np.arange(count)
-        self._spring, self._sink = valves[-1] + 1, valves[-1] + 2
+        inlets = count * size + np.arange(count)
+        self._source, self._sink = inlets[-1] + 1, inlets[-1] + 2
         useful = (capacities > 0) & ~sources[:, heads] & ~groups[:, tails]
         copies, arcs = np.nonzero(useful)
         self._useful, self._ends = useful, (vertices[copies, tails[arcs]], vertices[copies, heads[arcs]])
         parts: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
-            (self._spring, valves, 1),
-            (valves[np.nonzero(sources)[0]], vertices[sources], 2),
+            (self._source, inlets, 1),
+            (inlets[np.nonzero(sources)[0]], vertices[sources], 2),
             (*self._ends, (useful * capacities)[useful]),
             (vertices[groups], self._sink, 2),
         ]
         starts, ends, amounts = map(np.concatenate, zip(*(np.broadcast_arrays(*part) for part in parts)))
         whole = np.rint(amounts * UNIT).astype(np.int32)
         self._network = summed_matrix(whole, starts, ends, (self._sink + 1, self._sink + 1))
-        self._flow = Matrix(maximum_flow(self._network, self._spring, self._sink).flow)
+        self._flow = Matrix(maximum_flow(self._network, self._source, self._sink).flow)
 
     def deliveries(self) -> Floats:
         """Groups by vertices: the flow that ends at each vertex, which is the paper's y."""
@@ -60,20 +60,20 @@ class GroupFlows:
             amounts[self._useful] = np.asarray(self._flow[self._ends]).ravel()
         return np.maximum(amounts, 0) / UNIT
 
-    def starved(self) -> Mask:
+    def unsatisfied(self) -> Mask:
         """Per group: whether less than a unit arrives."""
         return self.deliveries().sum(axis=1) < 1 - TOLERANCE
 
-    def inner_cuts(self) -> Mask:
+    def sink_side_cuts(self) -> Mask:
         """Groups by vertices. For a starved group, the least set around it that admits no more flow."""
-        return self._reached(self._spare.T, self._sink)
+        return self._reached(self._residual.T, self._sink)
 
-    def outer_cuts(self) -> Mask:
+    def source_side_cuts(self) -> Mask:
         """Groups by vertices. For a starved group, the greatest such set."""
-        return ~self._reached(self._spare, self._spring)
+        return ~self._reached(self._residual, self._source)
 
     @cached_property
-    def _spare(self) -> Matrix:
+    def _residual(self) -> Matrix:
         return (self._network - self._flow) > 0
 
     def _reached(self, graph: Matrix, start: int) -> Mask:

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from ...arrays import Floats, Indices, Mask, Matrix, entry_rows, mask_of, row, row_sizes
 from ...problem import Problem
 from ...runtime.clock import Clock
-from ..common import keep_to
+from ..common import raise_if_expired
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,47 +78,47 @@ class GroupProblem:
         """
         current = self
         while True:
-            groups = current.groups[_least_rows(current.groups, clock)]
+            groups = current.groups[_minimal_rows(current.groups, clock)]
             itself = sparse.identity(len(current.sites), dtype=bool)
-            kept = _greatest_rows(sparse.hstack([current.links + itself, groups.T], format="csr"), clock)
+            kept = _maximal_rows(sparse.hstack([current.links + itself, groups.T], format="csr"), clock)
             current = GroupProblem(current.sites, current.links, groups).on(kept)
             if kept.all():
                 return current
 
 
-def _least_rows(sets: Matrix, clock: Clock) -> Mask:
+def _minimal_rows(sets: Matrix, clock: Clock) -> Mask:
     """The rows that contain no other; one of each run of equal rows."""
-    holders = _holders(sets, clock)
+    bitsets = _column_bitsets(sets, clock)
     kept, dropped = np.zeros(sets.shape[0], bool), 0
     for index in np.argsort(row_sizes(sets), kind="stable").tolist():
         if not dropped >> index & 1:
-            keep_to(clock)
+            raise_if_expired(clock)
             kept[index] = True
-            dropped |= _supersets(row(sets, index), holders)
+            dropped |= _supersets(row(sets, index), bitsets)
     return kept
 
 
-def _greatest_rows(sets: Matrix, clock: Clock) -> Mask:
+def _maximal_rows(sets: Matrix, clock: Clock) -> Mask:
     """The rows that no other contains; one of each run of equal rows."""
-    holders = _holders(sets, clock)
+    bitsets = _column_bitsets(sets, clock)
     kept, kept_bits = np.zeros(sets.shape[0], bool), 0
     for index in np.argsort(-row_sizes(sets), kind="stable").tolist():
-        keep_to(clock)
-        if not kept_bits & _supersets(row(sets, index), holders):
+        raise_if_expired(clock)
+        if not kept_bits & _supersets(row(sets, index), bitsets):
             kept[index] = True
             kept_bits |= 1 << index
     return kept
 
 
-def _holders(sets: Matrix, clock: Clock) -> list[int]:
+def _column_bitsets(sets: Matrix, clock: Clock) -> list[int]:
     """Per column, the rows that hold it, as the bits of an integer."""
-    columns, holders = sets.T.tocsr(), []
+    columns, bitsets = sets.T.tocsr(), []
     for column in range(sets.shape[1]):
-        keep_to(clock)
+        raise_if_expired(clock)
         bits = np.packbits(mask_of(row(columns, column), sets.shape[0]), bitorder="little")
-        holders.append(int.from_bytes(bits.tobytes(), "little"))
-    return holders
+        bitsets.append(int.from_bytes(bits.tobytes(), "little"))
+    return bitsets
 
 
-def _supersets(members: Indices, holders: list[int]) -> int:
-    return reduce(and_, (holders[member] for member in members.tolist()))
+def _supersets(members: Indices, bitsets: list[int]) -> int:
+    return reduce(and_, (bitsets[member] for member in members.tolist()))

@@ -52,14 +52,14 @@ def hitting_set(family: Matrix, clock: Clock, factor: float = NET_FACTOR) -> Hit
     """Vertices that meet every row: at most `factor` times Lp-HS of them, or else the fewest there are."""
     ones = np.ones(family.shape[1])
     shares, _ = linear_optimum(ones, family, np.ones(family.shape[0]), clock)
-    vertices = _net(family, shares)
+    vertices = _pruned_support(family, shares)
     if len(vertices) > factor * shares.sum():
         least = integer_optimum(ones, [Rows(family, 1)], len(ones), ones, clock)
         vertices = vertices if least is None else np.flatnonzero(least > 0.5)
     return HittingSet(vertices, float(shares.sum()))
 
 
-def _net(family: Matrix, shares: Floats) -> Indices:
+def _pruned_support(family: Matrix, shares: Floats) -> Indices:
     """Take every vertex with a share, and give back, lightest first, each that can be spared."""
     sets_of = family.T.tocsr()
     kept = shares > 0
