@@ -50,7 +50,7 @@ class Cells:
         keys, deep = found.keys + salts, found.depths >= depth
         follows, rises = found.starts[1:] > 0, np.diff(found.depths)
         inner_keys = self.inner_keys + salts[self.on_rim]
-        easy = [
+        dominated = [
             keys[1:][follows & (rises > 0) & deep[:-1]],
             keys[:-1][follows & (rises < 0) & deep[1:]],
             inner_keys[deep[self.on_rim]],
@@ -60,7 +60,7 @@ class Cells:
         maybe = np.flatnonzero(np.concatenate([found.depths > 0, ~deep[self.on_rim]]))
         chosen = maybe[self._longest(keys[maybe], places[maybe])[0]]
         self.region.charted.monitor.raise_if_cancelled()
-        chosen = np.sort(chosen[~_among(keys[chosen], np.concatenate(easy))])
+        chosen = np.sort(chosen[~_is_in(keys[chosen], np.concatenate(dominated))])
         return Curves.points(self._points(places[chosen], lifts[chosen]), owners[places[chosen]])
 
     def weighed(self, densities: Floats) -> tuple[Floats, Floats]:
@@ -108,7 +108,7 @@ def estimate_work(region: Region, disks: Disks) -> float:
     return inner + disks.estimate_pairs(*region.boundary.balls())
 
 
-def _among(keys: Keys, others: Keys) -> Mask:
+def _is_in(keys: Keys, others: Keys) -> Mask:
     """Quicker than np.isin for millions of wide integers, as long as `keys` ascend."""
     others = np.sort(others)
     return np.searchsorted(others, keys, "left") < np.searchsorted(others, keys, "right")

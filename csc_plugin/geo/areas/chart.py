@@ -20,7 +20,7 @@ from .curves import TURN, Curves, chords, ends_of, order_along
 from .disks import Disks
 
 RIM_POINTS = 12
-CLEARANCE = 200_000.0
+ANTIPODE_MARGIN_METRES = 200_000.0
 """Metres between the data and the one point of the globe that a stereographic map cannot show."""
 
 POINT, LINE, AREA = 0, 1, 2
@@ -124,7 +124,7 @@ def chart_of(space: Space, sites: Floats, ranges: Floats, shapes: Shapes) -> Cha
     elsewhere = geographic(np.random.default_rng(0).normal(size=(100, 3)))
     for lon, lat in [space.centre, *elsewhere]:
         antipode = np.array([short_way(lon + 180), -lat])
-        near_a_site = space.distances(antipode, sites) < ranges + CLEARANCE
+        near_a_site = space.distances(antipode, sites) < ranges + ANTIPODE_MARGIN_METRES
         around = shapely.multipoints([(antipode[0] + turn, antipode[1]) for turn in (-360, 0, 360)])
         if not near_a_site.any() and not (shapely.distance(shapes, around) < 1).any():
             return StereographicChart(space, np.array([lon, lat]))
@@ -182,7 +182,7 @@ class ChartedTargets:
         """Each point once for every polygon among `parts` that holds it."""
         found = [Curves.points(xy[:0], np.empty(0, int))]
         for points, owners in self._polygons_near(np.hstack([xy, xy]), parts):
-            inside = self._holds(owners, xy[points])
+            inside = self._contains(owners, xy[points])
             found.append(Curves.points(xy[points[inside]], owners[inside]))
         return Curves.join(*found)
 
@@ -204,9 +204,9 @@ class ChartedTargets:
         order = order_along(pairs, at)
         pieces = arcs.cut(which[order], at[order], ends_of(pairs[order], at[order]))
         pieces = replace(pieces, owners=owners[order])[pieces.turns > 0]
-        return pieces[self._holds(pieces.owners, pieces.at(0.5))]
+        return pieces[self._contains(pieces.owners, pieces.at(0.5))]
 
-    def _holds(self, parts: Indices, xy: Floats) -> Mask:
+    def _contains(self, parts: Indices, xy: Floats) -> Mask:
         # Not `contains_xy`, which crashes a QGIS whose GEOS is older than the one in shapely's wheel.
         return shapely.contains(self.parts[parts], shapely.points(xy))
 

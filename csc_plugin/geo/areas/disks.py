@@ -19,8 +19,8 @@ from ..arrays import evenly, norms
 from .curves import TURN, Curves, chords, ends_of, order_along
 
 PAIRS_AT_ONCE = 400_000
-BALLS_AT_ONCE = 2_000
-SAMPLE = 150
+POINTS_AT_ONCE = 2_000
+SAMPLED_POINTS = 150
 
 HAIR = 2e-8
 """Metres: more than rounding moves a point, and less than the slack that every range is given."""
@@ -81,8 +81,8 @@ class Disks:
             yield batch, places[close], disks[close]
 
     def _batches(self, points: Floats, pads: Floats) -> Iterator[Indices]:
-        for first in range(0, len(points), BALLS_AT_ONCE):
-            block = np.arange(first, min(first + BALLS_AT_ONCE, len(points)))
+        for first in range(0, len(points), POINTS_AT_ONCE):
+            block = np.arange(first, min(first + POINTS_AT_ONCE, len(points)))
             pairs = self.estimate_pairs(points[block], pads[block])
             yield from np.array_split(block, min(1 + int(pairs / PAIRS_AT_ONCE), len(block)))
 
@@ -95,7 +95,7 @@ class Disks:
 
     def estimate_pairs(self, points: Floats, pads: Any = 0.0) -> float:
         """About how many pairs `near` would look at."""
-        few = evenly(len(points), SAMPLE)
+        few = evenly(len(points), SAMPLED_POINTS)
         limits = self.largest + np.broadcast_to(pads, len(points))[few]
         counts = self._tree.query_ball_point(_on_the_plane(points[few]), limits, return_length=True)
         return float(counts.sum()) * len(points) / max(len(few), 1)
@@ -162,8 +162,8 @@ def _arc_angles(curves: Curves, which: Indices, disks: Disks, near: Indices) -> 
     with np.errstate(divide="ignore", invalid="ignore"):
         cosines = ((own - other) * (own + other) + apart**2) / (2 * own * apart)
     # Of equal disks in one place, the earlier holds the rim of the later, as if it were a little larger.
-    twins = (apart == 0) & (own == other)
-    cosines[twins] = np.where(near[twins] < curves.disks[which[twins]], -1, 1)
+    identical = (apart == 0) & (own == other)
+    cosines[identical] = np.where(near[identical] < curves.disks[which[identical]], -1, 1)
     half = np.arccos(np.clip(cosines, -1, 1))
     first = (np.arctan2(offsets[:, 1], offsets[:, 0]) - half - curves.angles[which]) % TURN
     first[cosines <= -1] = 0
@@ -186,10 +186,10 @@ def _stretches(count: int, curves: Indices, starts: Floats, ends: Floats, keys: 
     opening = np.flatnonzero(at == 0)[which]
     until = ends_of(which, at)
     real = at < until
-    depths, sums = _running(steps[order], opening), _running(key_steps[order], opening)
+    depths, sums = _running_totals(steps[order], opening), _running_totals(key_steps[order], opening)
     return Stretches(which[real], at[real], until[real], depths[real], sums[real])
 
 
-def _running(steps: NDArray, opening: Indices) -> NDArray:
+def _running_totals(steps: NDArray, opening: Indices) -> NDArray:
     totals = np.cumsum(steps)
     return totals - (totals - steps)[opening]

@@ -17,7 +17,7 @@ from .curves import Curves
 from .region import Region
 
 DRAWN_TURN = np.radians(2)
-JOINT = 1e-8
+JOIN_METRES = 1e-8
 """Ends closer than this many metres are one corner."""
 
 
@@ -70,10 +70,10 @@ def _successors(starts: Floats, ends: Floats, owners: Indices, closed: bool) -> 
     """Per curve, one of the same owner that starts where it ends, or -1. No two have the same successor."""
     count = len(owners)
     tips = np.column_stack([np.vstack([starts, ends]), np.tile(owners, 2)])
-    close = cKDTree(tips).query_pairs(JOINT, output_type="ndarray")
+    close = cKDTree(tips).query_pairs(JOIN_METRES, output_type="ndarray")
     graph = pairs_matrix(close[:, 0], close[:, 1], (2 * count, 2 * count))
     corners = connected_components(graph, directed=False)[1]
-    leaving, arriving = _ranked(corners[:count]), _ranked(corners[count:])
+    leaving, arriving = _occurrence_keys(corners[:count]), _occurrence_keys(corners[count:])
     _, before, after = np.intersect1d(arriving, leaving, assume_unique=True, return_indices=True)
     successors = np.full(count, -1)
     successors[before] = after
@@ -87,7 +87,7 @@ def _successors(starts: Floats, ends: Floats, owners: Indices, closed: bool) -> 
     return successors
 
 
-def _ranked(labels: Indices) -> Indices:
+def _occurrence_keys(labels: Indices) -> Indices:
     """A distinct number for the first, second and later times that each label occurs."""
     return ranks(labels, labels) * 2 * len(labels) + labels
 
@@ -135,6 +135,6 @@ def _valid(polygons: Shapes) -> Shapes:
         parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(polygons[place])))
         areas = parts[shapely.get_dimensions(parts) == AREA]
         if not len(areas):
-            areas = [shapely.buffer(shapely.centroid(polygons[place]), JOINT, quad_segs=1)]
+            areas = [shapely.buffer(shapely.centroid(polygons[place]), JOIN_METRES, quad_segs=1)]
         polygons[place] = areas[0] if len(areas) == 1 else shapely.multipolygons(areas)
     return polygons

@@ -12,7 +12,7 @@ from .chart import ChartedTargets
 from .curves import Curves, ends_of
 from .disks import Disks, spans, sweep
 
-CROWD = 24
+CROWDED_DISKS = 24
 MOST_HALVINGS = 12
 CURVES_AT_ONCE = 50_000
 
@@ -96,18 +96,18 @@ class Cover:
         kept = []
         for _ in range(MOST_HALVINGS):
             self.disks.monitor.raise_if_cancelled()
-            held = self._held_whole(curves)
+            held = self._wholly_inside(curves)
             if inside:
                 kept.append(curves[held])
             curves = curves[~held]
-            crowded = self.disks.crowd(*curves.balls(), CROWD * self.depth) & (curves.lengths > 0)
+            crowded = self.disks.crowd(*curves.balls(), CROWDED_DISKS * self.depth) & (curves.lengths > 0)
             kept += self._sweep(curves[~crowded], inside)
             curves = curves[crowded].split(2)[0]
             if not len(curves):
                 break
         return kept + self._sweep(curves, inside)
 
-    def _held_whole(self, curves: Curves) -> Mask:
+    def _wholly_inside(self, curves: Curves) -> Mask:
         nearest = self.disks.nearest(curves.at(0.5), self.depth).ravel()
         which = np.repeat(np.arange(len(curves)), self.depth)
         pairs, starts, ends = spans(curves, which, self.disks, nearest)

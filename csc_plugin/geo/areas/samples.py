@@ -23,7 +23,7 @@ HALF_DIAGONAL = np.sqrt(0.5) * (1 + 1e-9)
 CHORD_TURN = 0.05
 CHORD_DEPTH = 1 - np.cos(CHORD_TURN / 2)
 """Arcs count as chords, which cut at most this share of the radius off a disk."""
-DUST = 1e-10
+NEGLIGIBLE_SHARE = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +85,10 @@ def hardest_points(
         points = Curves.join(*(Cells.of(region, disks).hardest(depth, per_part) for region in regions))
         if disks.estimate_pairs(points.origins) <= most_pairs:
             return points, True
-    return Curves.join(*(_spread(region, disks, most_pairs / len(regions)) for region in regions)), False
+    return Curves.join(*(_even_sample(region, disks, most_pairs / len(regions)) for region in regions)), False
 
 
-def _spread(region: Region, disks: Disks, most_pairs: float) -> Curves:
+def _even_sample(region: Region, disks: Disks, most_pairs: float) -> Curves:
     """Points on a grid within the region, and one in each square that its boundary passes."""
     if not len(region.boundary):
         return region.boundary
@@ -154,9 +154,9 @@ def _fill_rows(numbers: Indices, own: Floats, beyond: Floats, width: int) -> tup
     edged, where = np.unique(numbers, return_inverse=True)
     own, beyond = sums(where, own), sums(where, beyond)
     carried = np.cumsum(beyond)
-    dust = DUST * np.abs(beyond).max()
+    negligible = NEGLIGIBLE_SHARE * np.abs(beyond).max()
     same_row = np.diff(edged // width, append=-1) == 0
-    which, steps = runs(np.where(same_row & (carried > dust), np.diff(edged, append=0) - 1, 0))
+    which, steps = runs(np.where(same_row & (carried > negligible), np.diff(edged, append=0) - 1, 0))
     filled = np.concatenate([edged, edged[which] + steps + 1])
     areas = np.concatenate([own + carried - beyond, carried[which]])
-    return filled[areas > dust], areas[areas > dust]
+    return filled[areas > negligible], areas[areas > negligible]

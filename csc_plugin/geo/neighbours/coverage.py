@@ -14,7 +14,7 @@ from ..space import Shapes, Space
 from ..space.parts import Parts, first_vertices, is_point
 from .trees import BoxIndex, Pairs, boxes_around, close_pairs, estimate_pairs, join_pairs
 
-CHUNK = 20_000
+CHUNK_SIZE = 20_000
 SAMPLE_SHAPES = 300
 SAMPLE_SITES = 3_000
 
@@ -53,11 +53,14 @@ def estimate_covers(space: Space, xy: Floats, ranges: Floats, shapes: Shapes) ->
     points = is_point(shapes)
     anchors = space.cartesian(shapely.get_coordinates(shapes[points]))
     estimate = estimate_pairs(space.cartesian(xy[sensing]), space.with_tolerance(ranges[sensing]), anchors)
-    wide = shapes[~points]
-    if len(wide) and len(sensing):
-        some, sites = wide[sample(len(wide), SAMPLE_SHAPES)], sensing[sample(len(sensing), SAMPLE_SITES)]
+    extended = shapes[~points]
+    if len(extended) and len(sensing):
+        some, sites = (
+            extended[sample(len(extended), SAMPLE_SHAPES)],
+            sensing[sample(len(sensing), SAMPLE_SITES)],
+        )
         found = cover_matrix(space, xy[sites], ranges[sites], some).nnz
-        estimate += found * len(wide) / len(some) * len(sensing) / len(sites)
+        estimate += found * len(extended) / len(some) * len(sensing) / len(sites)
     return estimate
 
 
@@ -97,18 +100,20 @@ def nearest_sites(space: Space, xy: Floats, shapes: Shapes) -> tuple[Indices, Fl
     for chunk in _chunks(np.arange(len(shapes))):
         sites = tree.query(space.cartesian(anchors[chunk]))[1]
         nearest.offer(chunk, sites, space.distances(xy[sites], anchors[chunk]))
-    wide = np.flatnonzero(~is_point(shapes))
-    if len(wide) and space.geodesic:
-        parts = Parts(space, shapes[wide])
+    extended = np.flatnonzero(~is_point(shapes))
+    if len(extended) and space.geodesic:
+        parts = Parts(space, shapes[extended])
         # A site that beats the best so far is within that distance, and the part's span, of its anchor.
         for piece, (anchor, span) in enumerate(zip(space.cartesian(parts.anchors), parts.spans())):
-            owner = wide[parts.owners[piece]]
-            sites = np.array(tree.query_ball_point(anchor, _chord(nearest.distances[owner]) + span), int)
+            owner = extended[parts.owners[piece]]
+            sites = np.array(
+                tree.query_ball_point(anchor, _longest_chord(nearest.distances[owner]) + span), int
+            )
             distances = parts.distances(np.full(len(sites), piece), xy[sites])
             nearest.offer(np.full(len(sites), owner), sites, distances)
-    elif len(wide):
+    elif len(extended):
         points = shapely.STRtree(shapely.points(xy))
-        for chunk in _chunks(wide, CHUNK // 20):
+        for chunk in _chunks(extended, CHUNK_SIZE // 20):
             (asked, sites), distances = points.query_nearest(
                 shapes[chunk], return_distance=True, all_matches=False
             )
@@ -116,7 +121,7 @@ def nearest_sites(space: Space, xy: Floats, shapes: Shapes) -> tuple[Indices, Fl
     return nearest.sites, nearest.distances
 
 
-def _chord(metres: float) -> float:
+def _longest_chord(metres: float) -> float:
     """No straight line through the earth between two places this far apart is longer."""
     diameter = 2 * 6_400_000.0
     return diameter * np.sin(metres / diameter)
@@ -138,7 +143,7 @@ class _Nearest:
         self.sites[shapes[better]], self.distances[shapes[better]] = sites[better], distances[better]
 
 
-def _chunks(indices: Indices, size: int = CHUNK) -> Iterator[Indices]:
+def _chunks(indices: Indices, size: int = CHUNK_SIZE) -> Iterator[Indices]:
     for start in range(0, len(indices), size):
         yield indices[start : start + size]
 

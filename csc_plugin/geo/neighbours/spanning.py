@@ -14,16 +14,18 @@ from ..arrays import point_tree
 from ..space import ELLIPSOID, Space
 from .trees import Pairs, join_pairs
 
-FEW = 50
-THIN = 1e-7
+MOST_FOR_ALL_PAIRS = 50
+COLLINEAR_RATIO = 1e-7
 
 
 def spanning_pairs(space: Space, xy: Floats, monitor: Monitor | None = None) -> Pairs:
     """The Delaunay edges. Cut off at any length, they join the same sites as all pairs up to that length."""
-    if len(xy) <= FEW:
+    if len(xy) <= MOST_FOR_ALL_PAIRS:
         first, second = np.triu_indices(len(xy), 1)
         return first, second
-    pairs = Clock(monitor=monitor).wait_for(lambda: [_delaunay_pairs(chart) for chart in _charts(space, xy)])
+    pairs = Clock(monitor=monitor).wait_for(
+        lambda: [_delaunay_pairs(plane) for plane in _conformal_planes(space, xy)]
+    )
     if pairs is None:
         raise CancelledError
     return join_pairs(pairs)
@@ -39,7 +41,7 @@ def shortest_tree(first: Indices, second: Indices, lengths: Floats, size: int) -
     return order[minimum_spanning_tree(graph).data.astype(np.int64) - 1]
 
 
-def _charts(space: Space, xy: Floats) -> list[Floats]:
+def _conformal_planes(space: Space, xy: Floats) -> list[Floats]:
     """Plane positions in which circles are still circles, about an origin that keeps the numbers small."""
     if not space.geodesic:
         return [xy - np.median(xy, axis=0)]
@@ -56,16 +58,16 @@ def _stereographic(offsets: Floats) -> Floats:
 
 
 def _delaunay_pairs(points: Floats) -> Pairs:
-    _, distinct, twins = np.unique(points[:, 0] + 1j * points[:, 1], return_index=True, return_inverse=True)
+    _, distinct, inverse = np.unique(points[:, 0] + 1j * points[:, 1], return_index=True, return_inverse=True)
     first, second = _distinct_pairs(points[distinct])
-    repeats = np.flatnonzero(distinct[twins] != np.arange(len(points)))
-    return join_pairs([(distinct[first], distinct[second]), (repeats, distinct[twins[repeats]])])
+    repeats = np.flatnonzero(distinct[inverse] != np.arange(len(points)))
+    return join_pairs([(distinct[first], distinct[second]), (repeats, distinct[inverse[repeats]])])
 
 
 def _distinct_pairs(points: Floats) -> Pairs:
     centred = points - points.mean(axis=0)
     across, along = (centred @ np.linalg.eigh(centred.T @ centred)[1]).T
-    if np.ptp(across) <= THIN * np.ptp(along):
+    if np.ptp(across) <= COLLINEAR_RATIO * np.ptp(along):
         in_line = np.argsort(along)
         return in_line[:-1], in_line[1:]
     try:
@@ -89,11 +91,13 @@ def joining_ranges(space: Space, xy: Floats, labels: Indices, home: Mask, monito
     networks = np.where(home, 0, labels + 1)
     apart = networks[first] != networks[second]
     lengths = space.distances(xy[first[apart]], xy[second[apart]])
-    longest = _longest_steps(networks[first[apart]], networks[second[apart]], lengths, networks.max() + 1)
+    longest = _bottleneck_lengths(
+        networks[first[apart]], networks[second[apart]], lengths, networks.max() + 1
+    )
     return longest[networks]
 
 
-def _longest_steps(first: Indices, second: Indices, lengths: Floats, size: int) -> Floats:
+def _bottleneck_lengths(first: Indices, second: Indices, lengths: Floats, size: int) -> Floats:
     """Per node, the longest step on its way to node 0 in a shortest spanning tree."""
     tree = shortest_tree(first, second, lengths, size)
     first, second = first[tree], second[tree]

@@ -32,7 +32,7 @@ class Crossings(NamedTuple):
     top: Floats
 
 
-class Stands(NamedTuple):
+class Locations(NamedTuple):
     """Where points stand among the footprints."""
 
     xy: Floats
@@ -113,7 +113,7 @@ class Obstacles:
 
     def around(self, xy: Floats) -> Indices:
         """The footprints that may reach into the box around the points."""
-        turns = np.array(self._turns)
+        turns = np.array(self._longitude_shifts)
         boxes = shapely.box(xy[:, 0].min() + turns, xy[:, 1].min(), xy[:, 0].max() + turns, xy[:, 1].max())
         return np.unique(self._index.query(boxes)[1])
 
@@ -125,24 +125,26 @@ class Obstacles:
         """Per point, whether it is inside a footprint and below its top."""
         return _is_below(altitudes, self.roofs(xy))
 
-    def stands(self, xy: Floats, *some: Indices) -> Stands:
+    def stands(self, xy: Floats, *some: Indices) -> Locations:
         """Given lists of points, it looks at those alone."""
         wanted = np.full(len(xy), not some)
         for each in some:
             wanted[each] = True
-        points = shapely.points(np.vstack([xy[wanted] + np.array([turn, 0]) for turn in self._turns]))
+        points = shapely.points(
+            np.vstack([xy[wanted] + np.array([turn, 0]) for turn in self._longitude_shifts])
+        )
         found, footprint = self._index.query(points, "within")
         to_wall = shapely.shortest_line(points[found], shapely.boundary(self.footprints[footprint]))
         metres = shapely.length(to_wall) * (METRES_PER_DEGREE if self.space.geodesic else 1)
         on_wall = metres <= ON_WALL_METRES
-        point, moved = np.tile(np.flatnonzero(wanted), len(self._turns))[found], xy.astype(float)
+        point, moved = np.tile(np.flatnonzero(wanted), len(self._longitude_shifts))[found], xy.astype(float)
         moved[point[on_wall]] = shapely.get_coordinates(to_wall[on_wall])[1::2]
         inside = np.flatnonzero(~on_wall)
         inside = inside[np.argsort(point[inside], kind="stable")]
-        return Stands(moved, point[inside], footprint[inside])
+        return Locations(moved, point[inside], footprint[inside])
 
     @property
-    def _turns(self) -> list[float]:
+    def _longitude_shifts(self) -> list[float]:
         """On the globe, a footprint may run on past 180 degrees."""
         return [0.0, 360.0, -360.0] if self.space.geodesic else [0.0]
 
@@ -165,7 +167,7 @@ class Obstacles:
     def _walls(self) -> Walls:
         return walls_of(self.space, self._index)
 
-    def _roofs(self, stands: Stands) -> Floats:
+    def _roofs(self, stands: Locations) -> Floats:
         roofs = np.full(len(stands.xy), -np.inf)
         np.maximum.at(roofs, stands.point, self.tops[stands.footprint])
         return roofs
@@ -190,7 +192,7 @@ def _is_below(altitudes: Floats, tops: Floats) -> Mask:
     return ~(altitudes >= tops - 1e-6) & (tops > -np.inf)
 
 
-def _ends_inside(stands: Stands, points: Indices, share: float) -> Hits:
+def _ends_inside(stands: Locations, points: Indices, share: float) -> Hits:
     starts = np.searchsorted(stands.point, points)
     segment, rank = runs(np.searchsorted(stands.point, points, side="right") - starts)
     return segment, np.full(len(segment), share), stands.footprint[starts[segment] + rank]

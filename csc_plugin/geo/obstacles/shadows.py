@@ -11,7 +11,7 @@ from ..space import Shapes
 from ..space.parts import METRES_PER_DEGREE
 from . import Obstacles
 
-FAR = 3.0
+FAR_FACTOR = 3.0
 """In ranges: where an endless shadow is cut off, so that its far side lies well outside the disk."""
 
 
@@ -40,15 +40,15 @@ def shadows_around(obstacles: Obstacles, eye: Floats, height: float, level: floa
     with np.errstate(divide="ignore", invalid="ignore"):
         meets = (height - level) / (height - top)
     nearest, furthest = np.where(top > level, 1.0, meets), np.where(top < height, meets, np.inf)
-    return np.concatenate([footprints[tops > level], _fans(start, end, nearest, furthest, reach)])
+    return np.concatenate([footprints[tops > level], _shadows_behind(start, end, nearest, furthest, reach)])
 
 
-def _fans(start: Floats, end: Floats, nearest: Floats, furthest: Floats, reach: float) -> Shapes:
+def _shadows_behind(start: Floats, end: Floats, nearest: Floats, furthest: Floats, reach: float) -> Shapes:
     """Behind each wall, the ground from one multiple of its distance to another."""
     if not len(start):
         return np.empty(0, object)
     near = [start * nearest[:, None], end * nearest[:, None]]
-    radius = FAR * np.maximum.reduce([*map(norms, near), np.full(len(start), reach)])[:, None]
+    radius = FAR_FACTOR * np.maximum.reduce([*map(norms, near), np.full(len(start), reach)])[:, None]
     # With a corner midway, the far side clears the disk even behind a wall that fills half the view.
     bearings = _unit(start), _unit(_unit(start) + _unit(end)), _unit(end)
     endless = np.stack([*near, *(radius * bearing for bearing in bearings)], axis=1)

@@ -56,7 +56,7 @@ def walls_of(space: Space, footprints: shapely.STRtree) -> Walls:
     sizes = shapely.get_num_coordinates(rings)
     lasts = np.cumsum(sizes) - 1
     firsts = lasts - sizes + 1
-    corners = _drawn_in(space, corners, firsts, lasts, footprints)
+    corners = _inset_corners(space, corners, firsts, lasts, footprints)
 
     chain_ring, rank = runs((sizes - 2) // CHAIN_WALLS + 1)
     starts = firsts[chain_ring] + rank * CHAIN_WALLS
@@ -72,7 +72,7 @@ def _with_inside_on_the_left(rings: Shapes, owners: Indices) -> Shapes:
     return np.where(shapely.is_ccw(rings) == outer, rings, shapely.reverse(rings))
 
 
-def _drawn_in(
+def _inset_corners(
     space: Space, corners: Floats, firsts: Indices, lasts: Indices, footprints: shapely.STRtree
 ) -> Floats:
     """A wall that stands wholly against a neighbour moves out instead, so that no line slips between."""
@@ -121,7 +121,7 @@ class Fans:
         fans, chains = walls.chains.query(self._boxes(reach))
         if not len(fans):
             return NO_HITS
-        keys = _keys(self._fan, *self._offsets.T)
+        keys = _bearing_keys(self._fan, *self._offsets.T)
         order = np.argsort(keys)
         keys, (east, north) = keys[order], self._offsets[order].T.copy()
         parts: list[Hits] = []
@@ -146,18 +146,18 @@ class Fans:
         chain, rank = runs(walls.chain_walls[chains] + 1)
         corner, fan = walls.chain_start[chains][chain] + rank, fans[chain]
         x, y = self._space.to_local(self._centres.take(fan, axis=0), walls.corners.take(corner, axis=0)).T
-        corner_keys = _keys(fan, x, y)
+        corner_keys = _bearing_keys(fan, x, y)
         places = np.searchsorted(keys, corner_keys)
 
         # Two walls agree on the place of the corner that they share, so no segment slips between them.
         turns, steps = np.diff(corner_keys), np.diff(places)
-        behind = np.abs(turns) > np.pi
-        counts = np.where(behind, self._sizes[fan[1:]] - np.abs(steps), np.abs(steps))
-        hiding = np.flatnonzero((counts > 0) & (rank[1:] > 0))
-        for batch in batches(counts[hiding], TRIALS_AT_ONCE):
-            near = hiding[batch]
+        wraps = np.abs(turns) > np.pi
+        counts = np.where(wraps, self._sizes[fan[1:]] - np.abs(steps), np.abs(steps))
+        spanning = np.flatnonzero((counts > 0) & (rank[1:] > 0))
+        for batch in batches(counts[spanning], TRIALS_AT_ONCE):
+            near = spanning[batch]
             far = near + 1
-            start = np.where((turns[near] > 0) != behind[near], places[near], places[far])
+            start = np.where((turns[near] > 0) != wraps[near], places[near], places[far])
             wall, step = runs(counts[near])
             place = start[wall] + step
             size = self._sizes[fan[near]]
@@ -171,5 +171,5 @@ class Fans:
             yield place[met], share[met], corner[near][wall[met]]
 
 
-def _keys(fan: Indices, east: Floats, north: Floats) -> Floats:
+def _bearing_keys(fan: Indices, east: Floats, north: Floats) -> Floats:
     return fan * FAN_SPACING + np.arctan2(north, east)

@@ -55,13 +55,13 @@ class LinkBudget:
     @property
     def range_m(self) -> float:
         """Where the margin comes down to the fade margin, with nothing in the way."""
-        allowed = self._bearable_loss_db - self.fade_margin_db
+        allowed = self._max_loss_db - self.fade_margin_db
         return min(self.law.distance_m(allowed), self._free_space.distance_m(allowed), MAX_RANGE)
 
     def margin_db(self, distance_m: Any) -> Floats:
         """The median received level less the sensitivity. No law does better than free space."""
         loss = np.maximum(self.law.loss_db(distance_m), self._free_space.loss_db(distance_m))
-        return self._bearable_loss_db - loss
+        return self._max_loss_db - loss
 
     def describe(self) -> str:
         radio = self.radio
@@ -74,7 +74,7 @@ class LinkBudget:
         )
 
     @property
-    def _bearable_loss_db(self) -> float:
+    def _max_loss_db(self) -> float:
         return self.radio.tx_power_dbm + 2 * self.radio.antenna_gain_dbi - self.radio.sensitivity_dbm
 
     @property

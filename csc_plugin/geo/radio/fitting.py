@@ -86,9 +86,9 @@ def estimated_floor_dbm(rssi_dbm: Floats) -> float:
 
 def plain_fit(walk: Walk) -> Fit:
     """By least squares, as if every packet had been logged."""
-    spread = 10 * np.log10(walk.distance_m)
-    slope, level = np.polyfit(spread, walk.rssi_dbm, 1, w=np.sqrt(walk.weight))
-    variance = np.average((walk.rssi_dbm - level - slope * spread) ** 2, weights=walk.weight)
+    log_distance = 10 * np.log10(walk.distance_m)
+    slope, level = np.polyfit(log_distance, walk.rssi_dbm, 1, w=np.sqrt(walk.weight))
+    variance = np.average((walk.rssi_dbm - level - slope * log_distance) ** 2, weights=walk.weight)
     return Fit(float(level), float(-slope), float(np.sqrt(variance)))
 
 
@@ -118,8 +118,8 @@ def truncated_fit(walk: Walk, floor_dbm: float) -> Fit:
     if plain.sigma_db < _NO_SCATTER_DB:
         return plain
     # The search is for a correction to the plain fit, in its own scatter, so that all steps are of one size.
-    spread = 10 * np.log10(walk.distance_m)
-    place = (spread - spread.mean()) / spread.std()
+    log_distance = 10 * np.log10(walk.distance_m)
+    place = (log_distance - log_distance.mean()) / log_distance.std()
     heard, cut = (
         (level - plain.median_dbm(walk.distance_m)) / plain.sigma_db
         for level in (walk.rssi_dbm, cut_off_dbm(walk.rssi_dbm, floor_dbm))
@@ -127,11 +127,11 @@ def truncated_fit(walk: Walk, floor_dbm: float) -> Fit:
     free, widest = (None, None), (None, np.log(MOST_SIGMA_DB / plain.sigma_db))
     readings = place, heard, cut, walk.weight / walk.spots
     shift, tilt, log_scale = minimize(
-        _surprise, np.zeros(3), readings, jac=True, bounds=[free, free, widest], tol=1e-12
+        _negative_log_likelihood, np.zeros(3), readings, jac=True, bounds=[free, free, widest], tol=1e-12
     ).x
-    slope = tilt * plain.sigma_db / spread.std()
+    slope = tilt * plain.sigma_db / log_distance.std()
     return Fit(
-        float(plain.rssi_at_1m_dbm + shift * plain.sigma_db - slope * spread.mean()),
+        float(plain.rssi_at_1m_dbm + shift * plain.sigma_db - slope * log_distance.mean()),
         float(plain.exponent - slope),
         float(plain.sigma_db * np.exp(log_scale)),
     )
@@ -152,15 +152,15 @@ def cut_off_dbm(rssi_dbm: Floats, floor_dbm: float) -> float:
     return floor_dbm if (rssi_dbm % 1).any() else float(np.ceil(floor_dbm)) - 0.5
 
 
-def _surprise(
+def _negative_log_likelihood(
     guess: Floats, place: Floats, heard: Floats, cut: Floats, share: Floats
 ) -> tuple[float, Floats]:
     """The mean negative log-likelihood, less a constant, and its gradient."""
     shift, tilt, log_scale = guess
     median, scale = shift + tilt * place, np.exp(log_scale)
-    miss, room = (heard - median) / scale, (median - cut) / scale
-    log_logged = log_ndtr(room)
-    hazard = np.exp(-(room**2) / 2 - log_logged) / np.sqrt(2 * np.pi)
-    by_median = (hazard - miss) / scale
-    gradient = np.array([by_median, by_median * place, 1 - miss**2 - hazard * room])
-    return float((miss**2 / 2 + log_scale + log_logged) @ share), gradient @ share
+    residual, headroom = (heard - median) / scale, (median - cut) / scale
+    log_chance_heard = log_ndtr(headroom)
+    mills_ratio = np.exp(-(headroom**2) / 2 - log_chance_heard) / np.sqrt(2 * np.pi)
+    by_median = (mills_ratio - residual) / scale
+    gradient = np.array([by_median, by_median * place, 1 - residual**2 - mills_ratio * headroom])
+    return float((residual**2 / 2 + log_scale + log_chance_heard) @ share), gradient @ share

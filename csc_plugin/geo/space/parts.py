@@ -85,9 +85,9 @@ class Parts:
     def distances(self, parts: Indices, xy: Floats) -> Floats:
         """From each of the parts to its position."""
         distances = self.space.distances(xy, self.anchors[parts])
-        wide = np.flatnonzero(~self._points[parts])
-        for batch in batches(shapely.get_num_coordinates(self.shapes[parts[wide]]), CHUNK_VERTICES):
-            chunk = wide[batch]
+        extended = np.flatnonzero(~self._points[parts])
+        for batch in batches(shapely.get_num_coordinates(self.shapes[parts[extended]]), CHUNK_VERTICES):
+            chunk = extended[batch]
             distances[chunk] = self._shape_distances(self.shapes[parts[chunk]], xy[chunk])
         return distances
 

@@ -20,7 +20,7 @@ from .placement import place_points, place_shapes
 
 ZONE_DEGREES = 2.0
 """A polygon that is larger gets a projection of its own, in place of its UTM zone."""
-WHOLE_STEP = 1e-6
+STEP_TOLERANCE = 1e-6
 """The share of a step by which a line may be too long and still get no further point."""
 
 
@@ -71,7 +71,7 @@ class Spreader:
         """At both ends, and at even steps of at most `spacing` between them."""
         if not len(self._lines):
             return np.empty((0, 2)), self._lines
-        steps = np.maximum(np.ceil(self._lengths / spacing - WHOLE_STEP), 1).astype(np.int64)
+        steps = np.maximum(np.ceil(self._lengths / spacing - STEP_TOLERANCE), 1).astype(np.int64)
         line, number = runs(steps + 1)
         first, last = self._starts[line], np.r_[self._starts[1:], len(self._vertices)][line] - 1
         wanted = self._along[first] + self._lengths[line] * number / steps[line]

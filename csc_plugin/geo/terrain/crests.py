@@ -69,10 +69,12 @@ class Courses(NamedTuple):
             start[:, [axis]] + shares * ((chord + bend)[:, [axis]] - shares * bend[:, [axis]])
             for axis in (0, 1)
         )
-        if (wild := np.isnan(bend[:, 0])).any():
-            ends = (np.repeat(each[links[wild]], shares.shape[1]) for each in (self.first, self.second))
-            cells = self.relief.routes.cells_along(*ends, shares[wild].ravel())  # type: ignore[call-arg]
-            columns[wild], rows[wild] = np.nan_to_num(cells, nan=-1e9).T.reshape(2, -1, shares.shape[1])
+        if (unfitted := np.isnan(bend[:, 0])).any():
+            ends = (np.repeat(each[links[unfitted]], shares.shape[1]) for each in (self.first, self.second))
+            cells = self.relief.routes.cells_along(*ends, shares[unfitted].ravel())  # type: ignore[call-arg]
+            columns[unfitted], rows[unfitted] = np.nan_to_num(cells, nan=-1e9).T.reshape(
+                2, -1, shares.shape[1]
+            )
         return self.relief.heights_at(columns, rows)
 
     def crests(self, monitor: Monitor, most_points: int | None = None) -> Crests:
@@ -80,15 +82,18 @@ class Courses(NamedTuple):
         count = len(self.first)
         crests = Crests(np.empty((count, 6)), np.empty((count, 6)), np.zeros(count, bool))
         for axis, kept in enumerate((slice(0, 3), slice(3, 6))):
-            for links, shares in self._passings(axis, most_points):
+            for links, shares in self._grid_crossings(axis, most_points):
                 monitor.raise_if_cancelled()
                 heights = self.ground(links, shares)
-                deciding = np.arange(len(links))[:, None], _deciding(self.beams.take(links), shares, heights)
+                deciding = (
+                    np.arange(len(links))[:, None],
+                    _crest_indices(self.beams.take(links), shares, heights),
+                )
                 crests.shares[links, kept], crests.heights[links, kept] = shares[deciding], heights[deciding]
                 crests.over_zero[links] |= (heights == 0).any(axis=1)
         return crests
 
-    def _passings(self, axis: int, most_points: int | None) -> Iterator[tuple[Indices, Floats]]:
+    def _grid_crossings(self, axis: int, most_points: int | None) -> Iterator[tuple[Indices, Floats]]:
         """Links of about one length, and the shares at which they pass the lines of one axis."""
         start, chord = self.start[:, axis], self.chord[:, axis]
         low = np.floor(np.minimum(start, start + chord)) + 1
@@ -110,7 +115,7 @@ class Courses(NamedTuple):
             yield links, np.clip(shares, NEAREST_SHARE, 1 - NEAREST_SHARE, out=shares)
 
 
-def _deciding(beams: Beams, shares: Floats, heights: Floats) -> Indices:
+def _crest_indices(beams: Beams, shares: Floats, heights: Floats) -> Indices:
     """Per link, which points are the two horizons and the deepest; or one that is missing."""
     rest = 1 - shares
     spread = shares * rest

@@ -22,11 +22,11 @@ OUTLINE_STEPS = 21
 def mosaic(name: str, tiles: Sequence[Raster], monitor: Monitor) -> Raster:
     """It has the grid of the finest tile. Where tiles overlap, the finer counts, and then the earlier."""
     surfaces = [Surface(tile, monitor, tiles_kept=0) for tile in tiles]
-    _check_all_are_placed(surfaces)
+    _check_crs_of_all(surfaces)
     areas = np.array([_Tile(each, surfaces[0]).cell_area for each in surfaces])
     order = np.argsort(np.round(np.log(areas), 2), kind="stable")
     placed = [_Tile(surfaces[number], surfaces[order[0]]) for number in order]
-    _warn_of_twins(placed, monitor)
+    _warn_of_same_extent(placed, monitor)
     start = np.min([tile.start for tile in placed], axis=0)
     width, height = np.max([tile.stop for tile in placed], axis=0) - start
 
@@ -54,8 +54,8 @@ class _Tile:
         self.surface, self._base = surface, base
         steps = np.linspace(0, 1, OUTLINE_STEPS)
         own = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) * surface.size - 0.5
-        middle = _moved(own[[len(own) // 2]], surface, base)
-        cells = _moved(own, surface, base, near=middle)
+        middle = _convert_cells(own[[len(own) // 2]], surface, base)
+        cells = _convert_cells(own, surface, base, near=middle)
         shift = np.round(cells[0] - own[0])
         self._aligned = bool(np.abs(cells - own - shift).max() < ALIGNED_WITHIN_CELLS)
         self.start = np.round(cells.min(axis=0) + 0.5).astype(np.int64)
@@ -67,11 +67,11 @@ class _Tile:
         if self._aligned:
             return self.surface.heights(*map(int, low - self.start), *map(int, high - low))
         columns, rows = np.meshgrid(np.arange(low[0], high[0]), np.arange(low[1], high[1]))
-        cells = _moved(np.column_stack([columns.ravel(), rows.ravel()]), self._base, self.surface)
+        cells = _convert_cells(np.column_stack([columns.ravel(), rows.ravel()]), self._base, self.surface)
         return self.surface.elevations(cells).reshape(rows.shape)
 
 
-def _moved(cells: Floats, source: Surface, target: Surface, near: Floats | None = None) -> Floats:
+def _convert_cells(cells: Floats, source: Surface, target: Surface, near: Floats | None = None) -> Floats:
     xy = source.coordinates(cells)
     if source.wkt != target.wkt:
         try:
@@ -89,7 +89,7 @@ def _projection(source: str, target: str) -> Callable[..., tuple[Floats, Floats]
     return Transformer.from_crs(source, target, always_xy=True).transform
 
 
-def _check_all_are_placed(surfaces: Sequence[Surface]) -> None:
+def _check_crs_of_all(surfaces: Sequence[Surface]) -> None:
     unplaced = [each.name for each in surfaces if each.crs is None]
     if 0 < len(unplaced) < len(surfaces):
         raise InputError(
@@ -97,7 +97,7 @@ def _check_all_are_placed(surfaces: Sequence[Surface]) -> None:
         )
 
 
-def _warn_of_twins(tiles: Sequence[_Tile], monitor: Monitor) -> None:
+def _warn_of_same_extent(tiles: Sequence[_Tile], monitor: Monitor) -> None:
     """A download may hold the ground and the rooftops, or the heights and their errors."""
     seen: dict[tuple[int, ...], _Tile] = {}
     for tile in tiles:

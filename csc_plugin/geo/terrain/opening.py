@@ -30,7 +30,7 @@ Dem = Union[str, Path, Sequence[Union[str, Path]]]
 TILE_SUFFIXES = {".tif", ".tiff", ".hgt", ".asc", ".dem", ".img", ".bil", ".flt", ".xyz", ".bt", ".nc"}
 TILE_SUFFIXES |= {".dt0", ".dt1", ".dt2", ".sdat"}
 
-HOLE = -32768
+NO_DATA = -32768
 DEEPEST_NESTING = 8
 
 _BAND = re.compile(r"<VRTRasterBand\b(?![^>]*subClass=.(?!VRTSourced))([^>]*)>(.*?)</VRTRasterBand>", re.S)
@@ -45,7 +45,7 @@ def open_terrain(dem: Dem, crs: str | None, monitor: Monitor) -> Iterator[Raster
     with ExitStack() as stack:
         tiles = [_tile(source.address, stack, monitor) for source in sources]
         found = [tile for tile, source in zip(tiles, sources) if not source.chosen]
-        pictures = [tile for tile in found if tile.is_colour or _doubt(tile)]
+        pictures = [tile for tile in found if tile.is_colour or _sign_of_picture(tile)]
         if 0 < len(pictures) < len(tiles):
             tiles = [tile for tile in tiles if tile not in pictures]
             monitor.warn(f"{name_of(dem)}: left out what looks like a picture: {_names(pictures)}.")
@@ -57,11 +57,11 @@ def open_terrain(dem: Dem, crs: str | None, monitor: Monitor) -> Iterator[Raster
 
 def _tile(address: str, stack: ExitStack, monitor: Monitor) -> Raster:
     """A folder may hold more tiles than a process can keep open, so one stays open only once it is read."""
-    marked, gone = stack.enter_context(with_holes_marked(address))
-    if gone:
+    marked, missing = stack.enter_context(with_holes_marked(address))
+    if missing:
         monitor.warn(
-            f"{Path(address).name} lists {count(len(gone), 'tile')} that cannot be found, "
-            f"such as {gone[0]}. There is no elevation there."
+            f"{Path(address).name} lists {count(len(missing), 'tile')} that cannot be found, "
+            f"such as {missing[0]}. There is no elevation there."
         )
     opened = cache(lambda: stack.enter_context(open_raster(marked)))
     with open_raster(marked) as raster:
@@ -72,15 +72,15 @@ def _check_for_pictures(tiles: list[Raster], monitor: Monitor) -> None:
     for tile in tiles:
         if tile.is_colour:
             raise InputError(f"{tile.name} is a colour picture. Give --dem a raster of heights.")
-    if doubtful := list(filter(_doubt, tiles)):
+    if doubtful := list(filter(_sign_of_picture, tiles)):
         monitor.warn(
             f"{_names(doubtful)} looks like a picture, such as a hillshade, and not like heights: "
-            f"{_doubt(doubtful[0])}. It was read as heights all the same. If it is a picture, "
+            f"{_sign_of_picture(doubtful[0])}. It was read as heights all the same. If it is a picture, "
             "give --dem the elevation raster that it was made from."
         )
 
 
-def _doubt(tile: Raster) -> str:
+def _sign_of_picture(tile: Raster) -> str:
     if tile.unit or tile.scale != 1 or tile.offset:
         return ""
     if tile.is_bytes:
@@ -173,12 +173,12 @@ def _through_gzip(address: str) -> str:
 @contextmanager
 def with_holes_marked(address: str) -> Iterator[tuple[str, list[str]]]:
     """Yield what to open in place of `address`, and the names of its tiles whose files are gone."""
-    gone: list[str] = []
+    missing: list[str] = []
     if not _is_mosaic(address):
-        yield address, gone
+        yield address, missing
         return
     with tempfile.TemporaryDirectory() as folder:
-        yield _marked_copy(Path(address), Path(folder), gone, DEEPEST_NESTING), gone
+        yield _marked_copy(Path(address), Path(folder), missing, DEEPEST_NESTING), missing
 
 
 def _is_mosaic(address: str) -> bool:
@@ -187,7 +187,7 @@ def _is_mosaic(address: str) -> bool:
     return _BAND.search(_text(Path(address))) is not None
 
 
-def _marked_copy(path: Path, folder: Path, gone: list[str], depth: int) -> str:
+def _marked_copy(path: Path, folder: Path, missing: list[str], depth: int) -> str:
     def source(match: re.Match[str]) -> str:
         file = _FILE.search(match[0])
         if file is None:
@@ -199,11 +199,11 @@ def _marked_copy(path: Path, folder: Path, gone: list[str], depth: int) -> str:
         if re.search(r"relativeToVRT=.1", file[1], re.I):
             address = str(path.absolute().parent / address)
         if not os.path.exists(address):
-            gone.append(Path(address).name)
+            missing.append(Path(address).name)
             return ""
         kept = match[0]
         if depth and _is_mosaic(address):
-            address = _marked_copy(Path(address), folder, gone, depth - 1)
+            address = _marked_copy(Path(address), folder, missing, depth - 1)
             kept = re.sub(r"<SourceProperties\b[^>]*/>", "", kept)
         return kept.replace(file[0], f"<SourceFilename>{html.escape(address)}</SourceFilename>")
 
@@ -211,7 +211,7 @@ def _marked_copy(path: Path, folder: Path, gone: list[str], depth: int) -> str:
         attributes, body = match.groups()
         if "<NoDataValue" not in body and '"Byte"' not in attributes:
             attributes = re.sub(r'"UInt\d+"', '"Float64"', attributes)
-            body = f"<NoDataValue>{HOLE}</NoDataValue>{body}"
+            body = f"<NoDataValue>{NO_DATA}</NoDataValue>{body}"
         elif "<NoDataValue" not in body:
             body = f"<NoDataValue>255</NoDataValue>{body}"
         return f"<VRTRasterBand{attributes}>{body}</VRTRasterBand>"

@@ -15,7 +15,7 @@ from ...core.arrays import Floats
 from ...errors import InputError
 
 # GDAL would leave a note of a compressed file's size in the user's folder.
-_LEAVE_NO_TRACE = "CPL_VSIL_GZIP_WRITE_PROPERTIES"
+_GZIP_SIDECAR_OPTION = "CPL_VSIL_GZIP_WRITE_PROPERTIES"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +57,14 @@ def _with_gdal(gdal: Any, path: str) -> Iterator[Raster]:
     def call(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
         # Whether GDAL raises or returns None is a setting of the whole process, and not ours to change.
         gdal.PushErrorHandler("CPLQuietErrorHandler")
-        before = gdal.GetThreadLocalConfigOption(_LEAVE_NO_TRACE, None)
-        gdal.SetThreadLocalConfigOption(_LEAVE_NO_TRACE, "NO")
+        before = gdal.GetThreadLocalConfigOption(_GZIP_SIDECAR_OPTION, None)
+        gdal.SetThreadLocalConfigOption(_GZIP_SIDECAR_OPTION, "NO")
         try:
             outcome = function(*arguments, **keywords)
         except RuntimeError as error:
             raise _unreadable(path, error) from error
         finally:
-            gdal.SetThreadLocalConfigOption(_LEAVE_NO_TRACE, before)
+            gdal.SetThreadLocalConfigOption(_GZIP_SIDECAR_OPTION, before)
             gdal.PopErrorHandler()
         if outcome is None:
             raise _unreadable(path, gdal.GetLastErrorMsg())
@@ -110,7 +110,7 @@ def _with_rasterio(path: str) -> Iterator[Raster]:
         return values.astype(np.float64).filled(np.nan)
 
     try:
-        with warnings.catch_warnings(), rasterio.Env(**{_LEAVE_NO_TRACE: "NO"}):
+        with warnings.catch_warnings(), rasterio.Env(**{_GZIP_SIDECAR_OPTION: "NO"}):
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             dataset = rasterio.open(path)
     except rasterio.errors.RasterioIOError as error:

@@ -17,7 +17,7 @@ from .opening import Dem, open_terrain
 from .routes import PlanarRoutes, Routes
 from .surface import Surface, Window
 
-CELLS_A_LOOKUP = 4
+CELLS_PER_LOOKUP = 4
 """How many cells can be read in the time that a window saves on one height."""
 
 
@@ -62,7 +62,7 @@ class Relief:
         if self._window is None:
             cells = self.routes.site_cells
             lookups = np.abs(cells[first] - cells[second]).sum()
-            self._window = self.surface.window(cells[np.isfinite(self.at_sites)], CELLS_A_LOOKUP * lookups)
+            self._window = self.surface.window(cells[np.isfinite(self.at_sites)], CELLS_PER_LOOKUP * lookups)
 
     def heights_at(self, columns: Floats, rows: Floats) -> Floats:
         if self._window is not None:

@@ -37,7 +37,7 @@ def clearances_over(
     """Per pair of sites, the metres to spare: negative if blocked, NaN if elevation is missing."""
     clearances, over_zero = np.full(len(first), np.nan), np.zeros(len(first), bool)
     routes, antennas = relief.routes, relief.at_sites + heights
-    rank = _ranks(routes.site_cells, antennas)
+    rank = _site_ranks(routes.site_cells, antennas)
     # Neighbouring links run together, so that a tile is seldom read twice.
     order = np.argsort(np.minimum(rank[first], rank[second]), kind="stable")
     for done in range(0, len(order), LINKS_AT_ONCE):
@@ -50,7 +50,7 @@ def clearances_over(
         for part in batches(leg_counts(beams.length), LINKS_AT_ONCE * 5):
             legs = routes.legs(ends[0][part], ends[1][part], beams.length[part])
             within = stage.stage(part[0] / len(links), (part[-1] + 1) / len(links))
-            clearances[links[part]], over_zero[links[part]] = _walk(
+            clearances[links[part]], over_zero[links[part]] = _link_minima(
                 relief.surface, legs, beams.take(part), within
             )
     relief.links_over_zero += int(over_zero.sum())
@@ -59,13 +59,13 @@ def clearances_over(
     return np.round(clearances, 6) + 0.0
 
 
-def _ranks(cells: Floats, antennas: Floats) -> Indices:
+def _site_ranks(cells: Floats, antennas: Floats) -> Indices:
     """An order of the sites, tile by tile, that does not depend on the order in which they came."""
     column, row = cells.T
     return np.argsort(np.lexsort((antennas, column, row, np.floor(column / TILE), np.floor(row / TILE))))
 
 
-def _walk(surface: Surface, legs: Legs, beams: Beams, monitor: Monitor) -> tuple[Floats, Mask]:
+def _link_minima(surface: Surface, legs: Legs, beams: Beams, monitor: Monitor) -> tuple[Floats, Mask]:
     """Per link: its clearance, and whether it meets a height of 0."""
     spare, over_zero = np.full(len(legs.link), np.nan), np.zeros(len(legs.link), bool)
     known = np.flatnonzero(surface.holds(legs.start) & surface.holds(legs.end))
@@ -89,7 +89,7 @@ class Beams(NamedTuple):
     def take(self, links: Indices) -> Beams:
         return Beams(self.start[links], self.end[links], self.length[links], self.frequency_mhz)
 
-    def floor(self, share: Floats) -> Floats:
+    def highest_ground(self, share: Floats) -> Floats:
         """The highest that the ground may be, a given share of the way along."""
         spread = np.maximum(share * (1 - share), 0) * self.length
         bulge = spread * self.length / (2 * EFFECTIVE_EARTH_RADIUS_M)
@@ -113,7 +113,7 @@ def leg_clearances(surface: Surface, legs: Legs, beams: Beams) -> tuple[Floats, 
 
     def spare(along: Floats | float) -> Floats:
         ground = patches.at(across + along * step_across, down + along * step_down)
-        return beams.floor(start_share + along * step_share) - ground
+        return beams.highest_ground(start_share + along * step_share) - ground
 
     near, middle, far = spare(0.0), spare(0.5), spare(1.0)
     bend = near - 2 * middle + far
