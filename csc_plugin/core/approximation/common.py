@@ -13,34 +13,39 @@ from ..runtime.clock import Clock
 from ..runtime.highs import PATIENT, Rows, solve_mip
 
 LP_VALUE_TOLERANCE = 1e-3
-"""Of a sensor, in the value of an LP. The analysis has far more to spare."""
+"""The numerical error, in sensors, that is ignored in the value of an LP when a guarantee is computed."""
 
 LINPROG_LIMIT_STATUS = 1
 ZERO_TOLERANCE = 1e-9
+"""An LP variable at or below this is taken as 0."""
 
 
 @dataclass(frozen=True, eq=False)
 class Approximation:
+    """The plan of either algorithm, with what is proved about it."""
+
     selected: Indices
     """The chosen sites, ascending."""
     bound: float | None
-    """For minimum cover, proved: no plan has fewer sensors. The budgeted algorithm gives none."""
+    """A proved lower bound on the number of sensors. It is None for the budgeted algorithm."""
     factor: float
-    """What the paper's analysis gives, for minimum cover against `fractional_sensors`."""
+    """The approximation factor. For minimum cover, the plan has at most `factor * fractional_sensors`."""
     fractional_sensors: float = 0.0
-    """The value of the least solution of Lp-flow that was rounded, plus one for its root."""
+    """The least value among the solutions of Lp-flow that were rounded, plus one for the root."""
     stopped: str = "finished"
-    """Or "time" or "stalled", if Lp-flow was left short of its optimum."""
+    """It is "time" or "stalled" if Lp-flow was not solved to optimality."""
 
     @property
     def guarantee(self) -> float:
-        """The plan is within this factor of the best. A higher `bound` brings it down toward `factor`."""
+        """The plan is within this factor of the optimum: factor * max(1, fractional_sensors / bound)."""
         if not self.bound:
             return self.factor
         return self.factor * max(1.0, (self.fractional_sensors - LP_VALUE_TOLERANCE) / self.bound)
 
 
 class OutOfTimeError(NoPlanError):
+    """The time limit ran out. Lp-flow catches this and keeps its best solution; other steps fail."""
+
     pass
 
 
@@ -50,7 +55,7 @@ def raise_if_expired(clock: Clock) -> None:
 
 
 def without_limit(clock: Clock) -> Clock:
-    """For the short steps that turn what was found in time into a plan. Only a cancel stops them."""
+    """Return a clock that only a cancel can stop, for the short steps that finish a plan."""
     return Clock(monitor=clock.monitor)
 
 
@@ -64,7 +69,7 @@ def stop_error(clock: Clock) -> Exception:
 
 
 def linear_optimum(costs: Floats, rows: Matrix, needs: Floats, clock: Clock) -> tuple[Floats, Floats]:
-    """The cheapest x >= 0 that gives each row what it needs, and the dual price of each row."""
+    """Minimise `costs @ x` with `rows @ x >= needs` and x >= 0. Return x and the rows' dual prices."""
     raise_if_expired(clock)
     options = {"time_limit": clock.remaining, "presolve": False}
     result = clock.wait_for(lambda: linprog(costs, -rows.astype(float), -needs, options=options))
@@ -78,7 +83,7 @@ def linear_optimum(costs: Floats, rows: Matrix, needs: Floats, clock: Clock) -> 
 def integer_optimum(
     costs: Floats, rows: list[Rows], integers: int, upper: Floats, clock: Clock
 ) -> Floats | None:
-    """The cheapest x from 0 to `upper` whose first `integers` entries are whole; None if there is none."""
+    """Solve a MIP with 0 <= x <= `upper`, whose first `integers` variables are whole; None if infeasible."""
     whole = np.arange(len(costs)) < integers
     solution = solve_mip(costs, rows, whole, np.zeros(len(costs)), upper, clock, PATIENT)
     if not solution.finished:
@@ -87,7 +92,7 @@ def integer_optimum(
 
 
 def path_back(parents: Indices, vertex: int) -> list[int]:
-    """From the vertex to where the search began, both included."""
+    """Follow scipy's predecessors from `vertex` to the start of the search, and return the whole path."""
     path = [int(vertex)]
     while parents[path[-1]] >= 0:
         path.append(int(parents[path[-1]]))

@@ -14,14 +14,14 @@ from ..problem import Problem
 MAX_SITES = 10_000
 MAX_LINKS = 1_000_000
 MAX_COVERS = 20_000_000
-"""Pairs of a site and a target in its range."""
+"""The most pairs of a site and a target in its range."""
 MAX_FLOW_VARIABLES = 500_000_000
-"""Targets times arcs in Lp-flow, after the reductions."""
+"""The most variables (targets times arcs) that Lp-flow may have after the reductions."""
 MAX_TERMINALS = 2_000
-"""Of one quota tree, which keeps the distance between every two."""
+"""The most sites with a profit in one shift. The quota tree stores the distance between every two."""
 
 SIDE_SCALES = (1.0, 0.99, 0.9)
-"""The paper's side first. Where links were measured on the globe, the plane may need a smaller one."""
+"""Multiples of the paper's cell side, tried in turn. A projection may understate distances on the ground."""
 
 
 def refuse_unsupported(problem: Problem, quota: float | None = None) -> None:
@@ -77,10 +77,12 @@ def _refusal(reason: str) -> InputError:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """A square grid whose cells have a diagonal of at most the communication range, so each is a clique."""
+
     places: Indices
-    """Per site: its cell's column and row."""
+    """The column and row of each site's cell."""
     cells: Indices
-    """Per site: its cell's number."""
+    """The number of each site's cell."""
     disk_span: int
     """The most cells that a sensing disk meets along one axis: ceil(2 sqrt(2) C) + 1 at the paper's side."""
 
@@ -99,9 +101,9 @@ class Grid:
         )
 
     def period(self, groups: Matrix) -> int:
-        """The paper's k: no group holds sites from two cells that are k columns or rows apart.
+        """Return the paper's k, the most cells along one axis that a sensing disk or any group spans.
 
-        Lines and polygons have groups that are wider than a disk.
+        The group of a line or polygon can be wider than a disk.
         """
         starts = groups.indptr[:-1][row_sizes(groups) > 0]
         members = self.places[groups.indices]
@@ -109,12 +111,12 @@ class Grid:
         return max(self.disk_span, int(widths.max(initial=0)))
 
     def cells_per_group(self, groups: Matrix) -> int:
-        """No group meets more cells than this: those under a disk, or more for lines and polygons."""
+        """Return the most cells that a group can meet: `disk_span` squared, or more for a wide target."""
         met = pairs_matrix(entry_rows(groups), self.cells[groups.indices], groups.shape)
         return max(self.disk_span**2, int(row_sizes(met).max(initial=0)))
 
     def shifts(self, period: int) -> list[Indices]:
-        """The sites of each cell group (a, b) that has any."""
+        """Split the sites into shifts (a, b), by their cell's column and row modulo `period`."""
         shift = np.unique(self.places % period, axis=0, return_inverse=True)[1].ravel()
         return [np.flatnonzero(shift == number) for number in range(shift.max() + 1)]
 

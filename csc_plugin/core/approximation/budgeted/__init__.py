@@ -16,15 +16,16 @@ from .quota_tree import QuotaTrees
 from .subtrees import Subtrees
 
 PIECES = 8
-"""A walk round a tree of 4B vertices makes fewer than 8B stops, so 8 subtrees of B vertices cover it."""
+"""A tree of 4B vertices can be covered by 8 subtrees of B vertices, by cutting up its Euler tour."""
 GREEDY_SHARE = 1 - 1 / math.e
+"""The greedy algorithm for maximum coverage gets at least this share of the optimum."""
 
 FINEST_STEP = 1e-6
-"""Between quotas, as a share of the largest profit, when profits are not whole numbers."""
+"""The step between quotas when profits are fractional, as a share of the largest profit."""
 
 
 def approximate_budgeted(problem: Problem, budget: float, clock: Clock) -> Approximation:
-    """Cover the most weight with at most `budget` sensors, in whichever network of sites that is."""
+    """Cover the most weight with at most `budget` connected sensors. This is the paper's Algorithm 2."""
     sensors = math.floor(min(budget, problem.site_count))
     if sensors < 1 or not (problem.covers @ problem.weights).any():
         return Approximation(np.zeros(0, np.int64), None, 1.0)
@@ -48,7 +49,7 @@ def approximate_budgeted(problem: Problem, budget: float, clock: Clock) -> Appro
 
 
 def best_subtree(links: Matrix, tree: Indices, profits: Floats, budget: int) -> Indices:
-    """The most profitable part of at most `budget` vertices, in a spanning tree of the given ones."""
+    """Return the most profitable subtree of at most `budget` vertices, in a spanning tree of `tree`."""
     order, parents = breadth_first_order(links[tree][:, tree], int(profits[tree].argmax()))
     subtrees = Subtrees([(parents[vertex], vertex, 1) for vertex in order[1:]], profits[tree])
     top, edges = subtrees.subtree(int(subtrees.profits[:budget].argmax()))
@@ -56,7 +57,7 @@ def best_subtree(links: Matrix, tree: Indices, profits: Floats, budget: int) -> 
 
 
 def greedy_profits(covers: Matrix, weights: Floats, sites: Indices, cells: Indices, clock: Clock) -> Floats:
-    """Per site: the weight that it adds when its cell's sites are taken best first; 0 outside `sites`."""
+    """Give each of `sites` its marginal gain in a greedy cover of its own cell. This is Algorithm 1."""
     profits = np.zeros(covers.shape[0])
     for cell in np.unique(cells[sites]):
         members = sites[cells[sites] == cell]
@@ -70,9 +71,9 @@ def greedy_profits(covers: Matrix, weights: Floats, sites: Indices, cells: Indic
 
 
 def richest_tree(links: Matrix, profits: Floats, budget: int, clock: Clock) -> Indices:
-    """At most 4B vertices that collect as much as any tree of 2B vertices.
+    """Return a tree of at most 4B vertices with as much profit as any tree of 2B, where B is `budget`.
 
-    Every quota up to that much gives a tree within 4B, so the search can bisect where the paper counts up.
+    Every quota up to that profit gives a tree within 4B, so this bisects where the paper counts up.
     """
     trees = QuotaTrees(links, profits, clock)
     step = 1.0 if (profits == np.rint(profits)).all() else FINEST_STEP * profits.max()

@@ -1,8 +1,9 @@
-"""The quota Steiner tree: collect a given profit with at most twice the fewest links that can.
+"""The quota Steiner tree: a tree with a given profit, and at most twice the fewest links possible.
 
-As in Garg's algorithm, moats grow for a searched price of profit, and a cluster whose potential is too high
-to bound is searched again by itself. In place of Garg's tie-breaking, each call checks the factor against
-its own dual, and solves exactly where that falls short.
+As in Garg's algorithm (2005), profit is given a price, and Goemans and Williamson's prize-collecting method
+is run while that price is bisected. Its dual bounds the trees in each cluster of terminals, and a cluster
+whose bound is too weak is searched again by itself. In place of Garg's tie-breaking, each call checks the
+factor against the dual, and solves a MIP if the check fails.
 """
 
 from __future__ import annotations
@@ -21,12 +22,13 @@ from ..common import integer_optimum, path_back, raise_if_expired
 from .subtrees import Edge, Subtrees
 
 FINAL_PRICE_RATIO = 1.001
+"""The bisection ends when its upper and lower prices are within this ratio."""
 TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class _Growth:
-    """The moats of one region at one price. Its terminals are numbered within the region."""
+    """The result of `grow_moats` at one price on one region, which is a subset of the terminals."""
 
     price: float
     subtrees: Subtrees
@@ -34,12 +36,12 @@ class _Growth:
     cluster_profits: Floats
 
     def overshoots(self, quota: float) -> bool:
-        """Whether the subtree that is the best buy at this price meets the quota."""
+        """Tell whether the subtree that maximises 2 * price * profit - length meets the quota."""
         profits = self.subtrees.profits
         return bool(profits[np.argmax(2 * self.price * profits - np.arange(len(profits)))] >= quota)
 
     def unproved_clusters(self, quota: float, length: float) -> list[Indices]:
-        """The largest clusters in which the dual leaves room for a tree of under half the `length`."""
+        """Return the maximal clusters in which the dual does not rule out a tree under half of `length`."""
         unproved: list[Indices] = []
         held: set[int] = set()
         for index in np.flatnonzero(self.cluster_profits >= quota)[::-1]:
@@ -52,7 +54,7 @@ class _Growth:
 
 
 class QuotaTrees:
-    """Trees in one graph, with one profit per vertex. The moats are kept from one quota to the next."""
+    """Finds quota trees in one graph. Terminals are the vertices with a profit, and moats are cached."""
 
     def __init__(self, links: Matrix, profits: Floats, clock: Clock) -> None:
         self._links, self._profits, self._clock = links, profits, clock
@@ -68,7 +70,7 @@ class QuotaTrees:
             self._parents.append(parents)
 
     def tree(self, quota: float) -> Indices | None:
-        """The vertices of a tree that meets the quota, within factor 2; None if no tree meets it."""
+        """Return the vertices of a tree that meets the quota, within factor 2; None if there is none."""
         if self._profits.max() >= quota:
             return np.array([self._profits.argmax()])
         best: Indices | None = None
@@ -85,9 +87,9 @@ class QuotaTrees:
     def _search_price(
         self, region: Indices, quota: float, best: Indices | None
     ) -> tuple[Indices | None, list[Indices]]:
-        """The smallest tree so far, and the least doubt that any price leaves about it."""
+        """Bisect the price. Return the best tree so far, and the clusters that remain unproved."""
         profits = self._profits[self._terminals[region]]
-        # From a price at which no two moats meet, to one at which all do but those of negligible profit.
+        # At the low price no two moats meet. At the high one all do, unless their profit is negligible.
         low, high = 0.5 / profits.sum(), len(self._profits) / max(profits.min(), TOLERANCE * profits.max())
         growths = []
         while high > low * FINAL_PRICE_RATIO:
@@ -137,25 +139,28 @@ def _largest_and_count(unproved: list[Indices]) -> tuple[int, int]:
 
 @dataclass(frozen=True, eq=False)
 class Cluster:
+    """A set of terminals that `grow_moats` has merged."""
+
     members: Indices
     potential: float
-    """The members' prizes, less what the moats inside the cluster have spent.
+    """The members' total prize, less the total width of the moats inside the cluster.
 
-    A tree whose terminals lie in this cluster, and in no smaller one, crosses every inner moat but those
-    around terminals that it leaves out. So its length is at least its prizes less this potential.
+    If this is the smallest cluster that contains all of a tree's terminals, the tree's length is at least its
+    total prize less this potential.
     """
 
 
 def grow_moats(distances: Floats, prizes: Floats, clock: Clock) -> tuple[list[Edge], list[Cluster]]:
-    """Each cluster of terminals widens its moat until it has spent its prizes; clusters that meet merge.
+    """Run Goemans and Williamson's prize-collecting method, and return its forest and its clusters.
 
-    Those that never meet are merged at the end, nearest first, so the forest spans all that can be joined.
-    The clusters are returned as they formed, without the single terminals.
+    Each cluster widens its moat (its dual variable) until its prizes are spent, and clusters that meet merge.
+    Those that never meet are merged last, nearest first. Clusters are listed in the order in which they
+    formed, without the single terminals.
     """
     count, horizon = len(prizes), prizes.sum()
     members = list(np.arange(count)[:, None])
-    # A cluster goes by the number of one of its members. It grows from time 0 to its stop, and two clusters
-    # touch when their growing times add up to their gap.
+    # A cluster is indexed by one of its members. It grows from time 0 until its stop, and two clusters touch
+    # when their growing times add up to their gap.
     stops, gaps = prizes.copy(), distances + np.diag(np.full(count, np.inf))
     ends = np.repeat(np.arange(count)[:, None], count, axis=1)
     times = _meeting_times(gaps, stops[:, None], stops, horizon)
@@ -186,7 +191,7 @@ def grow_moats(distances: Floats, prizes: Floats, clock: Clock) -> tuple[list[Ed
 
 
 def _meeting_times(gaps: Floats, stop: Floats, stops: Floats, horizon: float) -> Floats:
-    """Clusters that stop short of each other get a time past the horizon, by which all have stopped."""
+    """Return when clusters meet. Two that stop before they meet get `horizon` plus the gap that is left."""
     shortfall = gaps - stop - stops
     return np.where(shortfall > 0, horizon + shortfall, np.maximum(gaps / 2, gaps - np.minimum(stop, stops)))
 
@@ -194,7 +199,7 @@ def _meeting_times(gaps: Floats, stop: Floats, stops: Floats, horizon: float) ->
 def least_tree(
     links: Matrix, profits: Floats, terminals: Indices, quota: float, most_links: int, clock: Clock
 ) -> Indices | None:
-    """A smallest tree whose `terminals` meet the quota; None if that takes more than `most_links`."""
+    """Find a smallest tree whose `terminals` meet the quota by a MIP; None if it exceeds `most_links`."""
     # Every vertex of such a tree lies on a path between two terminals.
     hops = dijkstra(links, indices=terminals, unweighted=True, min_only=True)
     near = np.flatnonzero(hops <= most_links // 2)
@@ -213,7 +218,7 @@ def least_tree(
         Rows(-total @ chosen, -(most_links + 1)),
         Rows(-total @ root, -1),
         Rows(chosen - root, 0),
-        # Each chosen vertex but the root keeps a unit of flow, and no other vertex receives any.
+        # Each chosen vertex but the root absorbs a unit of flow, and flow enters only chosen vertices.
         Rows((into - out_of) @ flow - chosen + (most_links + 1) * root, 0),
         Rows(most_links * chosen - into @ flow, 0),
     ]

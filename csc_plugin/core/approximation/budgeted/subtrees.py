@@ -9,16 +9,16 @@ import numpy as np
 from ...arrays import Floats, Indices
 
 Edge = tuple[int, int, int]
-"""Two vertices and the whole number of links between them."""
+"""Two vertices, and the number of links on the path between them."""
 
 
 class Subtrees:
-    """`profits[n]` is the most that a subtree of exactly n links collects, or else minus infinity."""
+    """`profits[n]` is the most profit of a subtree with exactly n links, or -inf if there is none."""
 
     def __init__(self, forest: list[Edge], profits: Floats) -> None:
-        # Per vertex and length: the best subtree that hangs from that vertex.
+        # tables[v][n] is the most profit of a subtree with n links whose top vertex is v.
         tables = list(profits[:, None])
-        # Per vertex: each child in turn, and how many links went to it at each length.
+        # For backtracking, each child's edge is stored with the links given to it at each total length.
         self._branches: list[list[tuple[Edge, Indices]]] = [[] for _ in tables]
         for parent, child, length in reversed(list(_top_down(forest, len(tables)))):
             branch = np.concatenate([[0.0], np.full(length - 1, -np.inf), tables[child]])
@@ -31,7 +31,7 @@ class Subtrees:
             self.profits[better], self._tops[better] = table[better], top
 
     def subtree(self, length: int) -> tuple[int, list[Edge]]:
-        """The top vertex and the edges of the subtree that collects `profits[length]`."""
+        """Return the top vertex and the edges of the subtree that has the profit `profits[length]`."""
         top = int(self._tops[length])
         edges, pending = [], [(top, length)]
         while pending:
@@ -45,7 +45,7 @@ class Subtrees:
 
 
 def _top_down(forest: list[Edge], size: int) -> Iterator[Edge]:
-    """Each edge as parent, child and length, with parents before their children."""
+    """Root each tree, and yield its edges as (parent, child, length), with parents before children."""
     neighbours: list[list[tuple[int, int]]] = [[] for _ in range(size)]
     for one, other, length in forest:
         neighbours[one].append((other, length))
@@ -62,7 +62,7 @@ def _top_down(forest: list[Edge], size: int) -> Iterator[Edge]:
 
 
 def _max_plus_convolution(trunk: Floats, branch: Floats) -> tuple[Floats, Indices]:
-    """Per total length: the best sum of an entry from each table, and the branch's share of that length."""
+    """For each n, return the largest trunk[n - i] + branch[i], and the i that gives it."""
     short, long = sorted((trunk, branch), key=len)
     totals = np.arange(len(short) + len(long) - 1)
     rows = np.arange(len(short))[:, None]

@@ -21,24 +21,24 @@ from .groups import GroupProblem
 from .rounding import NET_FACTOR, hitting_set, significant_cells, steiner_tree, terminals, within_cells
 
 STEINER_FACTOR = 4
-"""The tree is within twice Lp-ST, which pays once for the scaled flow and once for rerouting it."""
+"""The Steiner tree's part of the factor: the tree is within twice Lp-ST, which is within 2 k^2 Lp-flow."""
 LP_SHARE = 0.75
-"""Of the time. The rest is for the rounding, and for a better bound if Lp-flow was not finished."""
+"""The share of the time limit for Lp-flow. The rest is for rounding, and for a better bound if needed."""
 
 
 class _Rounded(NamedTuple):
-    """What one root gives."""
+    """The plan that comes from rounding Lp-flow at one root."""
 
     sites: Indices
     net_factor: float
     flow_value: float
     bound: float
-    """On the plans that hold this root, or any root that is left untried after it."""
+    """A lower bound on the size of any plan that contains this root, or a later root that is not tried."""
     stopped: str
 
 
 def approximate_minimum(problem: Problem, clock: Clock) -> Approximation:
-    """Cover all that is in range of the best network of sites."""
+    """Cover every target that the best network of sites can reach, with few sensors."""
     if problem.covers.nnz == 0:
         return Approximation(np.zeros(0, np.int64), 0.0, 1.0)
     grid, bound = grid_for(problem), math.inf
@@ -59,7 +59,7 @@ def approximate_minimum(problem: Problem, clock: Clock) -> Approximation:
 
 
 def _networks(problem: Problem, clock: Clock) -> Iterator[tuple[GroupProblem, Clock, Monitor]]:
-    """Each of the best networks, with its time for Lp-flow and its share of the progress bar."""
+    """Yield each of the best networks, reduced, with a clock and a progress stage for its Lp-flow."""
     labels = network_labels(problem)
     best = best_networks(problem, labels)
     for done, label in enumerate(best):
@@ -73,7 +73,7 @@ def _networks(problem: Problem, clock: Clock) -> Iterator[tuple[GroupProblem, Cl
 def _try_roots(
     network: GroupProblem, grid: Grid, bound: float, clock: Clock, monitor: Monitor
 ) -> Iterator[_Rounded]:
-    """Round Lp-flow at each root that could lower the `bound`, until one cannot be solved to the end."""
+    """Solve and round Lp-flow at each root that could lower `bound`. Stop after an unfinished LP."""
     roots = network.roots().tolist()
     for tried, root in enumerate(roots):
         rooted = network.uncovered_by(root)
@@ -84,7 +84,7 @@ def _try_roots(
         vertices, factor = _round_flow(rooted, root, flow, grid, without_limit(clock))
         fewest, is_last = math.ceil(flow.bound - TOLERANCE) + 1.0, flow.stopped != "finished"
         if is_last:
-            # A plan that holds a later root would hold this one too, with the sites on a path between them.
+            # A plan with a later root, h hops away, can be extended to this root with h more sensors.
             fewest = max(1.0, fewest - float(network.hops_from(root)[roots[tried:]].max()))
         yield _Rounded(network.sites[vertices], factor, float(flow.arcs.sum()), fewest, flow.stopped)
         bound = min(bound, fewest)
@@ -95,7 +95,7 @@ def _try_roots(
 def _round_flow(
     problem: GroupProblem, root: int, flow: FlowSolution, grid: Grid, clock: Clock
 ) -> tuple[Indices, float]:
-    """The paper's two steps: the vertices of a plan, and the factor that held in rounding Lp-HS."""
+    """Round the flow to a hitting set and a Steiner tree. Return their vertices and the set's factor."""
     if problem.groups.shape[0] == 0:
         return np.array([root]), NET_FACTOR
     cells = grid.cells[problem.sites]

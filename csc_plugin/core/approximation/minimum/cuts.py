@@ -21,32 +21,35 @@ from .group_flows import TOLERANCE, GroupFlows, batches
 from .groups import GroupProblem
 
 FIRST_DISCOUNT, DISCOUNT_DECAY = 0.05, 0.3
+"""The discount on the unit cost of recently used arcs, and its factor after each exact solve."""
 
 IDLE_ROUNDS = 4
-"""A cut that has been slack for this many rounds may be dropped."""
+"""A cut that has been slack in this many solves in a row may be dropped."""
 MAX_REDUCED_COST = 0.05
-"""A quick solve leaves out the arcs whose reduced cost was more than this."""
+"""A quick solve leaves out the arcs whose last reduced cost was this or more."""
 
 RINGS = 12
+"""The number of ring cuts that are tried around each group at the start."""
 
 STEP_TO_FEASIBLE = 0.3
+"""Cuts are sought at the point that lies this share of the way from x to a feasible point."""
 NESTED_CUTS = 2
-"""Maximum flows for each group in one round, each with the last one's cut opened."""
+"""The most maximum flows for one group in a round. Each gives capacity 1 to the arcs of the last cut."""
 
 
 class Round(NamedTuple):
     arcs: Floats
-    """An x that meets the cuts found so far, and perhaps no others."""
+    """The current x. It satisfies the cuts found so far, but may violate others."""
     bound: float
-    """On the optimal value, as the dual prices prove it."""
+    """A lower bound on the value of Lp-flow, proved by the dual prices."""
 
 
 def cutting_rounds(problem: GroupProblem, root: int, clock: Clock) -> Iterator[Round]:
-    """One after each solve. The last is feasible and optimal.
+    """Yield a round after each LP solve. The last round's x is feasible and optimal.
 
-    Unit costs give the program countless optima, and it would dodge each new cut by moving to another. So
-    while cuts are added, the arcs last used get a discount. The x that then violates no cut is accepted
-    only if the program without discounts proves its value.
+    With unit costs the LP is highly degenerate, and would avoid each new cut by moving to another optimum. So
+    recently used arcs get a discount while cuts are added. An x that then violates no cut is accepted only if
+    its value equals the bound from the LP without discounts.
     """
     program = CutProgram(
         problem, root, dual_ascent_cuts(problem, root, clock) + ring_cuts(problem, root), clock
@@ -74,6 +77,8 @@ def cutting_rounds(problem: GroupProblem, root: int, clock: Clock) -> Iterator[R
 
 
 class CutProgram:
+    """The relaxation of Lp-flow that has only the cuts found so far."""
+
     def __init__(self, problem: GroupProblem, root: int, first_cuts: list[Mask], clock: Clock) -> None:
         self._tails, self._heads, self._root, self._clock = problem.tails, problem.heads, root, clock
         count = len(self._heads)
@@ -82,12 +87,12 @@ class CutProgram:
         # Arcs are stored by tail and then by head, so sorting the other way finds each one's reverse.
         self._reverse = np.lexsort((self._tails, self._heads))
         self._needs_balance_row = np.zeros(count, bool)
-        # A spanning tree meets every row, so any choice of arcs that holds one is feasible.
+        # A spanning tree satisfies every row, so keeping its arcs keeps a quick solve feasible.
         self._tree = breadth_first_order(problem.links, root)[1][self._heads] == self._tails
         self._reduced_costs = np.zeros(count)
         self._bound = self._highest = 0.0
         self.add(first_cuts)
-        # They are many, and stay only if the first optimum needs them.
+        # The first cuts are many, so they start as idle and stay only if a solve makes them tight.
         self._idle += IDLE_ROUNDS
 
     def add(self, insides: list[Mask]) -> None:
@@ -102,7 +107,7 @@ class CutProgram:
         self._reduced_costs[[arcs[self._reduced_costs[arcs].argmin()] for arcs in entering]] = 0
 
     def optimum(self) -> tuple[Floats, float]:
-        """An optimal x, and the lower bound on Lp-flow that the dual prices prove."""
+        """Solve on all arcs at unit cost. Return x, and the lower bound that the dual prices prove."""
         count = len(self._heads)
         arcs, dual_value = self._solve(np.ones(count), np.ones(count, bool))
         bound = dual_value / max(1.0, 1 - self._reduced_costs.min())
@@ -111,17 +116,17 @@ class CutProgram:
         return arcs, bound
 
     def quick_solution(self, discounts: Floats) -> Floats:
-        """A good x, among the promising arcs and those with a discount on their cost."""
+        """Solve with discounted costs, on only the arcs that have a discount or a low reduced cost."""
         promising = self._tree | (discounts > 0) | (self._reduced_costs < MAX_REDUCED_COST)
         arcs, _ = self._solve(1 - discounts, promising)
-        # Cuts leave only when the value has risen, so the rounds cannot cycle.
+        # Cuts are dropped only when the value has risen, so the rounds cannot cycle.
         if arcs.sum() > self._highest + TOLERANCE:
             kept = self._idle < IDLE_ROUNDS
             self._cuts, self._idle, self._highest = self._cuts[kept], self._idle[kept], arcs.sum()
         return arcs
 
     def _solve(self, costs: Floats, columns: Mask) -> tuple[Floats, float]:
-        """The cheapest x on the given arcs, and the sum of the cuts' prices."""
+        """Solve on the arcs in `columns`. Return x and the value of the dual."""
         rows = sparse.vstack([self._cuts, self._balance_rows()], format="csr")
         needs = (np.arange(rows.shape[0]) < len(self._idle)).astype(float)
         arcs = np.zeros(len(costs))
@@ -133,16 +138,16 @@ class CutProgram:
         return arcs, float(needs @ prices)
 
     def _balance_rows(self) -> Matrix:
-        """An arc carries no more than enters its tail from elsewhere.
+        """Return flow-balance rows: x(u, v) is at most the x that enters u from vertices other than v.
 
-        Every optimum of Lp-flow obeys this, so it changes nothing but the number of rounds.
+        Every optimum of Lp-flow satisfies them, so they only save rounds.
         """
         arcs, each = np.flatnonzero(self._needs_balance_row), sparse.identity(len(self._heads), format="csr")
         return self._into[self._tails[arcs]] - each[self._reverse[arcs]] - each[arcs]
 
 
 def ring_cuts(problem: GroupProblem, root: int) -> list[Mask]:
-    """Each group, then the group with its neighbours, and so on, while the root stays outside."""
+    """Return each group, then the group with its neighbours, and so on, until the root would be inside."""
     insides, cuts = problem.groups, []
     for _ in range(RINGS):
         cuts += list(insides.toarray())
@@ -152,14 +157,14 @@ def ring_cuts(problem: GroupProblem, root: int) -> list[Mask]:
 
 
 def dual_ascent_cuts(problem: GroupProblem, root: int, clock: Clock) -> list[Mask]:
-    """Wong's dual ascent: cuts of which no two are entered by the same arc."""
+    """Return the cuts of Wong's dual ascent (1984). No arc enters more than one of them."""
     tails, heads, groups = problem.tails, problem.heads, problem.groups
     used, waiting = np.zeros(len(tails), bool), np.ones(groups.shape[0], bool)
     queue = [(0, group, mask_of(row(groups, group), groups.shape[1])) for group in range(groups.shape[0])]
     cuts = []
 
     def is_served(inside: Mask) -> bool:
-        """By the root, or by another group that will be joined to it."""
+        """Tell whether the set contains the root, or a whole group that is still in the queue."""
         return bool(inside[root] or (waiting & ~(groups @ ~inside)).any())
 
     while queue:
@@ -171,7 +176,7 @@ def dual_ascent_cuts(problem: GroupProblem, root: int, clock: Clock) -> list[Mas
             if (entering & used).any():
                 inside[tails[entering & used]] = True
                 continue
-            # The narrowest cut goes first: it leaves the most arcs to the others.
+            # The cut with the fewest entering arcs goes first, as it leaves the most arcs to the others.
             width = np.count_nonzero(entering)
             if queue and width > queue[0][0]:
                 heapq.heappush(queue, (width, group, inside))
@@ -183,6 +188,8 @@ def dual_ascent_cuts(problem: GroupProblem, root: int, clock: Clock) -> list[Mas
 
 
 class Separator:
+    """Finds the cuts that an x violates, by a maximum flow to each group."""
+
     def __init__(self, problem: GroupProblem, root: int, clock: Clock) -> None:
         self._tails, self._heads, self._clock = problem.tails, problem.heads, clock
         self._groups = problem.groups.toarray()
@@ -190,9 +197,10 @@ class Separator:
         self._feasible = np.ones(len(self._heads))
 
     def violated_cuts(self, arcs: Floats) -> list[Mask]:
-        """A cut that is still violated part of the way to a feasible point is deep and has few arcs.
+        """Return cuts that `arcs` violates. The list is empty only if `arcs` is feasible.
 
-        Preferring those saves most of the rounds.
+        This is in-out separation: it prefers the cuts that are still violated part of the way to a feasible
+        point. They are deeper and have fewer arcs, which saves most of the rounds.
         """
         plain, unsatisfied = self._cuts(arcs, np.arange(len(self._groups)), depth=1)
         while plain and np.abs(self._feasible - arcs).max() > 1e-3:
@@ -203,7 +211,7 @@ class Separator:
         return plain
 
     def _cuts(self, arcs: Floats, groups: Indices, depth: int) -> tuple[list[Mask], Indices]:
-        """Violated cuts around the given groups, and those of the groups that have one."""
+        """Return the violated cuts around the given groups, and the groups that have such a cut."""
         used = arcs > 0
         tails, heads, amounts = self._tails[used], self._heads[used], arcs[used]
         cuts: list[Mask] = []
@@ -224,10 +232,11 @@ class Separator:
 
 
 def _sources(groups: Mask, order: Indices) -> Mask:
-    """Groups by vertices: where flow may start. That is the root, which is first in `order`, and more.
+    """For each group, mark the vertices at which its flow may start. `order` begins with the root.
 
-    A vertex that is a group by itself is a source for each larger group, and for such vertices later in the
-    order. No cut is missed, as the first of them inside it finds it, and the flows are far shorter.
+    Besides the root, a vertex that is a group by itself is a source for all larger groups, and for the
+    one-vertex groups later in `order`. This shortens the flows. No violated cut is missed, because the flow
+    to the first such vertex inside the cut finds it.
     """
     ranks, singleton = np.argsort(order), groups.sum(axis=1) == 1
     turns = np.where(singleton, ranks[groups.argmax(axis=1)], len(order))

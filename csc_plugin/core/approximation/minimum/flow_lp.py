@@ -25,46 +25,47 @@ from .group_flows import UNIT, GroupFlows, batches
 from .groups import GroupProblem
 
 CORES_FROM, WHOLE_UP_TO = 1_000_000, 5_000_000
-"""Variables of Lp-flow. Between the two, the cores come first and the whole gets the time that is left."""
+"""Cores are used above the first number of variables, and the whole LP is tried up to the second."""
 TYPICAL_SOLVES = 30
-"""For the progress bar alone, which stands at a half after this many."""
+"""The progress bar reaches one half after this many solves."""
 
 FIRST_SIZE, GROWTH = 2.4, 1.15
-"""A core's vertices for each unit of the solution's value, and how that grows when a core gains nothing."""
+"""A core aims at FIRST_SIZE vertices per unit of the LP's value, times GROWTH for each core that failed."""
 MOST_TREES = 12
+"""The most trees that are added to make one core."""
 MOST_ROUNDS = 10
-"""Of cuts in one core. A new core gains more than the last rounds would."""
+"""The most rounds of cuts on one core. A new core gains more than further rounds would."""
 PATIENCE, LEAST_GAIN = 5, 0.01
-"""The cores end once this many have each lowered the value by less than this."""
+"""A core fails if it lowers the value by less than LEAST_GAIN. The search ends after PATIENCE failures."""
 REUSE_PENALTY, JITTER = 0.1, 0.3
-"""How much more a new tree pays for a vertex that the core has already, and how much its costs vary."""
+"""A new tree pays this share more for a vertex already in the core, and up to JITTER more at random."""
 
 MIN_ARC_LENGTH = 1e-9
-"""The length of an arc that costs nothing. To scipy, a length of 0 may mean no arc."""
+"""This is added to every length, because scipy may read a length of 0 as no arc."""
 BASE_VERTEX_COST = 0.02
-"""Of an arc into a vertex that x fills, against 1 more for one that it leaves empty."""
+"""When a tree follows x, a vertex costs this much plus 1, less the x that enters it."""
 GROUP_DISCOUNT = 0.3
-"""A tree prefers, by this much a group, the vertices that meet new groups on its way."""
+"""A greedy tree divides a vertex's cost by 1 + GROUP_DISCOUNT * (the new groups that it is in)."""
 FIRST_SEARCH_LIMIT = 2.5
-"""A tree looks further than this for its next group only if there is none so near."""
+"""A greedy tree looks for its next group within this path cost first, and only then everywhere."""
 
 
 @dataclass(frozen=True, eq=False)
 class FlowSolution:
     arcs: Floats
-    """The paper's x, per stored entry of the links."""
+    """The paper's x, with a value for each stored entry of the link matrix."""
     deliveries: Matrix
-    """The paper's y, groups by vertices."""
+    """The paper's y: the flow that ends at each vertex, with a row for each group."""
     bound: float
-    """Proved: no solution has a lower value."""
+    """A proved lower bound on the value of Lp-flow."""
     stopped: str
-    """With "finished" the solution is optimal. Otherwise "time" or "stalled"."""
+    """It is "finished" if the solution is optimal, and otherwise "time" or "stalled"."""
 
 
 def solve_flow_lp(
     problem: GroupProblem, root: int, clock: Clock, monitor: Monitor, cutoff: float = math.inf
 ) -> FlowSolution | None:
-    """None once the optimum is proved to exceed `cutoff`. No group may hold the root."""
+    """Solve Lp-flow, or return None once its value is proved above `cutoff`. No group may contain `root`."""
     if problem.groups.shape[0] == 0:
         return FlowSolution(np.zeros(len(problem.heads)), problem.groups.astype(float), 0.0, "finished")
     search = _Search(problem, root, monitor, cutoff)
@@ -79,6 +80,8 @@ def solve_flow_lp(
 
 
 class _Search:
+    """The best feasible solution and the best bound so far, kept so that they outlast a time limit."""
+
     def __init__(self, problem: GroupProblem, root: int, monitor: Monitor, cutoff: float) -> None:
         self._problem, self._root, self._monitor, self._cutoff = problem, root, monitor, cutoff
         self.bound = float(problem.hops_to_groups(root).max())
@@ -104,14 +107,14 @@ class _Search:
         self._feasible, self._stopped = arcs, "finished"
 
     def repair_latest(self, clock: Clock) -> None:
-        """Make the most of the x that the time limit caught."""
+        """After the time limit, make the latest x feasible, and keep it if it is the best so far."""
         self._stopped = "time"
         if self._unfinished is not None:
             repaired = made_feasible(self._problem, self._root, self._unfinished, clock)
             self._feasible = min(repaired, self._feasible, key=np.sum)
 
     def solution(self) -> FlowSolution:
-        """Read each target's y from one maximum flow within x."""
+        """Return the best feasible x, with each target's y read from a maximum flow under capacities x."""
         problem, arcs = self._problem, self._feasible
         used, parts = arcs > 0, []
         for batch in batches(problem.groups.shape[0], np.count_nonzero(used)):
@@ -127,7 +130,7 @@ class _Search:
 
 
 def core_solutions(problem: GroupProblem, root: int, arcs: Floats, clock: Clock) -> Iterator[Floats]:
-    """After each core the best feasible solution so far, starting from the feasible `arcs`."""
+    """Improve the feasible `arcs` on one core after another, and yield the best solution after each."""
     rng, idle = np.random.default_rng(0), 0
     while idle < PATIENCE:
         core = _core(problem, root, arcs, FIRST_SIZE * GROWTH**idle * arcs.sum(), rng, clock)
@@ -141,7 +144,7 @@ def core_solutions(problem: GroupProblem, root: int, arcs: Floats, clock: Clock)
 def _core(
     problem: GroupProblem, root: int, arcs: Floats, size: float, rng: np.random.Generator, clock: Clock
 ) -> Mask:
-    """The vertices that x uses, and those of other trees, each grown from one of them."""
+    """Choose a core: the vertices that x uses, and those of random greedy trees, until it reaches `size`."""
     core = (problem.inflows(arcs) > 0) | mask_of([root], len(problem.sites))
     for start in rng.choice(np.flatnonzero(core), MOST_TREES):
         costs = (1 + REUSE_PENALTY * core) * (1 + JITTER * rng.random(len(core)))
@@ -152,6 +155,7 @@ def _core(
 
 
 def _solve_on(problem: GroupProblem, root: int, core: Mask, clock: Clock) -> Floats:
+    """Run a few rounds of cuts on the core, and return a feasible x for the whole network."""
     part, part_root = problem.on(core), int(core[:root].sum())
     latest = np.zeros(part.links.nnz)
     with suppress(OutOfTimeError):
@@ -165,16 +169,16 @@ def _solve_on(problem: GroupProblem, root: int, core: Mask, clock: Clock) -> Flo
 
 
 def made_feasible(problem: GroupProblem, root: int, arcs: Floats, clock: Clock) -> Floats:
-    """Topping up is best for an x that lacks little, and a tree along it for one that lacks much."""
+    """Return the cheaper of two repairs of x: topping it up, or a greedy tree that follows it."""
     tree = greedy_tree(problem, root, 1 + BASE_VERTEX_COST - problem.inflows(arcs), clock)
     return min(topped_up(problem, root, arcs, clock), tree, key=np.sum) if arcs.any() else tree
 
 
 def topped_up(problem: GroupProblem, root: int, arcs: Floats, clock: Clock) -> Floats:
-    """Group by group, what a maximum flow lacks of a unit goes along the path that raises x least.
+    """Make x feasible. Each group's missing flow is sent along the path that raises x least.
 
-    The result is the most that any of these unit flows puts on each arc, so it is feasible. Every amount
-    is a whole number of 1 / UNIT, so nothing is lost to rounding.
+    The result is the largest of the groups' unit flows on each arc. Every amount is a multiple of 1 / UNIT,
+    so it is feasible exactly.
     """
     arcs, needed = np.ceil(arcs * UNIT) / UNIT, np.zeros(len(arcs))
     size = len(problem.sites)
@@ -196,7 +200,7 @@ def topped_up(problem: GroupProblem, root: int, arcs: Floats, clock: Clock) -> F
 
 
 def greedy_tree(problem: GroupProblem, root: int, costs: Floats, clock: Clock) -> Floats:
-    """The x of a tree that grows by the path with the least cost, per vertex, for each new group."""
+    """Return the x of a tree that keeps adding the path with the lowest cost per new group at its end."""
     size, groups = len(problem.sites), problem.groups.astype(float)
     inside, tree_parents = mask_of([root], size), np.full(size, -1)
     while (gains := groups.T @ (groups @ inside == 0)).any():
@@ -215,4 +219,5 @@ def greedy_tree(problem: GroupProblem, root: int, costs: Floats, clock: Clock) -
 
 
 def _arcs_into(problem: GroupProblem, vertices: Mask, parents: Indices) -> Mask:
+    """Mark the arc from its parent into each of the given vertices."""
     return vertices[problem.heads] & (parents[problem.heads] == problem.tails)

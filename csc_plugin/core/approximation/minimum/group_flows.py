@@ -1,4 +1,4 @@
-"""A maximum flow of at most one unit to each group: the paper's commodities."""
+"""Maximum flows, capped at one unit, to each group. These are the commodities of Lp-flow."""
 
 from __future__ import annotations
 
@@ -12,8 +12,9 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from ...arrays import Floats, Indices, Mask, Matrix, mask_of, summed_matrix
 
 UNIT = 1 << 28
-"""scipy's maximum flow takes 32-bit integers, so one unit of flow is this many."""
+"""Capacities are multiplied by this, because scipy's maximum flow takes only 32-bit integers."""
 TOLERANCE = 1e-6
+"""Two flows or LP values that differ by less than this are equal."""
 BATCH_ARCS = 300_000
 """The most arcs in one call to scipy, which cannot be interrupted."""
 
@@ -24,15 +25,15 @@ def batches(group_count: int, arc_count: int) -> Iterator[slice]:
 
 
 class GroupFlows:
-    """Each group has its own copy of the graph, so that one call to scipy serves them all."""
+    """The flows to many groups. Each has its own copy of the graph, so one call to scipy finds them all."""
 
     def __init__(
         self, tails: Indices, heads: Indices, capacities: Floats, sources: Mask, groups: Mask
     ) -> None:
-        """`capacities` is per arc, or groups by arcs. `sources` and `groups` are groups by vertices."""
+        """`sources` and `groups` have a row of vertices for each group. `capacities` may have one too."""
         count, size = self._shape = groups.shape
         vertices = np.arange(count * size).reshape(count, size)
-        # A copy draws its unit through a valve of its own.
+        # Each copy is fed through an inlet of capacity 1, which caps its flow.
         inlets = count * size + np.arange(count)
         self._source, self._sink = inlets[-1] + 1, inlets[-1] + 2
         useful = (capacities > 0) & ~sources[:, heads] & ~groups[:, tails]
@@ -50,26 +51,26 @@ class GroupFlows:
         self._flow = Matrix(maximum_flow(self._network, self._source, self._sink).flow)
 
     def deliveries(self) -> Floats:
-        """Groups by vertices: the flow that ends at each vertex, which is the paper's y."""
+        """Return the flow that ends at each vertex, with a row for each group. This is the paper's y."""
         return self._by_group(-self._flow[self._sink].toarray()[0] / UNIT)
 
     def carried(self) -> Floats:
-        """Groups by arcs: the flow on each."""
+        """Return the flow on each arc, with a row for each group."""
         amounts = np.zeros(self._useful.shape)
         if self._useful.any():
             amounts[self._useful] = np.asarray(self._flow[self._ends]).ravel()
         return np.maximum(amounts, 0) / UNIT
 
     def unsatisfied(self) -> Mask:
-        """Per group: whether less than a unit arrives."""
+        """Mark the groups that receive less than one unit."""
         return self.deliveries().sum(axis=1) < 1 - TOLERANCE
 
     def sink_side_cuts(self) -> Mask:
-        """Groups by vertices. For a starved group, the least set around it that admits no more flow."""
+        """For each unsatisfied group, mark the vertices inside the minimum cut that is nearest the group."""
         return self._reached(self._residual.T, self._sink)
 
     def source_side_cuts(self) -> Mask:
-        """Groups by vertices. For a starved group, the greatest such set."""
+        """For each unsatisfied group, mark the vertices inside the minimum cut that is nearest the root."""
         return ~self._reached(self._residual, self._source)
 
     @cached_property

@@ -19,15 +19,15 @@ from ..common import raise_if_expired
 @dataclass(frozen=True, eq=False)
 class GroupProblem:
     sites: Indices
-    """Per vertex, its site in the whole problem."""
+    """The index of each vertex among the sites of the whole problem."""
     links: Matrix
-    """Symmetric and sorted. Each stored entry is one of the paper's directed arcs."""
+    """The symmetric adjacency matrix, with sorted indices. Each stored entry is a directed arc."""
     groups: Matrix
-    """Targets by vertices. No group is empty."""
+    """A row for each target, which marks the vertices that cover it. No row is empty."""
 
     @classmethod
     def within(cls, problem: Problem, sites: Indices) -> GroupProblem:
-        """The given sites, which form one network, and the targets that they cover."""
+        """Restrict the problem to the given connected sites and the targets that they cover."""
         groups = problem.covers[sites].T.tocsr()
         return cls(sites, problem.links[sites][:, sites], groups[row_sizes(groups) > 0])
 
@@ -41,15 +41,15 @@ class GroupProblem:
 
     @property
     def flow_variables(self) -> int:
-        """Of Lp-flow as the paper writes it: one per target and arc."""
+        """The size of Lp-flow as the paper writes it, with one variable for each target and arc."""
         return self.groups.shape[0] * self.links.nnz
 
     def with_lengths(self, lengths: Floats) -> Matrix:
-        """The graph, with a length per arc."""
+        """Return the graph with the given length on each arc."""
         return Matrix((lengths, self.heads, self.links.indptr), shape=self.links.shape)
 
     def inflows(self, arcs: Floats) -> Floats:
-        """Per vertex: how much of x enters it, up to 1."""
+        """Return the total of `arcs` that enters each vertex, capped at 1."""
         return np.minimum(np.bincount(self.heads, arcs, len(self.sites)), 1)
 
     def hops_from(self, root: int) -> Floats:
@@ -59,22 +59,22 @@ class GroupProblem:
         return np.minimum.reduceat(self.hops_from(root)[self.groups.indices], self.groups.indptr[:-1])
 
     def on(self, kept: Mask) -> GroupProblem:
-        """With only some of the vertices. Those, and the arcs between them, stay in order."""
+        """Return the subproblem induced by the kept vertices. Vertices and arcs keep their order."""
         return GroupProblem(self.sites[kept], self.links[kept][:, kept], self.groups[:, kept])
 
     def roots(self) -> Indices:
-        """Every plan holds a member of the smallest group, so no other root need be tried."""
+        """Return the smallest group. Every plan contains one of its members, so only they are roots."""
         return row(self.groups, int(row_sizes(self.groups).argmin()))
 
     def uncovered_by(self, root: int) -> GroupProblem:
-        """Without the targets that the root covers."""
+        """Drop the targets that the root covers."""
         return GroupProblem(self.sites, self.links, self.groups[self.groups[:, root].getnnz(axis=1) == 0])
 
     def reduced(self, clock: Clock) -> GroupProblem:
-        """Without the targets and sites that change neither the optimum nor the value of Lp-flow.
+        """Drop dominated targets and sites, which changes neither the optimum nor the value of Lp-flow.
 
-        A group that contains another is met along with it. A site can hand its place in a tree, or its
-        flow, to one that has all its links and targets.
+        A target is dominated if its group contains another group. A site is dominated if another site has all
+        its neighbours and targets.
         """
         current = self
         while True:
@@ -87,7 +87,7 @@ class GroupProblem:
 
 
 def _minimal_rows(sets: Matrix, clock: Clock) -> Mask:
-    """The rows that contain no other; one of each run of equal rows."""
+    """Mark the rows that contain no other row. Of equal rows, only the first is marked."""
     bitsets = _column_bitsets(sets, clock)
     kept, dropped = np.zeros(sets.shape[0], bool), 0
     for index in np.argsort(row_sizes(sets), kind="stable").tolist():
@@ -99,7 +99,7 @@ def _minimal_rows(sets: Matrix, clock: Clock) -> Mask:
 
 
 def _maximal_rows(sets: Matrix, clock: Clock) -> Mask:
-    """The rows that no other contains; one of each run of equal rows."""
+    """Mark the rows that no other row contains. Of equal rows, only the first is marked."""
     bitsets = _column_bitsets(sets, clock)
     kept, kept_bits = np.zeros(sets.shape[0], bool), 0
     for index in np.argsort(-row_sizes(sets), kind="stable").tolist():
@@ -111,7 +111,7 @@ def _maximal_rows(sets: Matrix, clock: Clock) -> Mask:
 
 
 def _column_bitsets(sets: Matrix, clock: Clock) -> list[int]:
-    """Per column, the rows that hold it, as the bits of an integer."""
+    """Return an integer for each column, whose bit i is set if row i contains that column."""
     columns, bitsets = sets.T.tocsr(), []
     for column in range(sets.shape[1]):
         raise_if_expired(clock)
@@ -121,4 +121,5 @@ def _column_bitsets(sets: Matrix, clock: Clock) -> list[int]:
 
 
 def _supersets(members: Indices, bitsets: list[int]) -> int:
+    """Return the bitset of the rows that contain all the `members`."""
     return reduce(and_, (bitsets[member] for member in members.tolist()))

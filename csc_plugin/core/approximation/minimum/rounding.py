@@ -18,20 +18,20 @@ from ...runtime.highs import Rows
 from ..common import integer_optimum, linear_optimum, path_back
 
 NET_FACTOR = 13.4
-"""Disks have epsilon-nets of 13.4 / epsilon points (Bus, Garg, Mustafa and Ray, 2016).
+"""The factor within which some hitting set of disks is of Lp-HS.
 
-So some hitting set of disks is always within this factor of Lp-HS.
+Disks have epsilon-nets of 13.4 / epsilon points (Bus, Garg, Mustafa and Ray, 2016).
 """
 
 
 def significant_cells(deliveries: Matrix, cells: Indices) -> Indices:
-    """Per group. A group that meets n cells gets at least 1/n of its unit of flow in this one."""
+    """Return each group's significant cell, which is the cell in which most of its flow ends."""
     membership = pairs_matrix(np.arange(len(cells)), cells, (len(cells), int(cells.max()) + 1))
     return np.asarray((deliveries @ membership).argmax(axis=1)).ravel()
 
 
 def within_cells(groups: Matrix, chosen_cells: Indices, cells: Indices) -> Matrix:
-    """Each group cut down to its members in its chosen cell: the family of the hitting set problem."""
+    """Restrict each group to its members in its chosen cell. These are the sets that must be hit."""
     targets = entry_rows(groups)
     inside = cells[groups.indices] == chosen_cells[targets]
     return pairs_matrix(targets[inside], groups.indices[inside], groups.shape)
@@ -44,12 +44,12 @@ class HittingSet:
 
     @property
     def factor(self) -> float:
-        """`NET_FACTOR`, unless the sets are not disks and even their least hitting set exceeds it."""
+        """The factor to report: `NET_FACTOR`, or the true ratio to Lp-HS if that is larger."""
         return max(NET_FACTOR, len(self.vertices) / self.lp_value)
 
 
 def hitting_set(family: Matrix, clock: Clock, factor: float = NET_FACTOR) -> HittingSet:
-    """Vertices that meet every row: at most `factor` times Lp-HS of them, or else the fewest there are."""
+    """Round Lp-HS. If that gives over `factor` times its value, find a minimum hitting set by a MIP."""
     ones = np.ones(family.shape[1])
     shares, _ = linear_optimum(ones, family, np.ones(family.shape[0]), clock)
     vertices = _pruned_support(family, shares)
@@ -60,7 +60,7 @@ def hitting_set(family: Matrix, clock: Clock, factor: float = NET_FACTOR) -> Hit
 
 
 def _pruned_support(family: Matrix, shares: Floats) -> Indices:
-    """Take every vertex with a share, and give back, lightest first, each that can be spared."""
+    """Take every vertex with a positive LP value, then drop the redundant ones, smallest value first."""
     sets_of = family.T.tocsr()
     kept = shares > 0
     hits = family @ kept.astype(np.int64)
@@ -73,7 +73,7 @@ def _pruned_support(family: Matrix, shares: Floats) -> Indices:
 
 
 def terminals(root: int, hitting_set: Indices, cells: Indices) -> Indices:
-    """Any site of a cell would do. One from the hitting set is in the plan already."""
+    """Return the root and one vertex of the hitting set from each other cell: the Steiner terminals."""
     candidates = np.r_[root, hitting_set]
     return candidates[np.unique(cells[candidates], return_index=True)[1]]
 
@@ -82,14 +82,14 @@ def terminals(root: int, hitting_set: Indices, cells: Indices) -> Indices:
 class SteinerTree:
     vertices: Indices
     dual: float
-    """The total width of the moats: at most the value of Lp-ST, and at least half the tree's links."""
+    """The value of the dual solution. It is at most Lp-ST, and at least half the number of links."""
 
 
 def steiner_tree(links: Matrix, terminals: Indices) -> SteinerTree:
-    """A moat grows round each terminal, and the link at which two moats meet joins them.
+    """Join the terminals by Goemans and Williamson's primal-dual method, which is within twice Lp-ST.
 
-    No moat stops before the last two meet, so each vertex falls to its nearest terminal and the time at
-    which a link goes tight is known from the start.
+    A moat (a dual variable) grows round each terminal, and the link at which two moats meet joins them. No
+    moat stops early, so one shortest-path search gives the time at which each link becomes tight.
     """
     depths, parents, owners = dijkstra(
         links, indices=terminals, unweighted=True, min_only=True, return_predecessors=True
