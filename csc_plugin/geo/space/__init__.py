@@ -1,4 +1,4 @@
-"""Where distances are measured: on a plane in metres, or on the ellipsoid."""
+"""A space is where distances are measured: on a plane in metres, or on the WGS 84 ellipsoid."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ Shapes = NDArray[np.object_]
 WGS84 = CRS.from_epsg(4326)
 ELLIPSOID = Geod(ellps="WGS84")
 ROUNDING = 1e-9
+"""The relative and the absolute allowance for floating-point error in a distance."""
 ROUNDING_METRES = 1e-7
 
 
@@ -25,37 +26,37 @@ class Space(ABC):
     """Positions are arrays of shape (n, 2). Ranges and distances are metres on the ground."""
 
     crs: CRS | None
-    """None for a floor plan."""
+    """It is None for data without a CRS, such as a floor plan."""
     unit: float
     """A coordinate in `crs`, times this, is a coordinate in the space."""
     name: str
     slack: float = ROUNDING
-    """The share by which arithmetic may lengthen a distance."""
+    """The relative error by which a computed distance may be too long."""
     geodesic = False
 
     def with_tolerance(self, ranges: Any) -> Any:
-        """The greatest distance that counts as in range: a range includes its end, however it was rounded."""
+        """Add an allowance for rounding to the ranges, so that a point at exactly the range is in it."""
         return ranges * (1 + self.slack) + ROUNDING_METRES
 
     @abstractmethod
     def distances(self, first: Floats, second: Floats) -> Floats:
-        """From each position in `first` to its partner in `second`."""
+        """Return the distance from each position in `first` to the matching one in `second`."""
 
     @abstractmethod
     def cartesian(self, xy: Floats) -> Floats:
-        """Metres along two or three straight axes. No distance grows, and near ones hardly shrink."""
+        """Return 2D or 3D metres for a k-d tree. Distances never grow, and short ones barely shrink."""
 
     @abstractmethod
     def flat(self, xy: Floats) -> Floats:
-        """Metres along two axes, for an R-tree. No distance grows."""
+        """Return 2D metres for an R-tree. Distances never grow, so a search misses no neighbour."""
 
     @abstractmethod
     def to_local(self, centres: Floats, xy: Floats) -> Floats:
-        """Metres east and north of one centre, or of a centre each. Distances from the centre are exact."""
+        """Return metres east and north of a centre (one, or one per point). Distances from it are exact."""
 
     @abstractmethod
     def from_local(self, centres: Floats, offsets: Floats) -> Floats:
-        """The inverse of `to_local`."""
+        """Invert `to_local`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,13 +87,13 @@ class Plane(Space):
 
 @dataclass(frozen=True, eq=False)
 class Globe(Space):
-    """For data that no projection holds. Positions are longitude and latitude on WGS 84.
+    """The space for data too wide for any projection. Positions are longitude and latitude on WGS 84.
 
-    Shapes have short edges. One that crosses the antimeridian runs on past 180 degrees.
+    Shapes must have short edges. One that crosses the antimeridian continues past 180 degrees.
     """
 
     centre: tuple[float, float] = (0.0, 0.0)
-    """The middle of the data, above which `flat` looks down on the earth."""
+    """The middle of the data, which is the centre of the orthographic projection that `flat` uses."""
 
     crs = WGS84
     unit = 1.0
@@ -124,7 +125,7 @@ class Globe(Space):
 
 
 def geocentric(lonlat: Floats) -> Floats:
-    """Metres from the centre of the earth along its three axes."""
+    """Convert longitude and latitude to earth-centred, earth-fixed (ECEF) coordinates in metres."""
     lon, lat = np.radians(lonlat).T
     normal = ELLIPSOID.a / np.sqrt(1 - ELLIPSOID.es * np.sin(lat) ** 2)
     from_axis = normal * np.cos(lat)
@@ -133,13 +134,13 @@ def geocentric(lonlat: Floats) -> Floats:
 
 
 def geographic(points: Floats) -> Floats:
-    """Longitude and latitude of the surface in the direction of each geocentric point."""
+    """Return the longitude and latitude of the ellipsoid's surface in the direction of each ECEF point."""
     x, y, z = points.T
     return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y) * (1 - ELLIPSOID.es))]))
 
 
 def short_way(differences: Any, turn: float = 360.0) -> Any:
-    """Differences of longitude, brought within half a turn."""
+    """Wrap differences of longitude to within 180 degrees of 0. `turn` is 360 degrees in their unit."""
     return differences - turn * np.round(differences / turn)
 
 

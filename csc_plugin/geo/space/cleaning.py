@@ -1,4 +1,4 @@
-"""Telling usable geometry from the rest, and mending what can be mended."""
+"""Checks for unusable geometry, and repairs."""
 
 from __future__ import annotations
 
@@ -12,23 +12,24 @@ from .crs import reproject, unit_size
 from .parts import explode, is_point
 
 MAX_COORDINATE = 1e9
+"""No CRS has coordinates this large, so such a value is a fill value or an error."""
 NEAR_ANTIMERIDIAN = 160
 
 
 def has_numbers(shapes: Shapes) -> Mask:
-    """Whether a shape has coordinates, and all are numbers that could be a position in some CRS."""
+    """Mark the shapes that have coordinates, all of which are finite and below MAX_COORDINATE."""
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     return _all_of(owners, (np.abs(xy) < MAX_COORDINATE).all(axis=1), len(shapes))
 
 
 def on_earth(shapes: Shapes, crs: CRS) -> Mask:
-    """Whether all of a shape's coordinates are a place on the earth in this CRS. May raise ProjError."""
+    """Mark the shapes whose coordinates are all valid positions in this CRS. It may raise ProjError."""
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     placed = np.isfinite(reproject(xy, crs, WGS84)).all(axis=1)
     if not crs.is_geographic:
         return _all_of(owners, placed, len(shapes))
     lon, lat = (xy * unit_size(crs)).T
-    # A layer about the Pacific may count its longitudes on past 180. Elsewhere that is a mistake.
+    # A layer centred near the antimeridian may have longitudes past 180. Elsewhere they are mistakes.
     typical = np.median(lon) if len(lon) else 0.0
     west, east = -360 if typical < -NEAR_ANTIMERIDIAN else -180, 360 if typical > NEAR_ANTIMERIDIAN else 180
     valid = (west - 1e-6 <= lon) & (lon <= east + 1e-6) & (np.abs(lat) <= 90)
@@ -41,7 +42,7 @@ def has_heights(shapes: Shapes) -> bool:
 
 
 def without_measures(shapes: Shapes) -> Shapes:
-    """Without M values, which the writers do not take. Heights stay."""
+    """Drop M values, which the file writers do not accept, and keep Z values."""
     shapes = shapes.copy()
     axes = shapely.get_coordinate_dimension(shapes)
     only_measured = (axes == 3) & ~shapely.has_z(shapes)
@@ -51,7 +52,7 @@ def without_measures(shapes: Shapes) -> Shapes:
 
 
 def flatten(shapes: Shapes) -> Shapes:
-    """Without Z and M, and with a multipoint of one point as that point."""
+    """Drop Z and M values, and turn a multipoint of one point into a point."""
     shapes = shapes.copy()
     extra = shapely.get_coordinate_dimension(shapes) > 2
     shapes[extra] = shapely.force_2d(shapes[extra])
@@ -61,7 +62,7 @@ def flatten(shapes: Shapes) -> Shapes:
 
 
 def repair(shapes: Shapes) -> tuple[Shapes, Mask]:
-    """Valid shapes, and which of them had to be mended."""
+    """Return the shapes made valid, and a mask of those that were invalid."""
     invalid = ~shapely.is_valid(shapes)
     shapes = shapes.copy()
     shapes[invalid] = shapely.make_valid(shapes[invalid])
@@ -69,7 +70,7 @@ def repair(shapes: Shapes) -> tuple[Shapes, Mask]:
 
 
 def fill_broken_holes(shapes: Shapes) -> tuple[Shapes, Mask]:
-    """Polygons without those of their holes whose coordinates are no numbers, and which had any."""
+    """Remove the holes whose coordinates are unusable. Return the shapes, and a mask of those changed."""
     shapes, filled = shapes.copy(), np.zeros(len(shapes), bool)
     for place in np.flatnonzero(~has_numbers(shapes) & (shapely.get_dimensions(shapes) == 2)):
         outlines = [shapely.get_rings(part) for part in explode(shapes[[place]])[0]]
@@ -80,7 +81,7 @@ def fill_broken_holes(shapes: Shapes) -> tuple[Shapes, Mask]:
 
 
 def site_points(shapes: Shapes) -> tuple[Floats, Indices]:
-    """The places for a sensor and the shape of each: every point, or one point on a line or polygon."""
+    """Return the candidate positions and each one's shape: every point, or one on each line or polygon."""
     if is_point(shapes).all():
         return shapely.get_coordinates(shapes), np.arange(len(shapes))
     shapes = shapes.copy()
@@ -91,4 +92,5 @@ def site_points(shapes: Shapes) -> tuple[Floats, Indices]:
 
 
 def _all_of(owners: Indices, valid: Mask, count: int) -> Mask:
+    """Mark the shapes that have at least one vertex, and only valid ones."""
     return (np.bincount(owners, minlength=count) > 0) & (np.bincount(owners[~valid], minlength=count) == 0)

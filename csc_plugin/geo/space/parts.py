@@ -1,4 +1,4 @@
-"""Targets as simple parts, and the distance from a site to each, on the plane or on the globe."""
+"""Splits shapes into single points, lines and polygons, and measures the distance from a site to each."""
 
 from __future__ import annotations
 
@@ -12,9 +12,11 @@ from ..arrays import batches
 from . import Shapes, Space
 
 TILE_DEGREES = 2.0
+"""On the globe, a part is cut into tiles no wider than this, which are nearly flat."""
 EDGE_DEGREES = 0.05
+"""Edges are split to about this length before they are reprojected, so that they keep their course."""
 METRES_PER_DEGREE = 111_700.0
-"""At most."""
+"""An upper bound on the length of one degree, anywhere on the earth."""
 CHUNK_VERTICES = 200_000
 
 
@@ -23,7 +25,7 @@ def is_point(shapes: Shapes) -> Mask:
 
 
 def explode(shapes: Shapes) -> tuple[Shapes, Indices]:
-    """Copies of the single points, lines and polygons in the shapes, and the shape that each is from."""
+    """Return copies of the non-empty single parts of the shapes, and the index of each part's shape."""
     parts, owners = shapely.get_parts(shapes, return_index=True)
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
         parts, inner = shapely.get_parts(parts, return_index=True)
@@ -38,12 +40,14 @@ def first_vertices(shapes: Shapes) -> Floats:
 
 
 def moved(shapes: Shapes, centres: Floats, move: Callable[[Floats, Floats], Floats]) -> Shapes:
-    """Each shape to or from the local metres around its own centre."""
+    """Apply `move`, which is a space's `to_local` or `from_local`, to each shape about its own centre."""
     each = np.repeat(centres, shapely.get_num_coordinates(shapes), axis=0)
     return shapely.transform(shapes, lambda xy: move(each, xy)) if len(each) else shapes
 
 
 class Parts:
+    """The single parts of some shapes. A part's owner is its shape, and its anchor is its first vertex."""
+
     def __init__(self, space: Space, shapes: Shapes) -> None:
         self.space = space
         self.shapes, self.owners = explode(shapes)
@@ -51,16 +55,16 @@ class Parts:
             self.shapes, self.owners = _tiles(self.shapes, self.owners)
         self.anchors = first_vertices(self.shapes)
         self._points = is_point(self.shapes)
-        # The parts are copies, so no other thread can be using what this builds.
+        # Preparing is not thread-safe, but these parts are copies that no other thread has.
         shapely.prepare(self.shapes[~self._points])
 
     def spans(self) -> Floats:
-        """Per part, a distance from its anchor that holds all of it."""
+        """Return an upper bound on the distance from each part's anchor to the rest of the part."""
         west, south, east, north = shapely.bounds(self.shapes).T
         return np.hypot(east - west, north - south) * (METRES_PER_DEGREE if self.space.geodesic else 1.0)
 
     def boxes(self) -> Floats:
-        """Per part, a box around it in the coordinates of `Space.flat`."""
+        """Return a bounding box of each part, in the coordinates of `Space.flat`."""
         if not self.space.geodesic:
             return shapely.bounds(self.shapes)
         counts = shapely.get_num_coordinates(self.shapes)
@@ -71,7 +75,7 @@ class Parts:
         return np.hstack([low - bulge, high + bulge])
 
     def within(self, parts: Indices, xy: Floats, radii: Floats) -> Mask:
-        """Whether each of the parts is within its radius of its position."""
+        """For each i, tell whether part `parts[i]` comes within `radii[i]` of `xy[i]`."""
         near = self.space.distances(xy, self.anchors[parts]) <= radii
         unsure = ~near & ~self._points[parts]
         if self.space.geodesic:
@@ -83,7 +87,7 @@ class Parts:
         return near
 
     def distances(self, parts: Indices, xy: Floats) -> Floats:
-        """From each of the parts to its position."""
+        """For each i, return the distance from `xy[i]` to the nearest point of part `parts[i]`."""
         distances = self.space.distances(xy, self.anchors[parts])
         extended = np.flatnonzero(~self._points[parts])
         for batch in batches(shapely.get_num_coordinates(self.shapes[parts[extended]]), CHUNK_VERTICES):
@@ -96,13 +100,13 @@ class Parts:
             return shapely.distance(shapes, shapely.points(xy))
         seen_from_site = moved(shapes, xy, self.space.to_local)
         distances = shapely.distance(seen_from_site, shapely.Point(0, 0))
-        # A polygon around the far side of the earth seems to surround the site.
+        # In this projection, a polygon around the site's antipode would seem to contain the site.
         to_anchor = self.space.distances(xy, first_vertices(shapes))
         return np.where(to_anchor > 150 * METRES_PER_DEGREE, to_anchor, distances)
 
 
 def _tiles(parts: Shapes, owners: Indices) -> tuple[Shapes, Indices]:
-    """Halve the large parts until each is small enough to be all but flat."""
+    """Halve the parts until none is wider than TILE_DEGREES, and split their long edges."""
     while True:
         bounds = shapely.bounds(parts)
         sides = bounds[:, 2:] - bounds[:, :2]

@@ -16,9 +16,10 @@ from .crs import GLOBE, central_meridian, own_plane, reproject, unit_size
 from .parts import EDGE_DEGREES, METRES_PER_DEGREE, explode
 
 HALF_THE_MAP_METRES = 15_000_000.0
+"""A projected shape that is wider than this is taken to have jumped across the edge of a world map."""
 CIRCLE_CORNERS = 64
 LARGEST_DISK_METRES = 9_900_000.0
-"""A larger one may hold both poles, and has no outline on a map."""
+"""The largest radius that is drawn. A larger disk could contain both poles, and have no outline on a map."""
 
 
 def place_points(space: Space, xy: Floats, crs: CRS | None) -> Floats:
@@ -26,12 +27,12 @@ def place_points(space: Space, xy: Floats, crs: CRS | None) -> Floats:
 
 
 def place_strays(space: Space, lonlat: Floats, middle: Floats) -> Floats:
-    """Positions at their true distance from the middle of the data, for where the projection may not hold."""
+    """Place outliers by their true distance and bearing from `middle`, as the projection may fail there."""
     return space.from_local(place_points(space, middle[None], WGS84), GLOBE.to_local(middle, lonlat))
 
 
 def place_shapes(space: Space, shapes: Shapes, crs: CRS | None) -> Shapes:
-    """Valid shapes in the space. An edge stays where it is drawn in its own CRS."""
+    """Transform shapes into the space and repair them. Long edges are split, so they keep their course."""
     if crs is None or space.crs is None or (crs == space.crs and not space.geodesic):
         return shapes if space.unit == 1 else repair(shapely.transform(shapes, lambda xy: xy * space.unit))[0]
     longest = EDGE_DEGREES * (1 if crs.is_geographic else METRES_PER_DEGREE) / unit_size(crs)
@@ -40,7 +41,7 @@ def place_shapes(space: Space, shapes: Shapes, crs: CRS | None) -> Shapes:
 
 
 def restore_shapes(space: Space, shapes: Shapes, crs: CRS | None, middle: float = 0.0) -> Shapes:
-    """Shapes of the space in `crs`, drawn the short way on a map around the longitude `middle`."""
+    """Transform shapes from the space to `crs`, and cut them at the edge of a map centred on `middle`."""
     if crs is not None and space.crs is not None and crs != space.crs:
         shapes = _with_short_edges(shapes, EDGE_DEGREES * (10 if space.geodesic else METRES_PER_DEGREE))
     restored = shapely.transform(shapes, lambda xy: reproject(xy / space.unit, space.crs, crs))
@@ -48,7 +49,7 @@ def restore_shapes(space: Space, shapes: Shapes, crs: CRS | None, middle: float 
 
 
 def draw_short_way(space: Space, shapes: Shapes, crs: CRS | None, middle: float = 0.0) -> Shapes:
-    """Cut the shapes of `crs` that cross the edge of its map, so that none is drawn across the world."""
+    """Cut the shapes in `crs` that cross the edge of its map, so that none is drawn across the world."""
     if crs is None or space.crs is None or (crs == space.crs and not space.geodesic):
         return shapes
     if crs.is_geographic:
@@ -57,7 +58,7 @@ def draw_short_way(space: Space, shapes: Shapes, crs: CRS | None, middle: float 
     torn = has_jump(shapes, HALF_THE_MAP_METRES / unit_size(crs))
     meridian = central_meridian(crs)
     lonlat = shapely.transform(shapes[torn], lambda xy: reproject(xy, crs, WGS84))
-    # Each cut end is kept a hair inside the map, so that it lands on its own side.
+    # Cut ends are moved just inside the map, so that each is projected to its own side.
     inside = [meridian - 180 + 1e-9, -90], [meridian + 180 - 1e-9, 90]
     shapes = shapes.copy()
     shapes[torn] = shapely.transform(
@@ -67,6 +68,7 @@ def draw_short_way(space: Space, shapes: Shapes, crs: CRS | None, middle: float 
 
 
 def disks(space: Space, xy: Floats, radii: Floats) -> Shapes:
+    """Return polygons in the space that approximate the circles of the given radii on the ground."""
     if not len(xy):
         return np.empty(0, object)
     angles = np.linspace(0, 2 * np.pi, CIRCLE_CORNERS, endpoint=False)
@@ -85,14 +87,17 @@ def _with_short_edges(shapes: Shapes, longest: float) -> Shapes:
 
 
 def in_metres(xy: Floats, crs: CRS | None, own: CRS | None, planar: bool) -> Floats:
-    """Coordinates in which short distances are metres. `own` is the CRS of the sites."""
+    """Return 2D or 3D coordinates in metres, to compare layers before a space is chosen.
+
+    `crs` is the CRS of the points, and `own` is that of the sites.
+    """
     if planar or own is None:
         return place_points(Plane() if own is None else own_plane(own), xy, crs)
     return geocentric(reproject(xy, crs, WGS84))
 
 
 def pairs_within(first: Floats, second: Floats, metres: float) -> tuple[Indices, Indices, Floats]:
-    """The places in each of all the pairs that are so near, and their distances."""
+    """Return the two indices and the distance of every pair of points that is within `metres`."""
     pairs = point_tree(first).sparse_distance_matrix(point_tree(second), metres, output_type="ndarray")
     return pairs["i"], pairs["j"], pairs["v"]
 
@@ -100,10 +105,10 @@ def pairs_within(first: Floats, second: Floats, metres: float) -> tuple[Indices,
 def pairs_inside(
     polygons: Shapes, crs: CRS | None, xy: Floats, xy_crs: CRS | None
 ) -> tuple[Indices, Indices]:
-    """Each polygon with each point in or on it. An edge is where it is drawn in the polygons' own CRS."""
+    """Return the indices of each polygon and each point in or on it, tested in the polygons' CRS."""
     xy = reproject(xy, xy_crs, crs)
     placed = np.flatnonzero(np.isfinite(xy).all(axis=1))
-    # A polygon across the antimeridian counts its longitudes on past 180.
+    # The longitudes of a polygon that crosses the antimeridian continue past 180.
     turns = np.array([0, -360, 360]) / unit_size(crs) if crs is not None and crs.is_geographic else [0]
     copies = np.vstack([xy[placed] + (turn, 0) for turn in turns])
     polygon, point = shapely.STRtree(shapely.points(copies)).query(polygons, predicate="intersects")
@@ -111,13 +116,13 @@ def pairs_inside(
 
 
 def has_jump(shapes: Shapes, length: float) -> Mask:
-    """Whether a shape is wider than `length`, as it is when an edge leaps across the map."""
+    """Mark the shapes wider than `length`, which is the sign of an edge that jumps across the map."""
     bounds = shapely.bounds(shapes)
     return bounds[:, 2] - bounds[:, 0] > length
 
 
 def unwrap(shapes: Shapes, turn: float = 360.0) -> Shapes:
-    """Let every edge go the short way round, even if its longitudes then run past half a turn."""
+    """Shift longitudes by whole turns so that no edge spans over 180 degrees. They may then exceed 180."""
     shapes = shapes.copy()
     for index in np.flatnonzero(has_jump(shapes, turn / 2)):
         shapes[index] = _unwrap_shape(shapes[index], turn)
@@ -159,7 +164,7 @@ def _unwrap_shape(shape: Any, turn: float) -> Any:
 def _unwrap_path(line: Any, turn: float) -> Floats:
     xy = shapely.get_coordinates(line)
     steps = np.diff(xy[:, 0])
-    # An edge from one side of the map right to the other is meant as drawn: a band round the world.
+    # An edge of exactly 360 degrees is kept as drawn, since it bounds a band round the world.
     leaps = np.where(np.abs(steps) == turn, 0.0, short_way(steps, turn) - steps)
     xy[1:, 0] += turn * np.round(np.cumsum(leaps) / turn)
     return xy
@@ -169,6 +174,6 @@ def _unwrap_ring(ring: Any, turn: float) -> Floats:
     xy = _unwrap_path(ring, turn)
     if xy[0, 0] == xy[-1, 0]:
         return xy
-    # It has gone round the earth, so it holds the nearer pole.
+    # The ring circles the earth, so it is closed through the nearer pole.
     pole = np.copysign(turn / 4, xy[:, 1].mean())
     return np.vstack([xy, [xy[-1, 0], pole], [xy[0, 0], pole], xy[0]])

@@ -19,13 +19,13 @@ from .parts import explode, first_vertices
 from .placement import place_points, place_shapes
 
 ZONE_DEGREES = 2.0
-"""A polygon that is larger gets a projection of its own, in place of its UTM zone."""
+"""A polygon wider than this gets an equal-area projection of its own, in place of its UTM zone."""
 STEP_TOLERANCE = 1e-6
-"""The share of a step by which a line may be too long and still get no further point."""
+"""A line gets no extra point if it exceeds a whole number of steps by less than this share of a step."""
 
 
 class Spreader:
-    """For valid lines and polygons, of one or many parts. Positions come back in their CRS."""
+    """Spreads points over valid lines and polygons. The positions are returned in the shapes' own CRS."""
 
     def __init__(self, shapes: Shapes, crs: CRS | None, planar: bool) -> None:
         parts, owners = explode(shapes)
@@ -47,14 +47,14 @@ class Spreader:
         ]
 
     def estimate(self, spacing: float) -> float:
-        """About how many points there would be, and rather too many. It lists none."""
+        """Estimate the number of points without making them. The estimate errs on the high side."""
         count = len(self._parts) + len(self._lines) + self._lengths.sum() / spacing
         for _, _, polygons in self._areas:
             count += (shapely.area(polygons).sum() / spacing + shapely.length(polygons).sum() / 2) / spacing
         return float(count)
 
     def points(self, spacing: float) -> tuple[Floats, Indices]:
-        """The positions, shape by shape, and the shape of each. Every part has at least one."""
+        """Return the positions in order of shape, and the shape of each. Every part gets at least one."""
         found = [self._along_lines(spacing)]
         for which, plane, polygons in self._areas:
             pieces, sources = explode(polygons)
@@ -68,7 +68,7 @@ class Spreader:
         return xy[order], self._owners[parts[order]]
 
     def _along_lines(self, spacing: float) -> tuple[Floats, Indices]:
-        """At both ends, and at even steps of at most `spacing` between them."""
+        """Place points at both ends of each line, and at equal steps of at most `spacing` between them."""
         if not len(self._lines):
             return np.empty((0, 2)), self._lines
         steps = np.maximum(np.ceil(self._lengths / spacing - STEP_TOLERANCE), 1).astype(np.int64)
@@ -82,7 +82,7 @@ class Spreader:
         return np.where((number == steps[line])[:, None], self._vertices[last], xy), self._lines[line]
 
     def _planes(self, polygons: Indices) -> Iterator[tuple[Indices, Space]]:
-        """Sets of polygons, each with the plane of its grid. Neighbours share one, so their rows line up."""
+        """Group the polygons by the projection for their grid. Neighbours share one, so their rows align."""
         if not self._space.geodesic:
             yield polygons, self._space
             return
@@ -101,7 +101,7 @@ class Spreader:
 
 
 def _measuring_space(parts: Shapes, crs: CRS | None, planar: bool) -> Space:
-    """The layer's own plane where that is true to scale, and else the ellipsoid."""
+    """Use the layer's own plane if it is true to scale or `planar` is set, and otherwise the globe."""
     if crs is None:
         return Plane()
     if planar:
@@ -113,7 +113,11 @@ def _measuring_space(parts: Shapes, crs: CRS | None, planar: bool) -> Space:
 
 
 def grid_inside(rings: Shapes, owners: Indices, spacing: float) -> tuple[Indices, Floats]:
-    """The centres of the squares inside each area, found row by row, so that a thin area costs little."""
+    """Return the polygon and the centre of each grid cell whose centre is inside one, row by row.
+
+    `owners` gives each ring's polygon. This is a scanline fill, so a long thin polygon does not cost all the
+    cells of its bounding box.
+    """
     corners, ring = shapely.get_coordinates(rings, return_index=True)
     x, y = (corners / spacing - 0.5).T
     edges = np.flatnonzero(np.diff(ring) == 0)
