@@ -1,1 +1,1 @@
-"""What is near what: links, coverage, and the range that would join networks."""
+"""Neighbour searches: which sites are linked, which targets they cover, and what would join networks."""

@@ -17,12 +17,13 @@ from .trees import BoxIndex, Pairs, boxes_around, close_pairs, estimate_pairs, j
 CHUNK_SIZE = 20_000
 SAMPLE_SHAPES = 300
 SAMPLE_SITES = 3_000
+"""`estimate_covers` tests at most SAMPLE_SHAPES lines and polygons against this many sites."""
 
 
 def cover_matrix(
     space: Space, xy: Floats, ranges: Floats, shapes: Shapes, monitor: Monitor | None = None
 ) -> Matrix:
-    """Sites by shapes: whether any part of the shape is in range. A range of NaN senses nothing."""
+    """Return a sites-by-shapes matrix, true where any part of the shape is in range. NaN covers nothing."""
     if is_point(shapes).all():
         return point_cover_matrix(space, xy, ranges, shapely.get_coordinates(shapes), monitor)
     parts = Parts(space, shapes)
@@ -36,7 +37,7 @@ def cover_matrix(
 def point_cover_matrix(
     space: Space, xy: Floats, ranges: Floats, points: Floats, monitor: Monitor | None = None
 ) -> Matrix:
-    """`cover_matrix` for targets that are bare positions."""
+    """Return `cover_matrix` for targets that are given as an array of positions."""
     radii = space.with_tolerance(ranges)
     sensing = np.flatnonzero(~np.isnan(radii)).astype(np.int32)
     chunks = []
@@ -48,7 +49,7 @@ def point_cover_matrix(
 
 
 def estimate_covers(space: Space, xy: Floats, ranges: Floats, shapes: Shapes) -> float:
-    """About how many entries `cover_matrix` would have."""
+    """Estimate the number of entries that `cover_matrix` would have."""
     sensing = np.flatnonzero(~np.isnan(ranges))
     points = is_point(shapes)
     anchors = space.cartesian(shapely.get_coordinates(shapes[points]))
@@ -65,7 +66,7 @@ def estimate_covers(space: Space, xy: Floats, ranges: Floats, shapes: Shapes) ->
 
 
 def nearest_covering(space: Space, xy: Floats, ranges: Floats, shapes: Shapes) -> tuple[Indices, Floats]:
-    """Per shape, the nearest site that has it in range and its distance; or -1 and NaN."""
+    """Return for each shape the nearest site that covers it and the distance, or -1 and NaN if none does."""
     parts = Parts(space, shapes)
     nearest = _Nearest(len(shapes))
     for sites, pieces in _parts_in_range(parts, xy, ranges):
@@ -74,7 +75,7 @@ def nearest_covering(space: Space, xy: Floats, ranges: Floats, shapes: Shapes) -
 
 
 def nearest_among(space: Space, xy: Floats, shapes: Shapes, covers: Matrix) -> tuple[Indices, Floats]:
-    """The same, of the sites that the matrix gives each shape."""
+    """Return the same as `nearest_covering`, where `covers` says which sites cover each shape."""
     parts = Parts(space, shapes)
     nearest, by_part = _Nearest(len(shapes)), covers[:, parts.owners]
     sites, pieces = entry_rows(by_part), by_part.indices
@@ -85,7 +86,7 @@ def nearest_among(space: Space, xy: Floats, shapes: Shapes, covers: Matrix) -> t
 
 
 def least_in_range(space: Space, xy: Floats, ranges: Floats, shapes: Shapes, values: Floats) -> Floats:
-    """Per shape, the least of the values of the sites that have it in range; infinite if none has."""
+    """Return for each shape the least of `values` over the sites that cover it, or infinity if none does."""
     parts = Parts(space, shapes)
     least = np.full(len(shapes), np.inf)
     for sites, pieces in _parts_in_range(parts, xy, ranges):
@@ -94,7 +95,7 @@ def least_in_range(space: Space, xy: Floats, ranges: Floats, shapes: Shapes, val
 
 
 def nearest_sites(space: Space, xy: Floats, shapes: Shapes) -> tuple[Indices, Floats]:
-    """Per shape, the nearest site and its distance, in range or not. There must be a site."""
+    """Return for each shape the nearest site, in range or not, and the distance. There must be a site."""
     nearest = _Nearest(len(shapes))
     tree, anchors = point_tree(space.cartesian(xy)), first_vertices(shapes)
     for chunk in _chunks(np.arange(len(shapes))):
@@ -103,7 +104,7 @@ def nearest_sites(space: Space, xy: Floats, shapes: Shapes) -> tuple[Indices, Fl
     extended = np.flatnonzero(~is_point(shapes))
     if len(extended) and space.geodesic:
         parts = Parts(space, shapes[extended])
-        # A site that beats the best so far is within that distance, and the part's span, of its anchor.
+        # A nearer site must be within the best distance so far, plus the part's span, of its anchor.
         for piece, (anchor, span) in enumerate(zip(space.cartesian(parts.anchors), parts.spans())):
             owner = extended[parts.owners[piece]]
             sites = np.array(
@@ -122,13 +123,13 @@ def nearest_sites(space: Space, xy: Floats, shapes: Shapes) -> tuple[Indices, Fl
 
 
 def _longest_chord(metres: float) -> float:
-    """No straight line through the earth between two places this far apart is longer."""
+    """Return an upper bound on the straight line through the earth between two places this far apart."""
     diameter = 2 * 6_400_000.0
     return diameter * np.sin(metres / diameter)
 
 
 class _Nearest:
-    """The nearest site offered so far for each shape; of two as near, the first in the layer."""
+    """Keeps the nearest site offered so far for each shape. A tie goes to the site with the lower index."""
 
     def __init__(self, count: int) -> None:
         self.sites = np.full(count, -1)
@@ -164,10 +165,10 @@ def _parts_in_range(
 def _candidates(
     space: Space, xy: Floats, radii: Floats, boxes: Floats, monitor: Monitor | None
 ) -> Iterator[Pairs]:
-    """Pairs of a site and a box that may be within its radius."""
+    """Yield the pairs of a site and a box that may be within the site's radius."""
     sensing = np.flatnonzero(~np.isnan(radii)).astype(np.int32)
     around = boxes_around(space.flat(xy[sensing]), radii[sensing])
-    # Loading a box costs far less than asking about one, so the longer list is loaded.
+    # Indexing a box costs far less than querying with one, so the longer list is indexed.
     if len(boxes) > len(around):
         for sites, found in BoxIndex(boxes).query(around, monitor):
             yield sensing[sites], found

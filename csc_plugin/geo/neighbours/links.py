@@ -16,7 +16,7 @@ from .trees import Pairs, close_pairs, close_pairs_among, estimate_pairs, join_p
 
 @dataclass(frozen=True, eq=False)
 class Radios:
-    """Sites with their communication ranges. A link needs both ends in range. This is core's `LinkFinder`."""
+    """Sites and their communication ranges: core's `LinkFinder`. A link must be in range of both ends."""
 
     space: Space
     xy: Floats
@@ -30,7 +30,7 @@ class Radios:
         return self.space.distances(self.xy[first], self.xy[second]) <= longest
 
     def pairs(self, monitor: Monitor | None = None) -> Pairs:
-        """Every link, once."""
+        """Return every link, once."""
         flat, radii, chunks = self.space.flat(self.xy), self.space.with_tolerance(self.ranges), []
         for first, second in close_pairs_among(flat, radii, monitor):
             linked = self.in_range(first, second)
@@ -38,7 +38,7 @@ class Radios:
         return join_pairs(chunks)
 
     def pairs_between(self, some: Indices, others: Indices, monitor: Monitor | None = None) -> Pairs:
-        """Every link from one of some sites to one of the others."""
+        """Return every link from a site in `some` to a site in `others`."""
         flat, radii = self.space.flat(self.xy), self.space.with_tolerance(self.ranges[some])
         some, others, chunks = some.astype(np.int32), others.astype(np.int32), []
         for first, second in close_pairs(flat[some], radii, flat[others], monitor):
@@ -51,10 +51,10 @@ class Radios:
         return estimate_pairs(points[some], radii, points[others])
 
     def thin_pairs(self, monitor: Monitor | None = None) -> Pairs:
-        """A few links a site, which join the same sites as all links. Each distinct range adds work."""
+        """Return a sparse subset of the links that has the same connected components as all of them."""
         chunks = []
         for level in np.unique(self.ranges):
-            # A link whose weaker end has this range is bridged by short links among sites at least as strong.
+            # Each distinct range needs its own triangulation, of the sites with at least that range.
             strong = np.flatnonzero(self.ranges >= level).astype(np.int32)
             first, second = (strong[end] for end in spanning_pairs(self.space, self.xy[strong], monitor))
             linked = self.in_range(first, second)
@@ -69,12 +69,13 @@ class Radios:
         return max(0.0, estimate_pairs(points, radii, points) - len(points)) / 2
 
     def spread(self, sites: Indices, count: int) -> Indices:
-        """The strongest site in each cell of the finest grid that has at most `count` cells with a site."""
+        """Pick at most `count` evenly spread sites: the one with the longest range in each cell of a grid."""
         if len(sites) <= count:
             return np.asarray(sites)
         sites = np.asarray(sites)[np.argsort(-self.ranges[sites], kind="stable")]
         flat = self.space.flat(self.xy[sites])
         flat = flat - flat.min(axis=0)
+        # Bisect for the smallest cell side at which at most `count` cells have a site.
         coarse = 2 * flat.max() + 1.0
         fine, chosen = coarse * 1e-8, sites[:1]
         while coarse > 1.02 * fine:

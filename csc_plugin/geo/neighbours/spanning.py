@@ -15,11 +15,13 @@ from ..space import ELLIPSOID, Space
 from .trees import Pairs, join_pairs
 
 MOST_FOR_ALL_PAIRS = 50
+"""With no more sites than this, all pairs are returned in place of a triangulation."""
 COLLINEAR_RATIO = 1e-7
+"""Points are taken as collinear if their width is at most this share of their length."""
 
 
 def spanning_pairs(space: Space, xy: Floats, monitor: Monitor | None = None) -> Pairs:
-    """The Delaunay edges. Cut off at any length, they join the same sites as all pairs up to that length."""
+    """Return the Delaunay edges. Those up to any length connect the same sites as all pairs up to it."""
     if len(xy) <= MOST_FOR_ALL_PAIRS:
         first, second = np.triu_indices(len(xy), 1)
         return first, second
@@ -32,20 +34,20 @@ def spanning_pairs(space: Space, xy: Floats, monitor: Monitor | None = None) -> 
 
 
 def shortest_tree(first: Indices, second: Indices, lengths: Floats, size: int) -> Indices:
-    """Which of the pairs form a shortest spanning forest of `size` sites."""
+    """Return the indices of the pairs that form a minimum spanning forest of `size` sites."""
     order = np.argsort(lengths, kind="stable")
     low, high = np.minimum(first, second)[order], np.maximum(first, second)[order]
-    # Ranks stand in for lengths: none is zero, which would read as no pair, and each names its pair.
+    # The weights are ranks from 1, because scipy reads 0 as no edge, and a rank identifies its pair.
     ranks = np.unique(low.astype(np.int64) * size + high, return_index=True)[1]
     graph = summed_matrix(ranks + 1.0, low[ranks], high[ranks], (size, size))
     return order[minimum_spanning_tree(graph).data.astype(np.int64) - 1]
 
 
 def _conformal_planes(space: Space, xy: Floats) -> list[Floats]:
-    """Plane positions in which circles are still circles, about an origin that keeps the numbers small."""
+    """Project the sites so that circles stay circles, as a Delaunay triangulation needs: once or twice."""
     if not space.geodesic:
         return [xy - np.median(xy, axis=0)]
-    # A chart loses the edges about the point opposite its centre, so the far side gets a second one.
+    # A stereographic projection loses edges near its antipode, so wide data gets a second one there.
     lon, lat = xy[0]
     wide = space.distances(xy[0], xy).max() > np.pi / 2 * ELLIPSOID.a
     centres = [(lon, lat), (lon + 180, -lat)] if wide else [(lon, lat)]
@@ -77,14 +79,14 @@ def _distinct_pairs(points: Floats) -> Pairs:
     starts, neighbours = mesh.vertex_neighbor_vertices
     first = np.repeat(np.arange(len(points)), np.diff(starts))
     once = first < neighbours
-    # Points too near another to be told apart are left out of the mesh, and named with their nearest vertex.
+    # Qhull leaves out a point that almost coincides with another, so it is paired with its nearest vertex.
     return join_pairs([(first[once], neighbours[once]), (mesh.coplanar[:, 0], mesh.coplanar[:, 2])])
 
 
 def joining_ranges(space: Space, xy: Floats, labels: Indices, home: Mask, monitor: Monitor) -> Floats:
-    """Per site, the least range at which its network joins `home`, by way of others if that is shorter."""
+    """Return for each site the least range that joins its network to `home`, perhaps through others."""
     inside, outside = np.flatnonzero(home), np.flatnonzero(~home)
-    # Of the home network, which is often nearly everything, only sites that face another can matter.
+    # The home network is often huge, and only its sites that are nearest to an outside site matter.
     facing = point_tree(space.cartesian(xy[inside])).query(space.cartesian(xy[outside]))[1]
     sites = np.concatenate([outside, inside[np.unique(facing)]])
     first, second = (sites[end] for end in spanning_pairs(space, xy[sites], monitor))
@@ -98,7 +100,7 @@ def joining_ranges(space: Space, xy: Floats, labels: Indices, home: Mask, monito
 
 
 def _bottleneck_lengths(first: Indices, second: Indices, lengths: Floats, size: int) -> Floats:
-    """Per node, the longest step on its way to node 0 in a shortest spanning tree."""
+    """Return for each node the longest edge on its path to node 0 in a minimum spanning tree."""
     tree = shortest_tree(first, second, lengths, size)
     first, second = first[tree], second[tree]
     order, parents = breadth_first_order(pairs_matrix(first, second, (size, size)), 0, directed=False)

@@ -21,17 +21,20 @@ except (ImportError, OSError):
 
 Pairs = tuple[Indices, Indices]
 
+# Work is done in chunks of about these sizes, which bounds the memory and the delay of a cancel.
 CHUNK_PAIRS = 250_000
 CHUNK_QUERIES = 10_000
 SAMPLE_QUERIES = 500
 SAMPLE_POINTS = 100_000
+"""`estimate_pairs` samples at most SAMPLE_QUERIES centres and this many points."""
 
 BUNDLE_SIZE = 8
+"""The number of nearby points that share one box in the R-tree."""
 CHUNK_BUNDLE_PAIRS = 4096
 
 
 class BoxIndex:
-    """Boxes are rows of least x, least y, greatest x and greatest y."""
+    """An R-tree of boxes, each given as a row (xmin, ymin, xmax, ymax)."""
 
     def __init__(self, boxes: Floats) -> None:
         self._size = len(boxes)
@@ -39,7 +42,7 @@ class BoxIndex:
             self._tree = _RTree(boxes) if _has_bulk_rtree() else _STRTree(boxes)
 
     def query(self, boxes: Floats, monitor: Monitor | None = None) -> Iterator[Pairs]:
-        """Each given box with each indexed box that it meets, in chunks small enough to cancel between."""
+        """Yield, in chunks, the indices of each given box and of each indexed box that it intersects."""
         if not self._size or not len(boxes):
             return
         monitor = monitor or Monitor()
@@ -93,7 +96,7 @@ class _STRTree:
         expected = self._tree.query(_diagonals(trial)).shape[1] / len(trial) * len(boxes)
         count = min(len(boxes), 1 + int(max(expected / CHUNK_PAIRS, len(boxes) / CHUNK_QUERIES)))
         for chunk in range(count):
-            # Every chunk draws from the whole list, so that none falls wholly in a crowded place.
+            # Each chunk takes every n-th box, so that none falls wholly in a dense area.
             asked, found = self._tree.query(_diagonals(boxes[chunk::count]))
             yield (chunk + 1) / count, chunk + asked * count, found
 
@@ -103,7 +106,7 @@ def _corners(boxes: Floats) -> tuple[Floats, Floats]:
 
 
 def _diagonals(boxes: Floats) -> Any:
-    """The cheapest geometries with these bounds."""
+    """Return each box's diagonal, which is the cheapest geometry that has the box as its bounds."""
     return shapely.linestrings(boxes.reshape(-1, 2, 2))
 
 
@@ -121,7 +124,7 @@ def join_pairs(chunks: Sequence[Pairs]) -> Pairs:
 
 
 def estimate_pairs(centres: Floats, radii: Floats, points: Floats) -> float:
-    """About how many pairs there are of a centre and a point within its radius, from a sample of each."""
+    """Estimate from samples the number of pairs of a centre and a point within its radius."""
     if not len(centres) or not len(points):
         return 0.0
     asked, held = sample(len(centres), SAMPLE_QUERIES), sample(len(points), SAMPLE_POINTS, seed=1)
@@ -130,7 +133,7 @@ def estimate_pairs(centres: Floats, radii: Floats, points: Floats) -> float:
 
 
 def close_pairs(centres: Floats, radii: Floats, points: Floats, monitor: Monitor | None) -> Iterator[Pairs]:
-    """Each centre with each point within its radius, in chunks."""
+    """Yield, in chunks, the indices of each centre and of each point within its radius."""
     if len(centres) and len(points):
         around, bare = _Bundles(centres, radii), _Bundles(points, np.zeros(len(points)))
         for asked, found in BoxIndex(around.boxes(around.radii)).query(bare.boxes(0.0), monitor):
@@ -138,7 +141,7 @@ def close_pairs(centres: Floats, radii: Floats, points: Floats, monitor: Monitor
 
 
 def close_pairs_among(points: Floats, radii: Floats, monitor: Monitor | None) -> Iterator[Pairs]:
-    """Every two points within each other's radius, once; and some where only one is. In chunks."""
+    """Yield once each pair of points within both their radii, and some pairs that are within only one."""
     if len(points):
         bundles = _Bundles(points, radii)
         for asked, found in BoxIndex(bundles.boxes(0.0)).query(bundles.boxes(bundles.radii), monitor):
@@ -149,7 +152,11 @@ def close_pairs_among(points: Floats, radii: Floats, monitor: Monitor | None) ->
 
 
 class _Bundles:
-    """Each array has a row a bundle. A bundle that is not full has NaN for the points that it lacks."""
+    """Nearby points in bundles, by sort-tile-recursive packing. Each array has a NaN-padded row per bundle.
+
+    The R-tree pairs the bundles and numpy compares their points, which is several times faster than one query
+    for each point.
+    """
 
     def __init__(self, points: Floats, radii: Floats) -> None:
         count = len(points)
@@ -168,7 +175,7 @@ class _Bundles:
     def pairs(
         self, ours: Indices, other: _Bundles, theirs: Indices, monitor: Monitor | None
     ) -> Iterator[Pairs]:
-        """The points of each of our bundles, with those of its partner that are within their radius."""
+        """Yield the close pairs of points between bundle `ours[i]` and bundle `theirs[i]` of `other`."""
         for start in range(0, len(ours), CHUNK_BUNDLE_PAIRS):
             (monitor or Monitor()).raise_if_cancelled()
             here, there = ours[start : start + CHUNK_BUNDLE_PAIRS], theirs[start : start + CHUNK_BUNDLE_PAIRS]
