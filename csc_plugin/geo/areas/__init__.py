@@ -1,1 +1,1 @@
-"""Exact geometry of points, lines and areas against true circles. Start at `region.py`."""
+"""Exact coverage of points, lines and areas by true circles. Start at `region.py`."""

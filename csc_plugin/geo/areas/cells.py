@@ -1,4 +1,4 @@
-"""The cells into which disks cut a region: within one cell, every point lies in the same disks."""
+"""The arrangement of the disks within a region. All the points of one cell lie in the same set of disks."""
 
 from __future__ import annotations
 
@@ -14,14 +14,15 @@ from .region import Region
 
 SAMPLED_CIRCLES = 40
 PART_KEY = np.uint64(0x9E3779B97F4A7C15)
+"""An odd multiplier (2^64 over the golden ratio) that mixes a part's index into a key."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The region's boundary and the rims that run through it, cut at every crossing.
+    """The cells, stored as the region's boundary and the circles through it, cut at every crossing.
 
-    A stretch of the boundary has a cell on one side; a stretch of a rim parts two cells, and its depth
-    and key are those of the outer one. Cells that lie in the same disks count as one.
+    A stretch of the boundary has a cell on one side. A stretch of a circle (a rim) separates two cells, and
+    has the depth and key of the outer one. Cells that lie in the same set of disks count as one.
     """
 
     region: Region
@@ -29,7 +30,7 @@ class Cells:
     stretches: Stretches
     on_rim: Mask
     inner_keys: Keys
-    """Per stretch on a rim, the key of the cell inside it."""
+    """The key of the cell on the inner side of each stretch of a rim."""
 
     @classmethod
     def of(cls, region: Region, disks: Disks) -> Cells:
@@ -41,9 +42,10 @@ class Cells:
         return cls(region, curves, found, on_rim, found.keys[on_rim] + own_keys)
 
     def hardest(self, depth: int = 1, per_part: bool = False) -> Curves:
-        """A point in each cell that is hardest to cover: put `depth` disks on these, and all cells have them.
+        """Return a point in each coverable cell that is not dominated. Covering these covers all cells.
 
-        A cell is left out when it lies in all the disks of a neighbour, and that one lies in `depth` or more.
+        A cell is dominated if it lies in all the disks of a neighbour that itself lies in `depth` or more.
+        With `per_part`, the cells of different target parts are kept apart.
         """
         found, owners = self.stretches, self.curves.owners[self.stretches.curves]
         salts = owners.astype(np.uint64) * PART_KEY * np.uint64(per_part)
@@ -64,11 +66,11 @@ class Cells:
         return Curves.points(self._points(places[chosen], lifts[chosen]), owners[places[chosen]])
 
     def weighed(self, densities: Floats) -> tuple[Floats, Floats]:
-        """A point in each cell that lies in any disk, and the cell's size times the density of its parts."""
+        """Return a point in each cell that is in any disk, and the cell's size weighted by `densities`."""
         found = self.stretches
         pieces = self.curves.cut(found.curves, found.starts, found.ends)
         amounts = self.region.charted.contributions(pieces) * densities[pieces.owners]
-        # A rim runs anticlockwise, so what it adds to the cell inside, it takes from the cell outside.
+        # A rim runs anticlockwise, so its swept area is added to the inner cell and taken from the outer.
         amounts = np.concatenate([np.where(self.on_rim, -amounts, amounts), amounts[self.on_rim]])
         keys = np.concatenate([found.keys, self.inner_keys])
         places, lifts = self._sides()
@@ -78,13 +80,13 @@ class Cells:
         return self._points(places[chosen[real]], lifts[chosen[real]]), weights[real]
 
     def _sides(self) -> tuple[Indices, Floats]:
-        """For all outer sides, then all inner sides: the stretch, and the step from it into the cell."""
+        """List the stretches' outer sides, then the inner ones, each with a radial step into its cell."""
         rims = np.flatnonzero(self.on_rim)
         places = np.concatenate([np.arange(len(self.on_rim)), rims])
         return places, np.concatenate([HAIR * self.on_rim, np.full(len(rims), -HAIR)])
 
     def _longest(self, keys: Keys, places: Indices) -> tuple[Indices, Indices]:
-        """Per distinct key, its longest stretch, which is safely in the cell; and each key's number."""
+        """Return the longest side of each distinct key, which is safest to sample, and each side's cell."""
         found = self.stretches
         lengths = (self.curves.lengths[found.curves] * (found.ends - found.starts))[places]
         self.region.charted.monitor.raise_if_cancelled()
@@ -101,7 +103,7 @@ class Cells:
 
 
 def estimate_work(region: Region, disks: Disks) -> float:
-    """About how many pairs of a curve and a disk `Cells.of` would look at."""
+    """Estimate the number of pairs of a curve and a disk that `Cells.of` would examine."""
     few = evenly(len(disks), SAMPLED_CIRCLES)
     rims = region.arcs_inside(disks[few].circles())
     inner = disks.estimate_pairs(*rims.balls()) * len(disks) / max(len(few), 1)
@@ -109,6 +111,6 @@ def estimate_work(region: Region, disks: Disks) -> float:
 
 
 def _is_in(keys: Keys, others: Keys) -> Mask:
-    """Quicker than np.isin for millions of wide integers, as long as `keys` ascend."""
+    """Do the same as np.isin, but faster for millions of 64-bit keys if `keys` is sorted."""
     others = np.sort(others)
     return np.searchsorted(others, keys, "left") < np.searchsorted(others, keys, "right")

@@ -20,16 +20,18 @@ from .curves import TURN, Curves, chords, ends_of, order_along
 from .disks import Disks
 
 RIM_POINTS = 12
+"""The number of points of a geodesic circle that are projected to find its circle on the chart."""
 ANTIPODE_MARGIN_METRES = 200_000.0
-"""Metres between the data and the one point of the globe that a stereographic map cannot show."""
+"""The least distance from any disk to the antipode of the chart's centre, which projects to infinity."""
 
 POINT, LINE, AREA = 0, 1, 2
 ARCS_AT_ONCE = 2_000
 END_SLACK = 1e-9
+"""A crossing counts if it is within this share of an edge's length beyond its end. It also pads boxes."""
 
 
 class Chart:
-    """A projected space, moved so that the sites lie near the origin, where floats are finest."""
+    """The chart of a projected space. It moves the sites near the origin, where floats are most precise."""
 
     def __init__(self, space: Space, sites: Floats) -> None:
         self.space = space
@@ -39,36 +41,39 @@ class Chart:
         return xy - self._origin
 
     def restore(self, shapes: Shapes) -> Shapes:
-        """Shapes on the chart, in the coordinates of the space."""
+        """Transform shapes from the chart back to the coordinates of the space."""
         return shapely.transform(shapes, lambda xy: xy + self._origin)
 
     def disks(self, xy: Floats, ranges: Floats, monitor: Monitor) -> Disks:
         return Disks(self.place(xy), self.space.with_tolerance(ranges), monitor)
 
     def scales(self, points: Floats) -> Floats:
-        """Metres on the ground for one unit of the chart, at each point."""
+        """Return the metres on the ground for one unit of the chart, at each point."""
         return np.ones(len(points))
 
     def equal_area(self, points: Floats) -> Floats:
-        """The points on a plane whose areas are true."""
+        """Transform points from the chart to an equal-area projection."""
         return points
 
     def bulges(self, curves: Curves) -> Floats:
-        """The area between each curve and its chord, on the plane of `equal_area`."""
+        """Return the area between each curve and its chord, in the equal-area projection."""
         return curves.bulges
 
     def lengths(self, curves: Curves) -> Floats:
         return curves.lengths
 
     def swept(self, curves: Curves, pivots: Floats) -> Floats:
-        """The signed area that each curve sweeps about its pivot. Around a boundary they sum to its area."""
+        """Return the signed area that each curve sweeps about its pivot.
+
+        By Green's theorem, the sum over a closed boundary with one pivot is the area inside it.
+        """
         pivots = self.equal_area(pivots)
         starts, ends = self.equal_area(curves.at(0.0)) - pivots, self.equal_area(curves.at(1.0)) - pivots
         return curves.sides * (crosses(starts, ends) / 2 + self.bulges(curves))
 
 
 class StereographicChart(Chart):
-    """The globe on the one kind of map that keeps a circle a circle, with another size and centre."""
+    """The chart of the globe. A stereographic projection maps circles to circles, but moves their centres."""
 
     def __init__(self, space: Space, centre: Floats) -> None:
         self.space = space
@@ -84,13 +89,13 @@ class StereographicChart(Chart):
     def restore(self, shapes: Shapes) -> Shapes:
         points, owners = shapely.get_coordinates(shapes, return_index=True)
         lonlat = self._lonlat(points)
-        # A shape that crosses the antimeridian runs on past 180 degrees.
+        # A shape that crosses the antimeridian continues past 180 degrees.
         unbroken = np.cumsum(short_way(np.diff(lonlat[:, 0], prepend=0.0)))
         lonlat[:, 0] = unbroken + (lonlat[:, 0] - unbroken)[np.searchsorted(owners, owners)]
         return shapely.set_coordinates(shapes.copy(), lonlat)
 
     def disks(self, xy: Floats, ranges: Floats, monitor: Monitor) -> Disks:
-        # The ellipsoid bends a circle by under a millionth of a 150 km range: take the one that fits inside.
+        # The ellipsoid distorts a circle by under a millionth at 150 km, so the inscribed circle is used.
         radii = self.space.with_tolerance(ranges)
         rim = [
             self.place(self.space.from_local(xy, np.outer(radii, [np.cos(angle), np.sin(angle)])))
@@ -118,7 +123,7 @@ class StereographicChart(Chart):
 
 
 def chart_of(space: Space, sites: Floats, ranges: Floats, shapes: Shapes) -> Chart:
-    """A chart that shows the disks of all the sites, and all the shapes."""
+    """Choose a chart on which the disks of all the sites, and all the shapes, are finite."""
     if not isinstance(space, Globe):
         return Chart(space, sites)
     elsewhere = geographic(np.random.default_rng(0).normal(size=(100, 3)))
@@ -141,7 +146,7 @@ def _circumcentres(first: Floats, second: Floats, third: Floats) -> Floats:
 
 
 class ChartedTargets:
-    """Arrays run over the parts. All coordinates are the chart's."""
+    """The targets on a chart, split into single points, lines and polygons. Arrays are indexed by part."""
 
     def __init__(self, shapes: Shapes, chart: Chart, monitor: Monitor) -> None:
         self.chart, self.monitor, self.target_count = chart, monitor, len(shapes)
@@ -163,7 +168,7 @@ class ChartedTargets:
         return len(self.parts)
 
     def contributions(self, boundary: Curves) -> Floats:
-        """What each curve adds to the size of what it bounds: a count, a length or an area on the ground."""
+        """Return what each curve adds to its part's size: 1, its length, or the area that it sweeps."""
         dimensions = self.dimensions[boundary.owners]
         amounts = np.ones(len(boundary))
         lines, rings = dimensions == LINE, dimensions == AREA
@@ -172,14 +177,14 @@ class ChartedTargets:
         return amounts
 
     def measure(self, boundary: Curves) -> Floats:
-        """Per part, the size of what the curves bound in it."""
+        """Return for each part the count, length or area that the curves bound in it."""
         return np.maximum(sums(boundary.owners, self.contributions(boundary), len(self)), 0.0)
 
     def per_target(self, amounts: Floats | Mask) -> Floats:
         return sums(self.targets, amounts, self.target_count)
 
     def points_inside(self, xy: Floats, parts: Mask) -> Curves:
-        """Each point once for every polygon among `parts` that holds it."""
+        """Return each point once for every polygon among `parts` that contains it, with that as its owner."""
         found = [Curves.points(xy[:0], np.empty(0, int))]
         for points, owners in self._polygons_near(np.hstack([xy, xy]), parts):
             inside = self._contains(owners, xy[points])
@@ -187,7 +192,7 @@ class ChartedTargets:
         return Curves.join(*found)
 
     def arcs_inside(self, arcs: Curves, parts: Mask) -> Curves:
-        """The stretches of the arcs inside each polygon among `parts`, which becomes their owner."""
+        """Clip the arcs to each polygon among `parts`, which becomes the owner of the stretches in it."""
         if not parts[self._polygons].any():
             return arcs[:0]
         firsts = range(0, len(arcs), ARCS_AT_ONCE)
@@ -207,7 +212,7 @@ class ChartedTargets:
         return pieces[self._contains(pieces.owners, pieces.at(0.5))]
 
     def _contains(self, parts: Indices, xy: Floats) -> Mask:
-        # Not `contains_xy`, which crashes a QGIS whose GEOS is older than the one in shapely's wheel.
+        # `contains_xy` would crash a QGIS whose GEOS is older than the one in shapely's wheel.
         return shapely.contains(self.parts[parts], shapely.points(xy))
 
     def _polygons_near(self, boxes: Floats, parts: Mask) -> Iterator[tuple[Indices, Indices]]:
@@ -219,7 +224,7 @@ class ChartedTargets:
     def _crossings(
         self, arcs: Curves, boxes: Floats, parts: Mask
     ) -> Iterator[tuple[Indices, Indices, Floats]]:
-        """Each arc, polygon and place along the arc where the two meet. A cut too many does no harm."""
+        """Yield the arc, the polygon and the arc's t wherever an arc crosses an edge. Extras do no harm."""
         borders = self._borders
         for near, edges in self._border_index.query(boxes, self.monitor):
             wanted = parts[borders.owners[edges]]
@@ -235,9 +240,9 @@ class ChartedTargets:
 
 
 def _single_parts(shapes: Shapes) -> tuple[Shapes, Indices]:
-    """Every point, line and polygon, with the number of the shape that it is from."""
+    """Return every single point, line and polygon, and the index of the shape that it is from."""
     parts = np.array(shapes, dtype=object)
-    # The members of a collection may overlap, and the ground that they share counts once.
+    # The members of a collection may overlap, so they are united to count shared ground once.
     for place in np.flatnonzero(shapely.get_type_id(parts) == shapely.GeometryType.GEOMETRYCOLLECTION):
         parts[place] = shapely.union_all(shapely.get_parts(parts[place]))
     return explode(parts)

@@ -1,4 +1,4 @@
-"""Straight segments and circular arcs, held side by side in arrays."""
+"""Straight segments and circular arcs, stored together as parallel arrays."""
 
 from __future__ import annotations
 
@@ -15,22 +15,23 @@ TURN = 2 * np.pi
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Each curve runs from t = 0 to t = 1. A segment has no radius; a point is a segment of no length."""
+    """Each curve runs from t = 0 to t = 1. A segment has radius 0, and a point is a segment of length 0."""
 
     origins: Floats
     """The start of a segment, or the centre of an arc."""
     vectors: Floats
+    """The end of a segment less its start. It is zero for an arc."""
     radii: Floats
     angles: Floats
-    """Where an arc starts."""
+    """The angle at which an arc starts, in radians."""
     turns: Floats
-    """How far it turns, always anticlockwise."""
+    """The angle that an arc spans, in radians. Arcs always run anticlockwise."""
     sides: Floats
-    """1 or -1 when it bounds an area on its left or right; 0 when it bounds none."""
+    """It is 1 if the curve bounds an area on its left, -1 if on its right, and 0 if it bounds none."""
     owners: Indices
-    """The part of a target that it belongs to."""
+    """The index of the target part that the curve belongs to."""
     disks: Indices
-    """The disk on whose rim an arc lies."""
+    """The index of the disk on whose circle an arc lies, or -1 for a segment."""
 
     @classmethod
     def segments(cls, starts: Floats, ends: Floats, sides: Floats, owners: Indices) -> Curves:
@@ -70,19 +71,19 @@ class Curves:
         return self.radii**2 * (self.turns - np.sin(self.turns)) / 2
 
     def at(self, t: Any, lift: Any = 0.0) -> Floats:
-        """The point at `t` along each curve, moved by `lift` away from the centre of an arc."""
+        """Return the point at `t` on each curve. On an arc it is moved by `lift` away from the centre."""
         angles, radii = self.angles + t * self.turns, self.radii + lift * self.are_arcs
         rim = np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])
         return self.origins + self.vectors * np.reshape(t, (-1, 1)) + rim
 
     def balls(self) -> tuple[Floats, Floats]:
-        """The centre and radius of a disk around each curve."""
+        """Return the centre and radius of a bounding circle of each curve."""
         wide = self.turns > 2
         centres = np.where(wide[:, None], self.origins, self.at(0.5))
         return centres, np.where(wide, self.radii, self.lengths / 2)
 
     def cut(self, which: Indices, starts: Floats, ends: Floats) -> Curves:
-        """The stretch from `starts` to `ends` of each curve named."""
+        """For each i, return the stretch of curve `which[i]` from t = `starts[i]` to t = `ends[i]`."""
         whole, spans = self[which], ends - starts
         return replace(
             whole,
@@ -93,14 +94,17 @@ class Curves:
         )
 
     def split(self, counts: Any) -> tuple[Curves, Indices]:
-        """Each curve in its count of equal stretches, rounded up, and the curve that each came from."""
+        """Split each curve into ceil(counts) equal stretches. Return them, and the curve of each."""
         counts = np.maximum(np.ceil(np.broadcast_to(counts, len(self))), 1).astype(int)
         which, steps = runs(counts)
         return self.cut(which, steps / counts[which], (steps + 1) / counts[which]), which
 
 
 def chords(starts: Floats, vectors: Floats, centres: Floats, radii: Floats) -> tuple[Floats, Floats]:
-    """Where the line of each segment enters and leaves its disk; NaN if it misses. A point is in or out."""
+    """Return the t at which each segment's line enters and leaves its disk, or NaN if it misses.
+
+    A segment of length 0 gives 0 and 1 if it is in the disk.
+    """
     offsets, lengths = centres - starts, norms(vectors)
     with np.errstate(divide="ignore", invalid="ignore"):
         along, across = dots(offsets, vectors) / lengths, crosses(offsets, vectors) / lengths
@@ -111,14 +115,14 @@ def chords(starts: Floats, vectors: Floats, centres: Floats, radii: Floats) -> t
 
 
 def order_along(curves: Indices, at: Floats) -> Indices:
-    """The order of cuts by curve, then along the curve."""
+    """Return the order that sorts cuts by their curve, and then by their position `at` along it."""
     by_place = np.argsort(at)
-    small = curves[by_place].astype(np.min_scalar_type(int(curves.max(initial=0))))  # sorts by radix
+    small = curves[by_place].astype(np.min_scalar_type(int(curves.max(initial=0))))  # for radix sort
     return by_place[np.argsort(small, kind="stable")]
 
 
 def ends_of(curves: Indices, starts: Floats) -> Floats:
-    """Where each stretch ends, given the sorted starts of all stretches of each curve."""
+    """Return where each stretch ends: at the next start on its curve, or at 1. The input must be sorted."""
     ends = np.ones(len(starts))
     ends[:-1] = np.where(curves[1:] == curves[:-1], starts[1:], 1.0)
     return ends

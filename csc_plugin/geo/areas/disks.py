@@ -18,14 +18,16 @@ from ...monitor import Monitor
 from ..arrays import evenly, norms
 from .curves import TURN, Curves, chords, ends_of, order_along
 
+# Searches run in batches of these sizes, and a number of pairs is estimated from SAMPLED_POINTS points.
 PAIRS_AT_ONCE = 400_000
 POINTS_AT_ONCE = 2_000
 SAMPLED_POINTS = 150
 
 HAIR = 2e-8
-"""Metres: more than rounding moves a point, and less than the slack that every range is given."""
+"""A distance in metres that is larger than rounding error, but smaller than the tolerance on every range."""
 
 Keys = NDArray[np.uint64]
+"""Each disk has a random 64-bit key. The sum of their keys is a hash of a set of disks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,7 @@ class Disks:
     centres: Floats
     radii: Floats
     monitor: Monitor
-    """Asked between batches of work whether the user has cancelled."""
+    """It is asked between batches whether the user has cancelled."""
 
     def __len__(self) -> int:
         return len(self.radii)
@@ -53,21 +55,25 @@ class Disks:
 
     @cached_property
     def _tree(self) -> cKDTree:
-        # Raised this high above the plane, a centre is within `largest` of just the points of its own disk.
+        # Each centre is lifted to the height sqrt(R^2 - r^2), where R is the largest radius. A point of the
+        # plane is then within R of it exactly if it is in the disk, so one k-d tree serves all radii.
         heights = np.sqrt(self.largest**2 - self.radii**2)
         return cKDTree(np.column_stack([self.centres, heights]))
 
     def nearest(self, points: Floats, count: int) -> Indices:
-        """Per point, the `count` disks that hold it most deeply, or miss it least."""
+        """Return for each point the `count` disks with the least power, which is distance^2 - radius^2."""
         ranks = list(range(1, min(count, len(self)) + 1))
         return self._tree.query(_on_the_plane(points), k=ranks)[1]
 
     def crowd(self, points: Floats, pads: Floats, count: int) -> Any:
-        """Per point, whether `count` disks or more may come within its pad."""
+        """Mark the points that may have `count` or more disks within `pads`. It errs towards marking."""
         return self._tree.query(_on_the_plane(points), k=[count])[0][:, 0] <= self.largest + pads
 
     def near(self, points: Floats, pads: Any = 0.0) -> Iterator[tuple[Indices, Indices, Indices]]:
-        """Batches of points, each with its pairs of a place in the batch and a disk within that pad."""
+        """Find the disks within `pads` of each point, in batches.
+
+        Each batch is the indices of its points, then for each pair an index into those, and the disk.
+        """
         pads = np.broadcast_to(pads, len(points))
         queries, limits = _on_the_plane(points), (self.largest + pads) * (1 + 1e-9)
         for batch in self._batches(points, pads):
@@ -87,14 +93,14 @@ class Disks:
             yield from np.array_split(block, min(1 + int(pairs / PAIRS_AT_ONCE), len(block)))
 
     def covers(self, points: Floats, pads: Any = 0.0) -> Matrix:
-        """Disks by points: whether the disk comes within the pad of the point."""
+        """Return a disks-by-points matrix, true where the disk comes within `pads` of the point."""
         blocks = [Matrix((0, len(self)), dtype=bool)]
         for batch, places, disks in self.near(points, pads):
             blocks.append(pairs_matrix(places, disks, (len(batch), len(self))))
         return sparse.vstack(blocks, format="csr").T.tocsr()
 
     def estimate_pairs(self, points: Floats, pads: Any = 0.0) -> float:
-        """About how many pairs `near` would look at."""
+        """Estimate the number of pairs that `near` would examine."""
         few = evenly(len(points), SAMPLED_POINTS)
         limits = self.largest + np.broadcast_to(pads, len(points))[few]
         counts = self._tree.query_ball_point(_on_the_plane(points[few]), limits, return_length=True)
@@ -106,7 +112,7 @@ def _on_the_plane(points: Floats) -> Floats:
 
 
 class Spans(NamedTuple):
-    """Stretches of curves that lie in disks. `pairs` names the pair of curve and disk that each is of."""
+    """Stretches of curves that lie inside disks. `pairs` gives each one's index among the pairs tested."""
 
     pairs: Indices
     starts: Floats
@@ -114,15 +120,15 @@ class Spans(NamedTuple):
 
 
 class Stretches(NamedTuple):
-    """Curves cut wherever they cross a rim, in order along each curve."""
+    """Curves cut wherever they cross a disk's circle, in order along each curve."""
 
     curves: Indices
     starts: Floats
     ends: Floats
     depths: Indices
-    """How many disks hold the stretch, not counting the one whose rim it is."""
+    """The number of disks that contain the stretch. An arc's own disk is not counted."""
     keys: Keys
-    """The sum of those disks' keys: equal for equal sets of disks."""
+    """The sum of the keys of those disks, which identifies the set."""
 
 
 def disk_keys(count: int) -> Keys:
@@ -130,7 +136,7 @@ def disk_keys(count: int) -> Keys:
 
 
 def sweep(curves: Curves, disks: Disks) -> Iterator[Stretches]:
-    """Every curve, cut at every rim that it crosses, in batches."""
+    """Cut every curve at every circle that it crosses, and yield the stretches in batches."""
     keys = disk_keys(len(disks))
     for batch, places, near in disks.near(*curves.balls()):
         pairs, starts, ends = spans(curves, batch[places], disks, near)
@@ -139,7 +145,7 @@ def sweep(curves: Curves, disks: Disks) -> Iterator[Stretches]:
 
 
 def spans(curves: Curves, which: Indices, disks: Disks, near: Indices) -> Spans:
-    """For each pair of a curve `which` and a disk `near`, the stretches of the curve in the disk."""
+    """For each i, find the stretches of curve `which[i]` that lie inside disk `near[i]`."""
     bent = curves.radii[which] > 0
     straight, arcs = np.flatnonzero(~bent), np.flatnonzero(bent)
     lines, crossed = which[straight], near[straight]
@@ -148,7 +154,7 @@ def spans(curves: Curves, which: Indices, disks: Disks, near: Indices) -> Spans:
     )
     first, last = _arc_angles(curves, which[arcs], disks, near[arcs])
     turns = curves.turns[which[arcs]]
-    # An arc may start inside the disk, leave it and enter it again: that is the same span, a turn earlier.
+    # An arc may start inside the disk, leave and re-enter, so each span is also tried one turn earlier.
     starts = np.maximum(np.concatenate([enters, first / turns, (first - TURN) / turns]), 0)
     ends = np.minimum(np.concatenate([leaves, last / turns, (last - TURN) / turns]), 1)
     real = starts < ends
@@ -156,12 +162,12 @@ def spans(curves: Curves, which: Indices, disks: Disks, near: Indices) -> Spans:
 
 
 def _arc_angles(curves: Curves, which: Indices, disks: Disks, near: Indices) -> tuple[Floats, Floats]:
-    """The angles, from the start of each arc, at which its circle enters and leaves the disk."""
+    """Return the angles, measured from each arc's start, at which its circle enters and leaves the disk."""
     offsets = disks.centres[near] - curves.origins[which]
     apart, own, other = norms(offsets), curves.radii[which], disks.radii[near]
     with np.errstate(divide="ignore", invalid="ignore"):
         cosines = ((own - other) * (own + other) + apart**2) / (2 * own * apart)
-    # Of equal disks in one place, the earlier holds the rim of the later, as if it were a little larger.
+    # Of two identical disks, the earlier is taken to contain the circle of the later, to break the tie.
     identical = (apart == 0) & (own == other)
     cosines[identical] = np.where(near[identical] < curves.disks[which[identical]], -1, 1)
     half = np.arccos(np.clip(cosines, -1, 1))
@@ -171,7 +177,7 @@ def _arc_angles(curves: Curves, which: Indices, disks: Disks, near: Indices) -> 
 
 
 def _stretches(count: int, curves: Indices, starts: Floats, ends: Floats, keys: Keys) -> Stretches:
-    """Sort the ends of the spans along each curve, and keep a running count and sum of keys."""
+    """Sort the spans' ends along each curve, and keep a running count of disks and a running sum of keys."""
     entered, left = starts > 0, ends < 1
     opening_depths = np.bincount(curves[~entered], minlength=count)
     opening_keys = np.zeros(count, np.uint64)
@@ -191,5 +197,6 @@ def _stretches(count: int, curves: Indices, starts: Floats, ends: Floats, keys: 
 
 
 def _running_totals(steps: NDArray, opening: Indices) -> NDArray:
+    """Return cumulative sums that restart on each curve. `opening` is the first step of each step's curve."""
     totals = np.cumsum(steps)
     return totals - (totals - steps)[opening]

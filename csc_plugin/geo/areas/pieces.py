@@ -1,4 +1,4 @@
-"""A region as separate shapes for the map, each with its true size."""
+"""Turns a region's boundary into separate shapes for the map, each with its exact size."""
 
 from __future__ import annotations
 
@@ -17,19 +17,20 @@ from .curves import Curves
 from .region import Region
 
 DRAWN_TURN = np.radians(2)
+"""Arcs are drawn as chords that each span at most this angle."""
 JOIN_METRES = 1e-8
-"""Ends closer than this many metres are one corner."""
+"""Ends of curves that are closer than this are the same corner."""
 
 
 class Pieces(NamedTuple):
     shapes: Shapes
-    """On the chart. Arcs are drawn as chords, but corners are exact."""
+    """They are in the chart's coordinates. Arcs are drawn as chords, but corners are exact."""
     parts: Indices
     sizes: Floats
 
 
 def pieces_of(region: Region) -> Pieces:
-    """Every connected piece of the region, in the order of the parts."""
+    """Return every connected piece of the region, in the order of the target parts."""
     charted, boundary = region.charted, region.boundary
     dimensions = charted.dimensions[boundary.owners]
     points = boundary[dimensions == POINT]
@@ -56,7 +57,7 @@ def _areas(charted: ChartedTargets, boundary: Curves) -> Pieces:
     starts, ends = boundary.at(backwards), boundary.at(1 - backwards)
     order, loops = _chains(_successors(starts, ends, boundary.owners, closed=True))
     boundary, firsts = boundary[order], np.flatnonzero(np.diff(loops, prepend=-1))
-    # About a corner of its own, the area of even a tiny ring keeps its sign.
+    # Each ring's pivot is one of its own corners, so that rounding cannot flip a tiny area's sign.
     areas = sums(loops, charted.chart.swept(boundary, starts[order[firsts]][loops]))
     rings, owners = _rings(boundary, loops), boundary.owners[firsts]
     shells = _shells(rings, owners, areas)
@@ -67,7 +68,7 @@ def _areas(charted: ChartedTargets, boundary: Curves) -> Pieces:
 
 
 def _successors(starts: Floats, ends: Floats, owners: Indices, closed: bool) -> Indices:
-    """Per curve, one of the same owner that starts where it ends, or -1. No two have the same successor."""
+    """For each curve, find one of the same owner that starts where it ends, or -1. None is used twice."""
     count = len(owners)
     tips = np.column_stack([np.vstack([starts, ends]), np.tile(owners, 2)])
     close = cKDTree(tips).query_pairs(JOIN_METRES, output_type="ndarray")
@@ -78,7 +79,7 @@ def _successors(starts: Floats, ends: Floats, owners: Indices, closed: bool) -> 
     successors = np.full(count, -1)
     successors[before] = after
     if closed:
-        # Where circles graze each other, rounding moves a corner further than JOINT.
+        # Where circles nearly touch, rounding can exceed JOIN_METRES, so the nearest free start is taken.
         free = np.setdiff1d(np.arange(count), after)
         for curve in np.flatnonzero(successors < 0):
             own = free[owners[free] == owners[curve]]
@@ -88,12 +89,12 @@ def _successors(starts: Floats, ends: Floats, owners: Indices, closed: bool) -> 
 
 
 def _occurrence_keys(labels: Indices) -> Indices:
-    """A distinct number for the first, second and later times that each label occurs."""
+    """Return a distinct key for each pair of a label and its occurrence (first, second and so on)."""
     return ranks(labels, labels) * 2 * len(labels) + labels
 
 
 def _chains(successors: Indices) -> tuple[Indices, Indices]:
-    """The curves in order along their paths and loops, and the number of the chain that each is in."""
+    """Return the curves in order along their paths and loops, and the number of each one's path or loop."""
     heads = np.setdiff1d(np.arange(len(successors)), successors)
     following, unseen = successors.tolist(), [True] * len(successors) + [False]
     order, firsts = [], []
@@ -117,7 +118,7 @@ def _rings(boundary: Curves, loops: Indices) -> Shapes:
 
 
 def _shells(rings: Shapes, owners: Indices, areas: Floats) -> Indices:
-    """Per ring, the outer ring of its piece: for a hole, the smallest around it."""
+    """Return each ring's exterior ring: itself, or for a hole the smallest ring around it."""
     shells = np.arange(len(rings))
     outer, holes = np.flatnonzero(areas >= 0), np.flatnonzero(areas < 0)
     inner_points = shapely.point_on_surface(shapely.polygons(rings[holes]))
@@ -130,7 +131,7 @@ def _shells(rings: Shapes, owners: Indices, areas: Floats) -> Indices:
 
 
 def _valid(polygons: Shapes) -> Shapes:
-    """Chords can cross where their arcs only come close."""
+    """Repair the polygons that became invalid because chords cross where their arcs only come close."""
     for place in np.flatnonzero(~shapely.is_valid(polygons)):
         parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(polygons[place])))
         areas = parts[shapely.get_dimensions(parts) == AREA]

@@ -13,19 +13,23 @@ from .curves import Curves, ends_of
 from .disks import Disks, spans, sweep
 
 CROWDED_DISKS = 24
+"""A curve is halved before it is swept if this many disks, times the depth, may be near it."""
 MOST_HALVINGS = 12
 CURVES_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """Covers that limit one region must share no circle: grow one of them by a hair."""
+    """The part of the targets that is inside some covers and outside others.
+
+    No two of those covers may share a circle. Where they would, grow the disks of one by HAIR.
+    """
 
     charted: ChartedTargets
     boundary: Curves
-    """Its points, the stretches of its lines, and the edges and arcs around its areas."""
+    """The region's points, the stretches of its lines, and the edges and arcs around its areas."""
     limits: tuple[tuple[Cover, bool], ...] = ()
-    """Each cover that cut it, and whether the inside was kept."""
+    """Each cover that has cut the region, and whether the inside of that cover was kept."""
 
     @classmethod
     def of(cls, charted: ChartedTargets) -> Region:
@@ -33,12 +37,12 @@ class Region:
 
     @property
     def parts(self) -> Mask:
-        """The parts of which anything is left. However small that is, it has a boundary."""
+        """Marks the target parts of which anything is in the region, however small."""
         return mask_of(self.boundary.owners, len(self.charted))
 
     @property
     def sizes(self) -> Floats:
-        """Per part, the count, length or area that is left."""
+        """The count, length or area of each target part that is in the region."""
         return np.minimum(self.charted.measure(self.boundary), self.charted.sizes)
 
     def only(self, parts: Mask) -> Region:
@@ -51,11 +55,11 @@ class Region:
         return self._cut(cover, inside=False)
 
     def arcs_inside(self, arcs: Curves) -> Curves:
-        """The stretches of the arcs that run through its areas, each owned by the part that it is in."""
+        """Clip the arcs to the region's areas. Each stretch is owned by the target part that it is in."""
         return self._within_limits(self.charted.arcs_inside(arcs, self.parts))
 
     def points_inside(self, xy: Floats) -> Curves:
-        """The points that lie in its areas, each owned by the part that it is in."""
+        """Return the points that lie in the region's areas, each owned by the target part that it is in."""
         return self._within_limits(self.charted.points_inside(xy, self.parts))
 
     def _within_limits(self, curves: Curves) -> Curves:
@@ -73,17 +77,19 @@ class Region:
 
 @dataclass(frozen=True, eq=False)
 class Cover:
+    """The set of points that lie in at least `depth` of the disks."""
+
     disks: Disks
     depth: int = 1
 
     @cached_property
     def outline(self) -> Curves:
-        """The arcs that bound it, with the cover on their left."""
+        """The arcs that bound the cover, each with the cover on its left."""
         rims = self.clip(self.disks.circles(), inside=False)
         return rims if self.depth == 1 else Cover(self.disks, self.depth - 1).clip(rims, inside=True)
 
     def clip(self, curves: Curves, inside: bool) -> Curves:
-        """The stretches of the curves that lie inside the cover, or else those outside it."""
+        """Return the stretches of the curves inside the cover, or outside it if `inside` is false."""
         if len(self.disks) < self.depth:
             return curves[:0] if inside else curves
         firsts = range(0, len(curves), CURVES_AT_ONCE)
@@ -91,8 +97,8 @@ class Cover:
         return curves[:0].join(*(piece for batch in batches for piece in self._clip(batch, inside)))
 
     def _clip(self, curves: Curves, inside: bool) -> list[Curves]:
-        # Among thousands of overlapping disks a sweep is slow. But a short curve there lies wholly in its
-        # nearest disks, so halving settles all but the curves near the outline, where the disks are few.
+        # A sweep is slow among thousands of overlapping disks. But a short curve there lies wholly in its
+        # nearest disks, so halving decides all curves except those near the outline, where disks are few.
         kept = []
         for _ in range(MOST_HALVINGS):
             self.disks.monitor.raise_if_cancelled()
@@ -108,6 +114,7 @@ class Cover:
         return kept + self._sweep(curves, inside)
 
     def _wholly_inside(self, curves: Curves) -> Mask:
+        """Mark the curves that lie wholly in each of the `depth` disks nearest to their middle."""
         nearest = self.disks.nearest(curves.at(0.5), self.depth).ravel()
         which = np.repeat(np.arange(len(curves)), self.depth)
         pairs, starts, ends = spans(curves, which, self.disks, nearest)

@@ -15,27 +15,32 @@ from .disks import Disks
 from .region import Region
 
 MOST_CELL_WORK = 3_000_000
+"""The cells are computed exactly only if that examines at most this many pairs of a curve and a disk."""
 MOST_SQUARES = 200_000
 SQUARES_PER_DISK = 600
+"""The most squares per disk, on average, in a grid that measures coverage."""
 DEMAND_PER_DISK = 200
+"""The same limit for a grid whose points must all be covered."""
 HALF_DIAGONAL = np.sqrt(0.5) * (1 + 1e-9)
 
 CHORD_TURN = 0.05
+"""In a grid, arcs are replaced by chords that each span at most this many radians."""
 CHORD_DEPTH = 1 - np.cos(CHORD_TURN / 2)
-"""Arcs count as chords, which cut at most this share of the radius off a disk."""
+"""Those chords cut at most this share of the radius off a disk."""
 NEGLIGIBLE_SHARE = 1e-10
+"""An area below this share of the largest term in its sum is rounding error."""
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The squares that a region meets."""
+    """The squares of a grid that a region meets."""
 
     centres: Floats
     side: float
     amounts: Floats
-    """Per square, the size of the region in it, times the density of its parts."""
+    """The size of the region within each square, weighted by the densities of the target parts."""
     most_amounts: Floats
-    """The same, rounded up where the chart's scale varies within a square."""
+    """An upper bound on `amounts`, which allows for the chart's scale varying within a square."""
 
     @property
     def half_diagonal(self) -> float:
@@ -50,8 +55,8 @@ class Grid:
         most_pairs: float,
         per_disk: int = SQUARES_PER_DISK,
     ) -> Grid:
-        """The finest grid that has no more pairs of a disk and a square than is asked for."""
-        # A few disks can afford far more squares each.
+        """Return about the finest grid that has at most `most_pairs` pairs of a disk and a square in it."""
+        # Fewer than 100 disks share the allowance of 100, so that a small problem gets a fine grid.
         most_pairs = min(most_pairs, per_disk * max(len(disks), 100))
         side = max(side_for(region, MOST_SQUARES / 10), disks.largest * 1e-6)
         centres, amounts = squares(region, densities, side)
@@ -69,7 +74,7 @@ class Grid:
 
 
 def corners(region: Region) -> Curves:
-    """The ends and the middle of every curve that bounds the region."""
+    """Return the two ends and the middle of every curve that bounds the region."""
     boundary = region.boundary
     return Curves.join(*(Curves.points(boundary.at(t), boundary.owners) for t in (0.0, 0.5, 1.0)))
 
@@ -77,9 +82,9 @@ def corners(region: Region) -> Curves:
 def hardest_points(
     regions: list[Region], disks: Disks, depth: int, most_pairs: float, per_part: bool = False
 ) -> tuple[Curves, bool]:
-    """Points of the regions that are hard to cover, and whether to cover them is to cover everything.
+    """Return points to cover in place of the regions, and whether covering them covers the regions.
 
-    That holds unless the disks make too many cells: the points are then spread evenly.
+    They come from `Cells.hardest`, which is exact. If there are too many cells, they are an even sample.
     """
     if sum(estimate_work(region, disks) for region in regions) <= MOST_CELL_WORK:
         points = Curves.join(*(Cells.of(region, disks).hardest(depth, per_part) for region in regions))
@@ -89,7 +94,7 @@ def hardest_points(
 
 
 def _even_sample(region: Region, disks: Disks, most_pairs: float) -> Curves:
-    """Points on a grid within the region, and one in each square that its boundary passes."""
+    """Return grid points inside the region, and a boundary point in each square that the boundary visits."""
     if not len(region.boundary):
         return region.boundary
     grid = Grid.over(region, np.ones(len(region.charted)), disks, most_pairs, DEMAND_PER_DISK)
@@ -100,7 +105,7 @@ def _even_sample(region: Region, disks: Disks, most_pairs: float) -> Curves:
 
 
 def squares(region: Region, densities: Floats, side: float) -> tuple[Floats, Floats]:
-    """The centre of each square that the region meets, and its size there times the density of its parts."""
+    """Return the centre of each square that the region meets, and the region's weighted size within it."""
     charted = region.charted
     edges = _cut_by_grid(region.boundary[densities[region.boundary.owners] > 0], side)
     if not len(edges):
@@ -111,7 +116,7 @@ def squares(region: Region, densities: Floats, side: float) -> tuple[Floats, Flo
     width = places[:, 0].max() - corner[0] + 1
     numbers = (places[:, 1] - corner[1]) * width + places[:, 0] - corner[0]
 
-    # An edge that runs down has its area on its right: the rest of its own square, and the whole row beyond.
+    # This is a scanline sum: each edge adds a signed area to its own square and to all on its right.
     drops = -edges.vectors[:, 1] * edges.sides * densities[edges.owners]
     own = drops * ((places[:, 0] + 1) * side - middles[:, 0])
     filled, areas = _fill_rows(numbers, own, drops * side, width)
@@ -127,7 +132,7 @@ def squares(region: Region, densities: Floats, side: float) -> tuple[Floats, Flo
 
 
 def side_for(region: Region, count: float) -> float:
-    """The side at which the region meets about `count` squares, not counting its single points."""
+    """Return the side of square at which the region's lines and areas meet about `count` squares."""
     dimensions = region.charted.dimensions
     area = region.sizes[dimensions == AREA].sum()
     length = region.boundary.lengths[dimensions[region.boundary.owners] >= LINE].sum()
@@ -135,6 +140,7 @@ def side_for(region: Region, count: float) -> float:
 
 
 def _cut_by_grid(boundary: Curves, side: float) -> Curves:
+    """Replace arcs by chords, and cut every edge at the grid lines, so that each lies in one square."""
     short = boundary.split(boundary.turns / CHORD_TURN)[0]
     edges = Curves.segments(short.at(0.0), short.at(1.0), short.sides, short.owners)
     cuts: list[tuple[Indices, Floats]] = [(np.arange(len(edges)), np.zeros(len(edges)))]
@@ -150,7 +156,7 @@ def _cut_by_grid(boundary: Curves, side: float) -> Curves:
 
 
 def _fill_rows(numbers: Indices, own: Floats, beyond: Floats, width: int) -> tuple[Indices, Floats]:
-    """Squares and their areas, from what each edge adds to its own square and to all on its right."""
+    """Return squares and their areas. An edge adds `own` to its square and `beyond` to all on its right."""
     edged, where = np.unique(numbers, return_inverse=True)
     own, beyond = sums(where, own), sums(where, beyond)
     carried = np.cumsum(beyond)

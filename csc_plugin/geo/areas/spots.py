@@ -15,13 +15,13 @@ from ..space.parts import explode, first_vertices, moved
 from ..space.spacing import grid_inside
 
 OUTLINE_WIDTH = 0.1
-"""The grid measures an area by itself. Its outline counts as a strip of this share of the spacing."""
+"""Spots on an area's outline weigh as a strip this share of the spacing wide, so the grid dominates."""
 ROUND_SPACINGS = np.outer(10.0 ** np.arange(-2, 8), [1, 2, 5]).ravel()
 
 
 @dataclass(frozen=True, eq=False)
 class Outlines:
-    """The simple parts of the targets, each in metres from its own first vertex."""
+    """The single parts of the targets, each in metres from its anchor, which is its first vertex."""
 
     space: Space
     shapes: Shapes
@@ -29,7 +29,7 @@ class Outlines:
     targets: Indices
     dimensions: Indices
     sizes: Floats
-    """1 for a point. A collection is measured by its areas if it has any, else by its lines."""
+    """Each part's length or area, or 1 for a point. It is 0 if its target has parts of higher dimension."""
 
     @classmethod
     def of(cls, space: Space, shapes: Shapes) -> Outlines:
@@ -41,34 +41,34 @@ class Outlines:
         return cls(space, parts, anchors, targets, dimensions, sizes * measured)
 
     def spacing_for(self, wanted: float, most_spots: int) -> float:
-        """The largest round spacing up to the wanted one, or the least above it that gives few enough."""
+        """Round `wanted` down to the series 1, 2, 5, 10, ..., then go up it until `most_spots` suffice."""
         spacings = ROUND_SPACINGS[max(0, np.searchsorted(ROUND_SPACINGS, wanted, side="right") - 1) :]
         return float(next((each for each in spacings if self.spot_count(each) <= most_spots), spacings[-1]))
 
     def spot_count(self, spacing: float) -> float:
-        """About how many spots the lines and areas get."""
+        """Estimate the number of spots on the lines and areas."""
         return float(
             shapely.length(self.shapes).sum() / spacing + shapely.area(self.shapes).sum() / spacing**2
         )
 
     def placed(self, shapes: Shapes, parts: Indices) -> Shapes:
-        """Shapes in the coordinates of the given parts, in those of the space."""
+        """Transform shapes from the local metres of the given parts to the coordinates of the space."""
         return moved(shapes, self.anchors[parts], self.space.from_local)
 
 
 @dataclass(frozen=True, eq=False)
 class Spots:
-    """In the order of their parts, and along each line."""
+    """The sample points, sorted by part, and in order along each line."""
 
     outlines: Outlines
     spacing: float
     parts: Indices
     offsets: Floats
-    """From the anchor of the part."""
+    """Each spot's position in metres from the anchor of its part."""
     amounts: Floats
-    """How much each stands for, beside the others of its part."""
+    """Each spot's weight, relative to the other spots of its part."""
     inner: Mask
-    """It is on the grid inside an area."""
+    """Marks the spots on the grid inside an area, as opposed to those on its outline."""
 
     @classmethod
     def of(cls, outlines: Outlines, spacing: float) -> Spots:
@@ -100,11 +100,11 @@ class Spots:
 
     @property
     def sizes(self) -> Floats:
-        """Those of a part add up to its length or area."""
+        """The length or area that each spot represents. Those of one part add up to the part's size."""
         return self.outlines.sizes[self.parts] * self.amounts / sums(self.parts, self.amounts)[self.parts]
 
     def pieces(self, chosen: Mask) -> tuple[Shapes, Indices, Floats]:
-        """The pieces of lines and areas that the chosen spots stand for, their parts and their sizes."""
+        """Return the pieces of lines and areas that the chosen spots represent, their parts and sizes."""
         outlines, sizes = self.outlines, self.sizes
         found: list[tuple[shapely.Geometry, int, float]] = []
         for part in np.unique(self.parts[chosen & (sizes > 0) & (outlines.dimensions[self.parts] > 0)]):
@@ -126,7 +126,7 @@ class Spots:
 
 
 def _along(lines: Shapes, spacing: float) -> tuple[Indices, Floats, Floats]:
-    """Points at even steps from end to end: the line of each, its place, and the length it stands for."""
+    """Sample lines evenly from end to end. Return each point's line, its position and its share of length."""
     lengths = shapely.length(lines)
     steps = np.maximum(np.ceil(lengths / spacing - 1e-9), 1).astype(int)
     line, step = runs(steps + 1)
@@ -141,7 +141,7 @@ def _stretches(line: shapely.LineString, lengths: Floats, chosen: Mask) -> Shape
 
 
 def _patches(area: shapely.Polygon, xy: Floats, spacing: float) -> Shapes:
-    # A spot on the outline may lie on the side of a square, and then stands for those on both sides.
+    # A spot on the outline may lie on a grid line, and then represents the squares on both sides.
     squares = np.floor(np.vstack([xy / spacing - 1e-6, xy / spacing + 1e-6])).astype(np.int64)
     patch = shapely.transform(union_of_squares(squares), lambda corners: corners * spacing)
     pieces = explode(np.array([shapely.intersection(patch, shapely.make_valid(area))]))[0]
@@ -149,7 +149,7 @@ def _patches(area: shapely.Polygon, xy: Floats, spacing: float) -> Shapes:
 
 
 def union_of_squares(squares: Indices) -> shapely.Geometry:
-    """Each row holds the least x and y of a square of side 1."""
+    """Unite unit squares, each given by the x and y of its lower left corner, into one shape."""
     if not len(squares):
         return shapely.Polygon()
     x, y = squares[np.lexsort(squares.T)].T
