@@ -31,9 +31,9 @@ def link_clearances(
     monitor: Monitor | None = None,
     dem_crs: str | None = None,
 ) -> Floats:
-    """Per pair of sites, the metres to spare: negative if blocked, NaN if elevation is missing.
+    """Return each link's least clearance in metres: negative if blocked, NaN if elevation is missing.
 
-    `xy` is in `crs` or, with none, in the raster's own coordinates. `heights` are above the ground.
+    `xy` is in `crs`, or in the raster's own coordinates if that is None. `heights` are above the ground.
     """
     monitor = monitor or Monitor()
     if not len(xy):

@@ -1,8 +1,8 @@
-"""The few points of the ground under a link that decide its diffraction.
+"""The crests of a link are the few points of its terrain profile that decide its diffraction loss.
 
-Bullington's method sees only the horizon of each antenna or, where the beam is clear, the point deepest in
-its Fresnel zone. The ground is looked at wherever the link passes a row or a column of cell centres, which
-is where it has its kinks, and those three points are kept of the rows and of the columns.
+Bullington's method uses only each antenna's horizon or, if the beam is clear, the point deepest in its
+Fresnel zone. The profile has its kinks where the link crosses a row or a column of cell centres. Those three
+points are kept among the row crossings and among the column crossings, which makes six.
 """
 
 from __future__ import annotations
@@ -19,17 +19,19 @@ from .relief import Relief
 from .sight import EFFECTIVE_EARTH_RADIUS_M, Beams
 
 POINTS_AT_ONCE = 40_000
-"""So few stay in the processor's cache."""
+"""A batch of this many points fits in the processor's cache."""
 LONGEST_PARABOLA_M = 200_000.0
 PARABOLA_ERROR_CELLS = 0.01
+"""A path up to LONGEST_PARABOLA_M long is taken as a parabola if bend^2 / chord is at most this."""
 NEAREST_SHARE = 1e-6
+"""Points are kept this share of the link away from its ends, where slopes would divide by zero."""
 
 
 class Crests(NamedTuple):
-    """A row a link. A height is NaN if elevation is missing."""
+    """Each array has a row for each link. A height is NaN if elevation is missing."""
 
     shares: Floats
-    """Of the way along."""
+    """Each crest's position, as a share of the way along its link."""
     heights: Floats
     over_zero: Mask
 
@@ -38,7 +40,7 @@ class Crests(NamedTuple):
 
 
 class Courses(NamedTuple):
-    """Links between sites that have elevation. On a raster, a geodesic is very nearly a parabola."""
+    """The paths of links over the raster, in cells. A geodesic there is very nearly a parabola."""
 
     relief: Relief
     first: Indices
@@ -47,7 +49,7 @@ class Courses(NamedTuple):
     start: Floats
     chord: Floats
     bend: Floats
-    """From the middle of the chord to the middle of the link, in cells. NaN where no parabola will do."""
+    """The offset from the middle of the chord to the middle of the path, or NaN if no parabola fits."""
 
     @classmethod
     def of(cls, relief: Relief, first: Indices, second: Indices, beams: Beams) -> Courses:
@@ -63,7 +65,7 @@ class Courses(NamedTuple):
         return Courses(self.relief, *ends, self.beams.take(links), *shape)
 
     def ground(self, links: Indices, shares: Floats) -> Floats:
-        """The heights at some shares of the way along each of the given links, a row a link."""
+        """Return the ground's height at `shares` of the way along the given links, with a row for each."""
         start, chord, bend = self.start[links], self.chord[links], 4 * self.bend[links]
         columns, rows = (
             start[:, [axis]] + shares * ((chord + bend)[:, [axis]] - shares * bend[:, [axis]])
@@ -78,7 +80,7 @@ class Courses(NamedTuple):
         return self.relief.heights_at(columns, rows)
 
     def crests(self, monitor: Monitor, most_points: int | None = None) -> Crests:
-        """With `most_points`, of only so many of the rows and of the columns: a loss that is no greater."""
+        """Find the crests. `most_points` limits the samples on each axis, which can only lower the loss."""
         count = len(self.first)
         crests = Crests(np.empty((count, 6)), np.empty((count, 6)), np.zeros(count, bool))
         for axis, kept in enumerate((slice(0, 3), slice(3, 6))):
@@ -94,11 +96,11 @@ class Courses(NamedTuple):
         return crests
 
     def _grid_crossings(self, axis: int, most_points: int | None) -> Iterator[tuple[Indices, Floats]]:
-        """Links of about one length, and the shares at which they pass the lines of one axis."""
+        """Yield batches of links of similar length, with the shares at which they cross one axis's lines."""
         start, chord = self.start[:, axis], self.chord[:, axis]
         low = np.floor(np.minimum(start, start + chord)) + 1
         counts = np.ceil(np.maximum(start, start + chord)) - low
-        # A link that passes no line is looked at in its middle.
+        # A link that crosses no line is sampled at its middle.
         steps = np.divide(1, chord, out=np.zeros(len(chord)), where=counts > 0)
         firsts, counts = np.where(counts > 0, (low - start) * steps, 0.5), np.maximum(counts, 1)
         taken = np.minimum(counts, most_points or np.inf).astype(int)
@@ -107,7 +109,7 @@ class Courses(NamedTuple):
             links = order[batch]
             lasts = counts[links, None] - 1
             if most_points:
-                # Closer together towards the antennas, where a horizon is likeliest.
+                # The samples are denser towards the antennas, where a horizon is most likely.
                 lines = np.round(lasts * np.sin(np.linspace(0, np.pi / 2, most_points)) ** 2)
             else:
                 lines = np.minimum(np.arange(taken[links[-1]]), lasts)
@@ -116,7 +118,7 @@ class Courses(NamedTuple):
 
 
 def _crest_indices(beams: Beams, shares: Floats, heights: Floats) -> Indices:
-    """Per link, which points are the two horizons and the deepest; or one that is missing."""
+    """Return each link's two horizons and its point deepest in the Fresnel zone, or a point without data."""
     rest = 1 - shares
     spread = shares * rest
     above = heights - beams.start[:, None] - shares * (beams.end - beams.start)[:, None]

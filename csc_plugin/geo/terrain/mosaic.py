@@ -1,4 +1,4 @@
-"""Several tiles as one raster of metres, with no height where there is no tile."""
+"""Joins several tiles into one raster of heights in metres, with NaN where there is no tile."""
 
 from __future__ import annotations
 
@@ -16,11 +16,13 @@ from .rasters import Raster
 from .surface import Surface
 
 ALIGNED_WITHIN_CELLS = 1e-3
+"""A tile whose cells are this close to the mosaic's is copied. Any other is resampled."""
 OUTLINE_STEPS = 21
+"""A tile's extent on the mosaic is found by transforming a square grid with this many points a side."""
 
 
 def mosaic(name: str, tiles: Sequence[Raster], monitor: Monitor) -> Raster:
-    """It has the grid of the finest tile. Where tiles overlap, the finer counts, and then the earlier."""
+    """Join the tiles on the grid of the finest. Where they overlap the finer wins, and then the earlier."""
     surfaces = [Surface(tile, monitor, tiles_kept=0) for tile in tiles]
     _check_crs_of_all(surfaces)
     areas = np.array([_Tile(each, surfaces[0]).cell_area for each in surfaces])
@@ -72,6 +74,7 @@ class _Tile:
 
 
 def _convert_cells(cells: Floats, source: Surface, target: Surface, near: Floats | None = None) -> Floats:
+    """Convert positions from the cells of one surface to those of another."""
     xy = source.coordinates(cells)
     if source.wkt != target.wkt:
         try:
@@ -98,7 +101,7 @@ def _check_crs_of_all(surfaces: Sequence[Surface]) -> None:
 
 
 def _warn_of_same_extent(tiles: Sequence[_Tile], monitor: Monitor) -> None:
-    """A download may hold the ground and the rooftops, or the heights and their errors."""
+    """Warn if two tiles have one extent, as when a download has both a terrain and a surface model."""
     seen: dict[tuple[int, ...], _Tile] = {}
     for tile in tiles:
         first = seen.setdefault((*tile.start, *tile.stop), tile)

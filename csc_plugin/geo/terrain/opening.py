@@ -1,4 +1,4 @@
-"""Opens what the user gave as terrain (files, folders, zips or a VRT) as one raster, and warns of doubts."""
+"""Opens the user's terrain (files, folders, zips or a VRT) as one raster, and warns if it looks wrong."""
 
 from __future__ import annotations
 
@@ -31,6 +31,7 @@ TILE_SUFFIXES = {".tif", ".tiff", ".hgt", ".asc", ".dem", ".img", ".bil", ".flt"
 TILE_SUFFIXES |= {".dt0", ".dt1", ".dt2", ".sdat"}
 
 NO_DATA = -32768
+"""The "no data" value that is given to a VRT band without one."""
 DEEPEST_NESTING = 8
 
 _BAND = re.compile(r"<VRTRasterBand\b(?![^>]*subClass=.(?!VRTSourced))([^>]*)>(.*?)</VRTRasterBand>", re.S)
@@ -40,7 +41,7 @@ _FILE = re.compile(r"<SourceFilename\b([^>]*)>(.*?)</SourceFilename>", re.S)
 
 @contextmanager
 def open_terrain(dem: Dem, crs: str | None, monitor: Monitor) -> Iterator[Raster]:
-    """`crs` is what the user says of the tiles that state none."""
+    """Open all the tiles as one raster. `crs` is the value of --dem-crs."""
     wkt, sources = _wkt(crs), sources_of(dem)
     with ExitStack() as stack:
         tiles = [_tile(source.address, stack, monitor) for source in sources]
@@ -56,7 +57,7 @@ def open_terrain(dem: Dem, crs: str | None, monitor: Monitor) -> Iterator[Raster
 
 
 def _tile(address: str, stack: ExitStack, monitor: Monitor) -> Raster:
-    """A folder may hold more tiles than a process can keep open, so one stays open only once it is read."""
+    """Read a tile's header, and reopen the file on first use, since the number of open files is limited."""
     marked, missing = stack.enter_context(with_holes_marked(address))
     if missing:
         monitor.warn(
@@ -81,6 +82,7 @@ def _check_for_pictures(tiles: list[Raster], monitor: Monitor) -> None:
 
 
 def _sign_of_picture(tile: Raster) -> str:
+    """Return why the tile looks like a picture, such as a hillshade, or "" if it looks like heights."""
     if tile.unit or tile.scale != 1 or tile.offset:
         return ""
     if tile.is_bytes:
@@ -89,7 +91,7 @@ def _sign_of_picture(tile: Raster) -> str:
 
 
 def _in_crs(tiles: list[Raster], wkt: str, monitor: Monitor) -> list[Raster]:
-    """Where every tile states a CRS, the user can only mean that it is wrong."""
+    """Give the CRS to the tiles that state none. If all state one, it overrides theirs."""
     if not all(tile.wkt for tile in tiles):
         return [replace(tile, wkt=tile.wkt or wkt) for tile in tiles]
     stated, given = CRS(tiles[0].wkt), CRS(wkt)
@@ -115,9 +117,9 @@ def _names(tiles: list[Raster]) -> str:
 
 class Source(NamedTuple):
     address: str
-    """What GDAL opens."""
+    """The path that GDAL opens, which may begin with /vsizip/ or /vsigzip/."""
     chosen: bool = True
-    """The user named it. Otherwise it was found in a folder or a zip, and may be something else."""
+    """Whether the user named this file. One found in a folder or a zip may not be elevation at all."""
 
 
 def sources_of(dem: Dem) -> list[Source]:
@@ -172,7 +174,11 @@ def _through_gzip(address: str) -> str:
 
 @contextmanager
 def with_holes_marked(address: str) -> Iterator[tuple[str, list[str]]]:
-    """Yield what to open in place of `address`, and the names of its tiles whose files are gone."""
+    """Yield the path to open in place of `address`, and the names of its tiles that are missing.
+
+    GDAL reads the gaps in a VRT without a "no data" value as 0, which would pass for sea level. So a VRT is
+    replaced by a temporary copy that has such a value.
+    """
     missing: list[str] = []
     if not _is_mosaic(address):
         yield address, missing
@@ -193,7 +199,7 @@ def _marked_copy(path: Path, folder: Path, missing: list[str], depth: int) -> st
         if file is None:
             return match[0]
         address = html.unescape(file[2].strip())
-        # The likes of /vsizip/ and NETCDF: are for GDAL to find.
+        # Addresses such as /vsizip/ and NETCDF: are left for GDAL to resolve.
         if re.match(r"/vsi|\w{2,}:", address):
             return match[0]
         if re.search(r"relativeToVRT=.1", file[1], re.I):

@@ -1,4 +1,4 @@
-"""The first band of a raster file, through GDAL's own bindings (QGIS has them) or else rasterio."""
+"""Reads the first band of a raster, with GDAL's own bindings (QGIS has them) or else with rasterio."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...errors import InputError
 
-# GDAL would leave a note of a compressed file's size in the user's folder.
+# Unless this option is off, GDAL writes a .properties file beside the user's gzip file.
 _GZIP_SIDECAR_OPTION = "CPL_VSIL_GZIP_WRITE_PROPERTIES"
 
 
@@ -24,14 +24,14 @@ class Raster:
     width: int
     height: int
     geotransform: tuple[float, ...]
-    """In GDAL's order."""
+    """The six coefficients of the affine transform, in GDAL's order."""
     wkt: str
-    """Empty when the raster has no CRS."""
+    """The CRS as WKT, or "" if the raster has none."""
     scale: float
     offset: float
     unit: str
     read: Callable[[int, int, int, int], Floats]
-    """Stored values for a window (column, row, width, height), with NaN where the file marks none."""
+    """Reads the stored values of a window (column, row, width, height), with NaN for "no data"."""
     is_bytes: bool = False
     bands: int = 1
 
@@ -71,7 +71,7 @@ def _with_gdal(gdal: Any, path: str) -> Iterator[Raster]:
         return outcome
 
     def read(*window: int) -> Floats:
-        # Plain bytes, because ReadAsArray breaks under any numpy but the one that GDAL was built with.
+        # This reads plain bytes, because ReadAsArray breaks unless numpy is the one GDAL was built with.
         values = np.frombuffer(call(band.ReadRaster, *window, buf_type=gdal.GDT_Float64), np.float64)
         valid = np.frombuffer(call(band.GetMaskBand().ReadRaster, *window, buf_type=gdal.GDT_Byte), np.uint8)
         return np.where(valid, values, np.nan).reshape(window[3], window[2])

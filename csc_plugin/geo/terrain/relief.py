@@ -18,22 +18,22 @@ from .routes import PlanarRoutes, Routes
 from .surface import Surface, Window
 
 CELLS_PER_LOOKUP = 4
-"""How many cells can be read in the time that a window saves on one height."""
+"""About this many cells can be read in the time that a `Window` saves on one lookup of a height."""
 
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    """Holds no open file, so that it can be sent to another process."""
+    """The elevation files and the sites. It has no open file, so it can be sent to another process."""
 
     dem: Dem
     xy: Floats
-    """Of the sites, in `crs` or, with none, in the raster's own coordinates."""
+    """The sites' positions in `crs`, or in the raster's own coordinates if that is None."""
     crs: CRS | None
     dem_crs: str | None = None
 
     @contextmanager
     def opened(self, monitor: Monitor) -> Iterator[Relief]:
-        """On closing, it warns of what the raster lacked."""
+        """Open the raster. On closing, warn of the missing elevation that was met."""
         with open_terrain(self.dem, self.dem_crs, monitor) as raster:
             relief = Relief(Surface(raster, monitor), self.xy, self.crs)
             yield relief
@@ -42,7 +42,7 @@ class Terrain:
 
 
 class Relief:
-    """An open terrain. Those who test links over it keep its counts."""
+    """An open terrain. Its users add to `links_missing` and `links_over_zero`, which feed the warnings."""
 
     def __init__(self, surface: Surface, xy: Floats, crs: CRS | None) -> None:
         self.surface = surface
@@ -58,7 +58,7 @@ class Relief:
             )
 
     def expect(self, first: Indices, second: Indices) -> None:
-        """Read the ground around all the sites at once, if that is less work than these links would be."""
+        """Preload the ground around all the sites, if that saves time on the links that are to be tested."""
         if self._window is None:
             cells = self.routes.site_cells
             lookups = np.abs(cells[first] - cells[second]).sum()
@@ -92,7 +92,7 @@ def _warn_of_zero_border(relief: Relief, monitor: Monitor) -> None:
 
 
 def ground_heights(dem: Dem, xy: Floats, crs: CRS | None, dem_crs: str | None = None) -> Floats:
-    """NaN where the raster has none. Its faults are left for the test of the links to report."""
+    """Return the elevation at each point, or NaN. It gives no warnings, since the test of links does."""
     with open_terrain(dem, dem_crs, Silent()) as raster:
         surface = Surface(raster, Silent())
         routes = PlanarRoutes(surface, xy) if crs is None else Routes(surface, xy, crs)

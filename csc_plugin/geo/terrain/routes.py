@@ -1,4 +1,4 @@
-"""Where links run over the raster: along the geodesic, in legs so short that they are straight in any CRS."""
+"""The path of each link over the raster: a geodesic, cut into legs short enough to be straight in any CRS."""
 
 from __future__ import annotations
 
@@ -23,19 +23,19 @@ SEAM_JUMP = 1e6
 class Legs(NamedTuple):
     link: Indices
     start: Floats
-    """Position on the raster; NaN off it."""
+    """The position in the raster's cells. It is NaN if the point cannot be projected."""
     end: Floats
     start_share: Floats
-    """How far along its link the leg starts, from 0 to 1."""
+    """The share of its link, from 0 to 1, at which the leg starts."""
     share: Floats
-    """How much of its link it is."""
+    """The leg's length as a share of its link's."""
 
     def take(self, which: Indices) -> Legs:
         return Legs(*(column[which] for column in self))  # type: ignore[arg-type]
 
 
 class Routes:
-    """Sites on the earth."""
+    """Geodesic paths between sites that have a CRS."""
 
     def __init__(self, surface: Surface, xy: Floats, crs: CRS) -> None:
         if surface.crs is None:
@@ -74,7 +74,7 @@ class Routes:
         return Legs(link, start_cells, self._surface.cells(end, near=start_cells), start_share, share)
 
     def cells_along(self, first: Indices, second: Indices, shares: Floats | float) -> Floats:
-        """Per link, its position a share of the way along: over the straight line through the earth."""
+        """Return the cell position a share of the way along each link, measured on its chord in 3D."""
         start, end = self._geocentric[first], self._geocentric[second]
         lon, lat = geographic(start + np.reshape(shares, (-1, 1)) * (end - start)).T
         return self._surface.cells(self._project(lon, lat))
@@ -85,7 +85,7 @@ class Routes:
 
 
 class PlanarRoutes:
-    """Sites in metres, in the raster's own coordinates."""
+    """Straight paths between sites that are in the raster's own coordinates, which are metres."""
 
     def __init__(self, surface: Surface, xy: Floats) -> None:
         self._xy = xy
@@ -104,7 +104,7 @@ class PlanarRoutes:
 
 
 def _crs_advice(surface: Surface, xy: Floats, crs: CRS) -> str:
-    """With a CRS in which the raster would lie under the sites, if a usual one does."""
+    """Advise on --dem-crs, and name a common CRS if it would put the raster under the sites."""
     lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(*np.median(xy, axis=0))
     for code in filter(None, (crs.to_epsg(), 4326, utm_code(lon, lat))):
         spot = Transformer.from_crs(WGS84, code, always_xy=True).transform(lon, lat)

@@ -1,7 +1,7 @@
-"""The height that a radio beam has to spare over the ground.
+"""Line of sight over terrain. A link's clearance is the least height of its beam above the ground.
 
-A leg is cut wherever it passes a row or a column of cell centres. Over each piece the ground, and so the
-height to spare, is a parabola, whose lowest point is found exactly: no ridge can slip between samples.
+A leg is cut wherever it crosses a row or a column of cell centres. On each piece the bilinear ground is a
+parabola, so the least clearance is found from three samples, and no ridge can be missed.
 """
 
 from __future__ import annotations
@@ -21,9 +21,10 @@ from .surface import TILE, Surface
 LINKS_AT_ONCE = 20_000
 STEPS_AT_ONCE = 20_000
 
-# The standard atmosphere bends radio waves as if the earth were a third larger.
+# The standard atmosphere bends radio waves as if the earth's radius were 4/3 of what it is.
 EFFECTIVE_EARTH_RADIUS_M = 6_371_008.8 * 4 / 3
 FRESNEL_SHARE = 0.6
+"""With a frequency, this share of the first Fresnel zone's radius must be clear as well."""
 
 
 def clearances_over(
@@ -34,11 +35,11 @@ def clearances_over(
     frequency_mhz: float | None,
     monitor: Monitor,
 ) -> Floats:
-    """Per pair of sites, the metres to spare: negative if blocked, NaN if elevation is missing."""
+    """Return each link's least clearance in metres: negative if blocked, NaN if elevation is missing."""
     clearances, over_zero = np.full(len(first), np.nan), np.zeros(len(first), bool)
     routes, antennas = relief.routes, relief.at_sites + heights
     rank = _site_ranks(routes.site_cells, antennas)
-    # Neighbouring links run together, so that a tile is seldom read twice.
+    # Neighbouring links are tested together, so that a tile is seldom read twice.
     order = np.argsort(np.minimum(rank[first], rank[second]), kind="stable")
     for done in range(0, len(order), LINKS_AT_ONCE):
         links = order[done : done + LINKS_AT_ONCE]
@@ -55,18 +56,18 @@ def clearances_over(
             )
     relief.links_over_zero += int(over_zero.sum())
     relief.links_missing += int(np.isnan(clearances).sum())
-    # To the micrometre, so that a beam that just grazes the ground is not blocked by rounding.
+    # Rounding to a micrometre keeps a beam that just grazes the ground from being blocked.
     return np.round(clearances, 6) + 0.0
 
 
 def _site_ranks(cells: Floats, antennas: Floats) -> Indices:
-    """An order of the sites, tile by tile, that does not depend on the order in which they came."""
+    """Rank the sites tile by tile, in a way that does not depend on their order in the input."""
     column, row = cells.T
     return np.argsort(np.lexsort((antennas, column, row, np.floor(column / TILE), np.floor(row / TILE))))
 
 
 def _link_minima(surface: Surface, legs: Legs, beams: Beams, monitor: Monitor) -> tuple[Floats, Mask]:
-    """Per link: its clearance, and whether it meets a height of 0."""
+    """Return each link's least clearance over its legs, and whether it passes over a height of exactly 0."""
     spare, over_zero = np.full(len(legs.link), np.nan), np.zeros(len(legs.link), bool)
     known = np.flatnonzero(surface.holds(legs.start) & surface.holds(legs.end))
     for batch in batches(step_counts(legs.take(known)), STEPS_AT_ONCE):
@@ -79,7 +80,7 @@ def _link_minima(surface: Surface, legs: Legs, beams: Beams, monitor: Monitor) -
 
 
 class Beams(NamedTuple):
-    """Per link: the altitudes of its antennas and its length, in metres."""
+    """The altitudes of each link's two antennas and its length, all in metres."""
 
     start: Floats
     end: Floats
@@ -90,7 +91,7 @@ class Beams(NamedTuple):
         return Beams(self.start[links], self.end[links], self.length[links], self.frequency_mhz)
 
     def highest_ground(self, share: Floats) -> Floats:
-        """The highest that the ground may be, a given share of the way along."""
+        """Return the beam's altitude at `share` of its length, less the earth's bulge and Fresnel zone."""
         spread = np.maximum(share * (1 - share), 0) * self.length
         bulge = spread * self.length / (2 * EFFECTIVE_EARTH_RADIUS_M)
         altitude = self.start + share * (self.end - self.start) - bulge
@@ -100,7 +101,7 @@ class Beams(NamedTuple):
 
 
 def leg_clearances(surface: Surface, legs: Legs, beams: Beams) -> tuple[Floats, Mask]:
-    """Per leg: the least height to spare, NaN if elevation is missing; and whether it meets a height of 0."""
+    """Return each leg's least clearance (NaN without elevation), and whether it passes over a height of 0."""
     leg, begin, finish = _pieces(legs)
     course = (legs.end - legs.start)[leg]
     start, step = legs.start[leg] + begin[:, None] * course, (finish - begin)[:, None] * course
@@ -125,12 +126,12 @@ def leg_clearances(surface: Surface, legs: Legs, beams: Beams) -> tuple[Floats, 
 
 
 def step_counts(legs: Legs) -> Indices:
-    """Per leg: the steps of at most one cell that walk it."""
+    """Return the number of steps, each shorter than a cell, into which each leg is divided."""
     return np.abs(legs.end - legs.start).max(axis=1).astype(np.int64) + 1
 
 
 def _pieces(legs: Legs) -> tuple[Indices, Floats, Floats]:
-    """Each piece's leg, and the shares of that leg at which it begins and finishes."""
+    """Cut the legs at grid lines. Return each piece's leg, and its start and end as shares of the leg."""
     counts = step_counts(legs)
     leg, rank = runs(counts)
     begin, finish = rank / counts[leg], (rank + 1) / counts[leg]

@@ -16,11 +16,14 @@ from ...monitor import Monitor
 from .rasters import Raster
 
 TILE = 512
+"""The raster is read in squares of this many cells a side, of which the latest TILES_KEPT are cached."""
 TILES_KEPT = 64
-# Past these lie the fill values, such as -9999 and 32767, that files often fail to mark as "no data".
+# Heights outside this range are fill values, such as -9999 or 32767, that were not marked as "no data".
 LOWEST_M, HIGHEST_M = -998.0, 30_000.0
 EDGE_TOLERANCE = 1e-4
+"""A position this many cells outside the raster still counts as on it."""
 CLIFF_M = 50.0
+"""A height above this beside a height of exactly 0 suggests that 0 stands for "no data"."""
 WINDOW_MARGIN = 8
 
 METRES_PER_UNIT = {
@@ -49,7 +52,7 @@ class Surface:
 
     @property
     def turn(self) -> float | None:
-        """For a raster in longitude and latitude: the whole circle, in its unit."""
+        """The size of 360 degrees in the raster's unit, or None if its CRS is not geographic."""
         if self.crs is None or not self.crs.is_geographic:
             return None
         return 2 * math.pi / self.crs.axis_info[0].unit_conversion_factor
@@ -59,7 +62,7 @@ class Surface:
         return math.isclose(abs(self._cell[0, 0]) * self._raster.width, self.turn or 0, rel_tol=1e-6)
 
     def cells(self, xy: Floats, near: Floats | None = None) -> Floats:
-        """Positions for coordinates in the raster's CRS, on the same side of 180° as the positions `near`."""
+        """Convert coordinates in the raster's CRS to cells, on the same side of 180° as the cells `near`."""
         if self.turn:
             home = self._origin[0] + (self.size / 2 if near is None else near) @ self._cell[0]
             xy = np.column_stack([xy[:, 0] - self.turn * np.round((xy[:, 0] - home) / self.turn), xy[:, 1]])
@@ -73,7 +76,7 @@ class Surface:
         return inside[:, 1] & (inside[:, 0] | self.circles_the_earth)
 
     def elevations(self, cells: Floats) -> Floats:
-        """Interpolated heights, NaN where there is none."""
+        """Return heights by bilinear interpolation, with NaN where there is no data."""
         heights = np.full(len(cells), np.nan)
         inside = self.holds(cells)
         patch = np.floor(cells[inside])
@@ -81,7 +84,7 @@ class Surface:
         return heights
 
     def patches(self, columns: Indices, rows: Indices) -> Patches:
-        """The ground from each given cell's centre to the centres of the next column and row."""
+        """Return the patch between the centre of each given cell and those of the next column and row."""
         # Tiles start one cell before the raster, so that the outer half of an edge cell has a patch too.
         columns = (columns % self._raster.width if self.circles_the_earth else columns) + 1
         rows = rows + 1
@@ -97,7 +100,7 @@ class Surface:
         return Patches(corners)
 
     def window(self, cells: Floats, most_cells: float) -> Window | None:
-        """The part of the raster around some positions, unless it has too many cells."""
+        """Read the part of the raster around the positions, or return None if it is too large or too thin."""
         low = np.maximum(np.floor(cells.min(axis=0)) - WINDOW_MARGIN, 0).astype(int)
         size = np.minimum(np.ceil(cells.max(axis=0)) + WINDOW_MARGIN, self.size).astype(int) - low
         if size.min() < 2 or size.prod() > min(most_cells, TILES_KEPT * TILE**2):
@@ -107,12 +110,12 @@ class Surface:
         return Window(self, low, heights)
 
     def has_zero_corner(self) -> bool:
-        """Whether it may have a border of 0, as reprojection leaves when no "no data" value is set."""
+        """Tell whether a corner is 0, as it is after reprojection without a "no data" value."""
         columns, rows = (0, self._raster.width - 1), (0, self._raster.height - 1)
         return any(self._raster.read(column, row, 1, 1)[0, 0] == 0 for column in columns for row in rows)
 
     def heights(self, column: int, row: int, width: int, height: int) -> Floats:
-        """Metres for a window of cells, NaN where there is none."""
+        """Return the heights of a window of cells in metres, with NaN where there is no data."""
         raster = self._raster
         stored = raster.read(column, row, width, height)
         with np.errstate(over="ignore"):
@@ -161,12 +164,12 @@ class Patches:
     def __init__(self, corners: Floats) -> None:
         self._missing = np.isnan(corners)
         self.touch_zero = (corners == 0).any(axis=0)
-        # Next to a hole the ground is taken at its highest, which can only block a link.
+        # A missing corner takes the highest of the others, which errs towards blocking a link.
         first, right, below, last = np.where(self._missing, np.fmax.reduce(corners), corners)
         self._terms = first, right - first, below - first, first - right - below + last
 
     def at(self, across: Floats, down: Floats) -> Floats:
-        """The height at one place in each patch, from 0 to 1 each way; NaN within a cell that has none."""
+        """Return each patch's height at (across, down), from 0 to 1; NaN if the nearest cell has none."""
         base, slope_across, slope_down, twist = self._terms
         heights = base + slope_across * across + (slope_down + twist * across) * down
         if self._missing.any():
@@ -180,11 +183,11 @@ class Window:
 
     def __init__(self, surface: Surface, corner: Indices, heights: Floats) -> None:
         self._surface, self._corner = surface, corner - 1
-        # What is outside comes to rest on a rim of NaN, and is then looked up in the tiles, like a hole.
+        # Positions outside are clipped to a border of NaN, and every NaN is then looked up in the tiles.
         self._heights = np.pad(heights, ((1, 2), (1, 2)), constant_values=np.nan)
 
     def at(self, columns: Floats, rows: Floats) -> Floats:
-        """Interpolated heights, NaN where there is none. The positions must be finite."""
+        """Return interpolated heights, with NaN where there is no data. The positions must be finite."""
         (left, top), (height, width) = self._corner, self._heights.shape
         column, row = np.floor(columns), np.floor(rows)
         across, down = columns - column, rows - row
