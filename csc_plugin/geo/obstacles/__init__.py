@@ -1,4 +1,4 @@
-"""Buildings and the like: footprints with flat tops, and the straight lines that they are in the way of."""
+"""Obstacles such as buildings, modelled as footprints with flat tops, and the lines that they block."""
 
 from __future__ import annotations
 
@@ -18,9 +18,10 @@ from ..space.parts import METRES_PER_DEGREE, explode
 from .walls import Fans, Hits, Walls, fan_blocks, join_hits, walls_of
 
 ON_WALL_METRES = 0.01
-"""A point that is no further inside a footprint is on its wall, and looks outward from there."""
+"""A point that is at most this far inside a footprint counts as on its wall, and can see outward."""
 FIRST_REACH_METRES = 200.0
 REACH_GROWTH = 4
+"""`blocked` follows each beam for FIRST_REACH_METRES, then this many times as far, and so on."""
 
 
 class Crossings(NamedTuple):
@@ -28,39 +29,39 @@ class Crossings(NamedTuple):
 
     segment: Indices
     share: Floats
-    """Of the way from the segment's first point to its second; exactly 0 or 1 for an end inside."""
+    """The share of the way from the segment's first point to its second. An end inside has 0 or 1."""
     top: Floats
 
 
 class Locations(NamedTuple):
-    """Where points stand among the footprints."""
+    """Which footprints each point is inside, as pairs of `point` and `footprint`."""
 
     xy: Floats
-    """Those on a wall are put exactly on it."""
+    """All the positions, with those on a wall snapped exactly onto it."""
     point: Indices
-    """Ascending: a point, once for each footprint that it is inside."""
+    """It is sorted, and lists a point once for each footprint that contains it."""
     footprint: Indices
 
 
 @dataclass(frozen=True, eq=False)
 class Obstacles:
-    """Segments are pairs of indices into an array of positions. Grazing a wall or a corner is no crossing."""
+    """A segment is given as two indices into an array of positions. Grazing a wall is not a crossing."""
 
     space: Space
     footprints: Shapes
     """Single, valid polygons in the space. They may overlap."""
     tops: Floats
-    """Per footprint: its altitude with terrain, and else its height. Infinite where that is not known."""
+    """Each footprint's altitude if there is terrain, or else its height. It is infinite if unknown."""
 
     @classmethod
     def of(cls, space: Space, shapes: Shapes, tops: Floats) -> Obstacles:
-        """From valid shapes of any kind. What has no area is in nobody's way."""
+        """Build obstacles from valid shapes of any kind. Points and lines block nothing, and are dropped."""
         parts, owners = explode(shapes)
         solid = shapely.get_dimensions(parts) == 2
         return cls(space, shapely.remove_repeated_points(parts[solid]), tops[owners[solid]])
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the indexes, which are rebuilt where they are needed."""
+        """Leave the cached indexes out of a pickle. They are rebuilt when needed."""
         return {"space": self.space, "footprints": self.footprints, "tops": self.tops}
 
     def crossings(
@@ -71,9 +72,9 @@ class Obstacles:
         monitor: Monitor | None = None,
         reach: float = np.inf,
     ) -> Iterator[Crossings]:
-        """In chunks of bounded size. All the crossings of one segment come in the same chunk.
+        """Yield the segments' crossings in chunks. All those of one segment come in the same chunk.
 
-        With a `reach`, only some: at least those within so many metres of one of its ends.
+        With a `reach`, the search starts from one end of each segment, and may omit walls further from it.
         """
         monitor, stands = monitor or Monitor(), self.stands(xy, first, second)
         for block, origins, ends in self._blocks(len(xy), first, second, monitor):
@@ -93,7 +94,7 @@ class Obstacles:
         monitor: Monitor | None = None,
         earth_radius: float = np.inf,
     ) -> Mask:
-        """Per segment, whether the straight beam between its points' altitudes passes below some top."""
+        """Mark the segments whose beam, straight between the ends' altitudes, hits an obstacle."""
         monitor, stands = monitor or Monitor(), self.stands(xy, first, second)
         walled_in = _is_below(altitudes, self._roofs(stands))
         blocked = walled_in[first] | walled_in[second]
@@ -112,21 +113,21 @@ class Obstacles:
         return blocked
 
     def around(self, xy: Floats) -> Indices:
-        """The footprints that may reach into the box around the points."""
+        """Return the footprints whose bounding boxes meet the bounding box of the points."""
         turns = np.array(self._longitude_shifts)
         boxes = shapely.box(xy[:, 0].min() + turns, xy[:, 1].min(), xy[:, 0].max() + turns, xy[:, 1].max())
         return np.unique(self._index.query(boxes)[1])
 
     def roofs(self, xy: Floats) -> Floats:
-        """Per point, the highest top of the footprints that it is inside; minus infinity in the open."""
+        """Return for each point the highest top of the footprints that contain it, or minus infinity."""
         return self._roofs(self.stands(xy))
 
     def walled_in(self, xy: Floats, altitudes: Floats) -> Mask:
-        """Per point, whether it is inside a footprint and below its top."""
+        """Mark the points that are inside a footprint and below its top."""
         return _is_below(altitudes, self.roofs(xy))
 
     def stands(self, xy: Floats, *some: Indices) -> Locations:
-        """Given lists of points, it looks at those alone."""
+        """Locate the points among the footprints. If arrays of indices are given, test only those points."""
         wanted = np.full(len(xy), not some)
         for each in some:
             wanted[each] = True
@@ -145,7 +146,7 @@ class Obstacles:
 
     @property
     def _longitude_shifts(self) -> list[float]:
-        """On the globe, a footprint may run on past 180 degrees."""
+        """The shifts at which to look for a point, since a footprint may run past 180 degrees."""
         return [0.0, 360.0, -360.0] if self.space.geodesic else [0.0]
 
     @cached_property
@@ -175,7 +176,7 @@ class Obstacles:
     def _blocks(
         self, points: int, first: Indices, second: Indices, monitor: Monitor
     ) -> Iterator[tuple[Indices, Indices, Indices]]:
-        """Segments, their origins and their far ends. The origin is the busier end, so that fans are few."""
+        """Yield blocks of segments, origins and far ends. The origin is the end that more segments share."""
         if not len(self.footprints):
             return
         load = (np.bincount(first, minlength=points) + np.bincount(second, minlength=points)).astype(np.int32)
@@ -188,7 +189,7 @@ class Obstacles:
 
 
 def _is_below(altitudes: Floats, tops: Floats) -> Mask:
-    """A beam that skims a top passes, however it was rounded. One at no known altitude does not."""
+    """Compare with a tolerance, so that a beam that skims a top passes. A NaN altitude is below any top."""
     return ~(altitudes >= tops - 1e-6) & (tops > -np.inf)
 
 

@@ -1,4 +1,4 @@
-"""What an eye sees of flat ground among obstacles, as a polygon."""
+"""The ground that obstacles hide from a viewpoint on flat terrain, as polygons."""
 
 from __future__ import annotations
 
@@ -12,11 +12,14 @@ from ..space.parts import METRES_PER_DEGREE
 from . import Obstacles
 
 FAR_FACTOR = 3.0
-"""In ranges: where an endless shadow is cut off, so that its far side lies well outside the disk."""
+"""An endless shadow is cut off at this many times the range or more, which is well outside the disk."""
 
 
 def shadows_around(obstacles: Obstacles, eye: Floats, height: float, level: float, reach: float) -> Shapes:
-    """Polygons in metres from an eye at `height`. They hold all in reach that it cannot see at `level`."""
+    """Return polygons that cover all that is hidden at height `level`, within `reach` of the eye.
+
+    The eye is at `height`, and the polygons are in metres from it.
+    """
     space = obstacles.space
     half = reach * (1.1 / METRES_PER_DEGREE / np.cos(np.radians(eye[1])) if space.geodesic else 1)
     near = obstacles.around(np.array([eye - half, eye + half]))
@@ -44,12 +47,12 @@ def shadows_around(obstacles: Obstacles, eye: Floats, height: float, level: floa
 
 
 def _shadows_behind(start: Floats, end: Floats, nearest: Floats, furthest: Floats, reach: float) -> Shapes:
-    """Behind each wall, the ground from one multiple of its distance to another."""
+    """Return the polygon behind each wall, from `nearest` to `furthest` times its distance from the eye."""
     if not len(start):
         return np.empty(0, object)
     near = [start * nearest[:, None], end * nearest[:, None]]
     radius = FAR_FACTOR * np.maximum.reduce([*map(norms, near), np.full(len(start), reach)])[:, None]
-    # With a corner midway, the far side clears the disk even behind a wall that fills half the view.
+    # A third corner midway keeps the far side outside the disk, even if the wall fills half the view.
     bearings = _unit(start), _unit(_unit(start) + _unit(end)), _unit(end)
     endless = np.stack([*near, *(radius * bearing for bearing in bearings)], axis=1)
     scale = np.where(np.isfinite(furthest), furthest, 1)[:, None]

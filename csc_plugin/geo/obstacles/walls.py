@@ -18,35 +18,37 @@ from ..arrays import batches, norms, runs
 from ..space import ELLIPSOID, Shapes, Space
 
 GRAZE_METRES = 1e-6
-"""Walls stand this far inside their footprint, so that a line along one or through a corner passes."""
+"""Walls are inset by this much, so that a line along a wall or through a corner does not cross it."""
 CHAIN_WALLS = 8
+"""The R-tree holds chains of up to this many consecutive walls, as single walls would make it slow."""
 BOX_MARGIN_METRES = 1.0
-"""On the globe, a wall may bend out of the box around its ends."""
+"""A chain's box is padded by this much, since on the globe a wall may curve out of the box of its ends."""
 
 SEGMENTS_AT_ONCE = 20_000
 WALLS_AT_ONCE = 40_000
 TRIALS_AT_ONCE = 100_000
 MOST_CHAINS_FOUND = 10_000_000
 FEWEST_FANS = 8
+"""A block is limited to MOST_CHAINS_FOUND pairs of a fan and a chain, but may always have this many fans."""
 FAN_SPACING = 8.0
-"""More than a turn, so that one sorted array holds the bearings of many fans."""
+"""A sort key is fan * FAN_SPACING + bearing. This exceeds 2 pi, so the keys of two fans never overlap."""
 
 Hits = tuple[Indices, Floats, Indices]
-"""Per crossing: the segment, the share of the way along it, and the footprint."""
+"""For each crossing: the segment, the share of the way along it, and the footprint."""
 NO_HITS: Hits = (np.empty(0, np.int64), np.empty(0), np.empty(0, np.int64))
 
 
 class Walls(NamedTuple):
-    """A wall runs from a corner to the next. Each ring repeats its first corner, where no wall starts."""
+    """Wall i runs from corner i to i + 1. A ring ends with its first corner again, which starts no wall."""
 
     corners: Floats
     footprint: Indices
-    """Per corner."""
+    """The footprint of each corner."""
     chain_start: Indices
-    """The index holds chains of a few walls, since single ones would make it slow to ask."""
+    """The first corner of each chain. `chain_walls` has its number of walls."""
     chain_walls: Indices
     chains: shapely.STRtree
-    """In the coordinates of `Space.flat`."""
+    """An R-tree of the chains' boxes, in the coordinates of `Space.flat`."""
 
 
 def walls_of(space: Space, footprints: shapely.STRtree) -> Walls:
@@ -75,7 +77,7 @@ def _with_inside_on_the_left(rings: Shapes, owners: Indices) -> Shapes:
 def _inset_corners(
     space: Space, corners: Floats, firsts: Indices, lasts: Indices, footprints: shapely.STRtree
 ) -> Floats:
-    """A wall that stands wholly against a neighbour moves out instead, so that no line slips between."""
+    """Move each wall inward by GRAZE_METRES. A shared wall moves outward, so that no line slips along it."""
     following = np.arange(1, len(corners) + 1)
     following[lasts] = firsts + 1
     along = space.to_local(corners, corners[following])
@@ -96,7 +98,7 @@ def join_hits(parts: list[Hits]) -> Hits:
 
 
 def fan_blocks(origins: Indices, walls: Walls) -> Iterator[Indices]:
-    """The segments by their origins, in blocks small enough for `Fans`."""
+    """Sort the segments by origin, and yield their indices in blocks small enough for `Fans`."""
     order = np.argsort(origins, kind="stable")
     most_fans = max(FEWEST_FANS, MOST_CHAINS_FOUND // max(1, len(walls.chain_start)))
     for start in range(0, len(order), SEGMENTS_AT_ONCE):
@@ -105,7 +107,7 @@ def fan_blocks(origins: Indices, walls: Walls) -> Iterator[Indices]:
 
 
 class Fans:
-    """Segments between points, with those of one origin next to each other."""
+    """Segments grouped into fans. Those with the same origin must be consecutive."""
 
     def __init__(self, space: Space, xy: Floats, origins: Indices, ends: Indices) -> None:
         self._space = space
@@ -117,7 +119,7 @@ class Fans:
         self.lengths = norms(self._offsets)
 
     def hits(self, walls: Walls, reach: float, monitor: Monitor) -> Hits:
-        """Every crossing within `reach` metres of its origin, and some that lie further."""
+        """Return every crossing within `reach` metres of its segment's origin, and some that are further."""
         fans, chains = walls.chains.query(self._boxes(reach))
         if not len(fans):
             return NO_HITS
@@ -142,14 +144,14 @@ class Fans:
     def _sweep(
         self, walls: Walls, fans: Indices, chains: Indices, keys: Floats, east: Floats, north: Floats
     ) -> Iterator[Hits]:
-        """Gives places among the sorted segments, and for each wall its first corner."""
+        """Yield each crossing's segment (as an index into `keys`), its share and its wall."""
         chain, rank = runs(walls.chain_walls[chains] + 1)
         corner, fan = walls.chain_start[chains][chain] + rank, fans[chain]
         x, y = self._space.to_local(self._centres.take(fan, axis=0), walls.corners.take(corner, axis=0)).T
         corner_keys = _bearing_keys(fan, x, y)
         places = np.searchsorted(keys, corner_keys)
 
-        # Two walls agree on the place of the corner that they share, so no segment slips between them.
+        # Adjacent walls use the same place for their shared corner, so no segment slips between them.
         turns, steps = np.diff(corner_keys), np.diff(places)
         wraps = np.abs(turns) > np.pi
         counts = np.where(wraps, self._sizes[fan[1:]] - np.abs(steps), np.abs(steps))
