@@ -1,7 +1,7 @@
-"""What a radio can hear.
+"""Radio propagation.
 
-`budget` gives the margin of a link from its length, and `diffraction` the further loss over what is in its
-way. `fitting` finds the law that measurements follow, and `measured_model` keeps it in a file.
+`budget` gives a link's margin from its length, using the models in `path_loss`. `fitting` fits a law to a
+walk test, and `measured_model` stores that law in a file.
 """
 
 from .budget import LinkBudget, link_budget

@@ -1,4 +1,4 @@
-"""A link budget: what is left of the transmitter's power, over the receiver's needs, at each distance."""
+"""The link budget: by how many dB the received level exceeds the receiver's sensitivity at each distance."""
 
 from __future__ import annotations
 
@@ -32,16 +32,16 @@ class LinkBudget:
     radio: Radio
     law: Law
     sigma_db: float
-    """The standard deviation of real links about the law."""
+    """The standard deviation of real links about the law (log-normal shadowing)."""
     reliability: float
     counts_buildings: bool
-    """The law holds the loss to buildings already, so that of obstacles is not added to it."""
+    """Whether the law already includes the loss to buildings, so that obstacles do not add it again."""
     setting: str
-    """Where the law comes from, in words."""
+    """Where the law comes from, as a phrase for messages."""
     doubts: tuple[str, ...] = ()
-    """What it rests on that was not measured, as warnings."""
+    """Warnings about assumptions that the walk test did not measure."""
     technology: Technology | None = None
-    """That of the preset, or of the preset that a model was calibrated from."""
+    """The technology of the preset, or of the preset with which the model was calibrated."""
 
     @property
     def frequency_mhz(self) -> float:
@@ -49,17 +49,17 @@ class LinkBudget:
 
     @property
     def fade_margin_db(self) -> float:
-        """The margin at which a link works with the reliability asked."""
+        """The margin for the required reliability: sigma times that quantile of the standard normal."""
         return self.sigma_db * NormalDist().inv_cdf(self.reliability)
 
     @property
     def range_m(self) -> float:
-        """Where the margin comes down to the fade margin, with nothing in the way."""
+        """The distance at which an unobstructed link's margin falls to the fade margin."""
         allowed = self._max_loss_db - self.fade_margin_db
         return min(self.law.distance_m(allowed), self._free_space.distance_m(allowed), MAX_RANGE)
 
     def margin_db(self, distance_m: Any) -> Floats:
-        """The median received level less the sensitivity. No law does better than free space."""
+        """Return the median received level less the sensitivity. The loss is at least that of free space."""
         loss = np.maximum(self.law.loss_db(distance_m), self._free_space.loss_db(distance_m))
         return self._max_loss_db - loss
 
@@ -83,7 +83,7 @@ class LinkBudget:
 
 
 def link_budget(options: Options) -> LinkBudget | None:
-    """None where links follow a plain range."""
+    """Build the link budget that the options describe, or return None if they give only a fixed range."""
     if not options.has_link_budget:
         return None
     figures = {name: value for name, value in options.given().items() if name in Radio._fields}
@@ -109,7 +109,7 @@ def link_budget(options: Options) -> LinkBudget | None:
 def measured_budget(
     model: MeasuredModel, changes: dict[str, float], reliability: float, name: str, cap_m: float = MAX_RANGE
 ) -> LinkBudget:
-    """`changes` are the figures in which the planned radio differs from that of the walk test."""
+    """Build a budget from a fitted model. `changes` has the planned radio's figures that the user gave."""
     radio = model.radio._replace(**changes)
     law = model.law_at(radio.frequency_mhz)
     budget = LinkBudget(radio, law, model.sigma_db, reliability, True, f"the law of {name}")

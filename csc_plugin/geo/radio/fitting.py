@@ -1,7 +1,8 @@
-"""The law that a walk test follows, allowing for the packets that were too weak to log.
+"""Fits the log-distance law to a walk test by truncated regression.
 
-Far from the transmitter only the lucky packets arrive, so a plain fit finds too flat a law and too little
-scatter. Here each reading is drawn from a normal distribution that is cut off at the floor of the log.
+Far from the transmitter only the strongest packets are logged, so least squares underestimates both the
+exponent and the scatter. Here each reading is modelled as normal, truncated below at the floor, which is the
+weakest level that the receiver logs reliably.
 """
 
 from __future__ import annotations
@@ -15,15 +16,16 @@ from scipy.special import log_ndtr
 from ...core.arrays import Floats, Indices, Mask
 
 FLOOR_SHARE = 0.01
-"""A receiver fails by degrees, and logs hold glitches, so the floor is put above this share of readings."""
+"""The floor is put at this quantile of the readings, since reception fades out and logs have glitches."""
 MOST_SIGMA_DB = 40.0
 BUSY_QUANTILE = 0.9
+"""A spot's weight is its number of readings, capped at this quantile of all spots' numbers."""
 STRAY_CHANCE = 0.05
-"""Of one reading being called a stray, in a whole log that has none."""
+"""The chance that any reading is called an outlier in a log that has none (a Bonferroni correction)."""
 MOST_STRAYS = 0.1
-"""A greater share is part of the law."""
+"""No more than this share of the readings is removed as outliers. More would be real scatter."""
 LEAST_SPREAD = 1.5
-"""The far readings must be this many times as far as the near ones."""
+"""The far readings must be at least this many times as far away as the near ones."""
 _NO_SCATTER_DB = 0.01
 
 
@@ -31,13 +33,14 @@ class Walk(NamedTuple):
     distance_m: Floats
     rssi_dbm: Floats
     weight: Floats
-    """What each reading is worth, in spots."""
+    """The weight of each reading. The weights add up to the number of spots (distinct places)."""
 
     @classmethod
     def of(cls, distance_m: Floats, rssi_dbm: Floats, spot: Indices) -> Walk:
-        """The readings at a spot share what is in the way, so a long stop counts as a busy spot and no more.
+        """Weight the readings so that a long stop at one spot, with one obstruction, does not dominate.
 
-        To give all spots one weight would be wrong: a weak one has fewer readings because some were lost.
+        Equal weights for all spots would bias the fit, since a weak spot has fewer readings because some were
+        lost.
         """
         _, place, counts = np.unique(spot, return_inverse=True, return_counts=True)
         worth = np.minimum(counts, np.quantile(counts, BUSY_QUANTILE))
@@ -51,7 +54,7 @@ class Walk(NamedTuple):
         return Walk(*(column[readings] for column in self))
 
     def span_m(self) -> tuple[float, float]:
-        """From the near spots to the far ones, without the strays."""
+        """Return the 2nd and the 98th weighted percentile of the distances."""
         order = np.argsort(self.distance_m)
         passed = np.cumsum(self.weight[order]) / self.spots
         near, far = self.distance_m[order][np.searchsorted(passed, [0.02, 0.98])]
@@ -62,11 +65,12 @@ class Walk(NamedTuple):
         return far >= LEAST_SPREAD * near
 
     def exponent_error(self) -> float:
-        """Two standard errors of the plain fit's exponent, at the least: neighbours are not independent."""
+        """Return two standard errors of the least-squares exponent. Correlated readings make it larger."""
         variance = np.cov(10 * np.log10(self.distance_m), aweights=self.weight, ddof=0)
         return float(2 * plain_fit(self).sigma_db / np.sqrt(variance * (len(self.weight) - 2)))
 
     def shows_fading(self) -> bool:
+        """Tell whether the level falls significantly with distance."""
         return self.has_spread() and plain_fit(self).exponent >= max(self.exponent_error(), 0.1)
 
 
@@ -80,12 +84,12 @@ class Fit(NamedTuple):
 
 
 def estimated_floor_dbm(rssi_dbm: Floats) -> float:
-    """Any level at or above the true floor gives a sound fit, if the readings below it are left out."""
+    """Estimate the floor. Too high an estimate is harmless, if the readings below it are left out."""
     return float(np.sort(rssi_dbm)[int(FLOOR_SHARE * len(rssi_dbm))])
 
 
 def plain_fit(walk: Walk) -> Fit:
-    """By least squares, as if every packet had been logged."""
+    """Fit the law by weighted least squares, as if every packet had been logged."""
     log_distance = 10 * np.log10(walk.distance_m)
     slope, level = np.polyfit(log_distance, walk.rssi_dbm, 1, w=np.sqrt(walk.weight))
     variance = np.average((walk.rssi_dbm - level - slope * log_distance) ** 2, weights=walk.weight)
@@ -93,10 +97,10 @@ def plain_fit(walk: Walk) -> Fit:
 
 
 def fit_without_strays(walk: Walk, floor_dbm: float) -> tuple[Fit, Mask]:
-    """The law, and which readings are too strong to belong to it. No reading may be below the floor.
+    """Fit the law, and mark the readings left out as too strong. No reading may be below the floor.
 
-    The floor hides the weak half of the scatter, so the fit leans on the strong half. A few levels with a
-    stale position can then double the scatter, and steepen the law to match. Weak readings always count.
+    The floor hides the weak half of the scatter, so the fit depends on the strong half. A few strong readings
+    with a stale position can then double sigma and steepen the law. Weak readings always count.
     """
     cut, strays = cut_off_dbm(walk.rssi_dbm, floor_dbm), np.zeros(len(walk.weight), bool)
     while True:
@@ -110,14 +114,14 @@ def fit_without_strays(walk: Walk, floor_dbm: float) -> tuple[Fit, Mask]:
 
 
 def truncated_fit(walk: Walk, floor_dbm: float) -> Fit:
-    """By maximum likelihood. No reading may be below the floor.
+    """Fit the law by maximum likelihood of the truncated normal. No reading may be below the floor.
 
-    Readings that hug the floor have no best fit, and end with a scatter of `MOST_SIGMA_DB`.
+    If the readings crowd against the floor the likelihood has no maximum, and sigma ends at MOST_SIGMA_DB.
     """
     plain = plain_fit(walk)
     if plain.sigma_db < _NO_SCATTER_DB:
         return plain
-    # The search is for a correction to the plain fit, in its own scatter, so that all steps are of one size.
+    # The unknowns are corrections to the plain fit, in units of its sigma, so that they are well scaled.
     log_distance = 10 * np.log10(walk.distance_m)
     place = (log_distance - log_distance.mean()) / log_distance.std()
     heard, cut = (
@@ -138,7 +142,10 @@ def truncated_fit(walk: Walk, floor_dbm: float) -> Fit:
 
 
 def missing_spots(walk: Walk, fit: Fit, floor_dbm: float) -> float:
-    """How many the law expects between the floor and the weakest reading: about one, if the floor is true."""
+    """Return how many spots the fit expects between the floor and the weakest reading.
+
+    It is about one if the floor is right, and many if the floor was set too low.
+    """
     median, sigma = fit.median_dbm(walk.distance_m), max(fit.sigma_db, _NO_SCATTER_DB)
     over_weakest, over_floor = (
         log_ndtr((median - cut_off_dbm(walk.rssi_dbm, level)) / sigma)
@@ -148,14 +155,17 @@ def missing_spots(walk: Walk, fit: Fit, floor_dbm: float) -> float:
 
 
 def cut_off_dbm(rssi_dbm: Floats, floor_dbm: float) -> float:
-    """A log in whole dB has rounded up what was just under its floor."""
+    """Return the level of truncation. In a log of whole dB, it is 0.5 below the lowest value allowed."""
     return floor_dbm if (rssi_dbm % 1).any() else float(np.ceil(floor_dbm)) - 0.5
 
 
 def _negative_log_likelihood(
     guess: Floats, place: Floats, heard: Floats, cut: Floats, share: Floats
 ) -> tuple[float, Floats]:
-    """The mean negative log-likelihood, less a constant, and its gradient."""
+    """Return the truncated normal's mean negative log-likelihood, less a constant, and its gradient.
+
+    `place` is the standardised log distance, `heard` the level, `cut` the truncation and `share` the weight.
+    """
     shift, tilt, log_scale = guess
     median, scale = shift + tilt * place, np.exp(log_scale)
     residual, headroom = (heard - median) / scale, (median - cut) / scale

@@ -1,4 +1,4 @@
-"""A law that was fitted to a walk test, and the JSON that keeps it."""
+"""A path-loss law that was fitted to a walk test, and the JSON file that stores it."""
 
 from __future__ import annotations
 
@@ -36,8 +36,8 @@ class MeasuredModel:
     rssi_at_1m_dbm: float
     sensitivity_dbm: float
     farthest_m: float | None = None
-    """How far the readings went."""
-    # Those of the test, or None where they were not stated.
+    """The distance of the farthest reading."""
+    # These describe the radio of the walk test, and are None where the user did not state them.
     tx_power_dbm: float | None = None
     antenna_gain_dbi: float | None = None
     frequency_mhz: float | None = None
@@ -45,12 +45,12 @@ class MeasuredModel:
 
     @property
     def radio(self) -> Radio:
-        """The radio of the test."""
+        """The radio of the walk test, with defaults for the figures that were not stated."""
         stated = {name: value for name in Radio._fields if (value := getattr(self, name)) is not None}
         return Radio(**ASSUMED_IN_A_WALK_TEST | stated)
 
     def law_at(self, frequency_mhz: float) -> Law:
-        """The loss moves with the frequency as that of free space does."""
+        """Return the law at another frequency. The loss changes by 20 log10(f / f_test), as in free space."""
         sent = self.radio.tx_power_dbm + 2 * self.radio.antenna_gain_dbi
         shift = 20 * math.log10(frequency_mhz / (self.frequency_mhz or frequency_mhz))
         return Law(sent - self.rssi_at_1m_dbm + shift, self.exponent)
@@ -60,7 +60,7 @@ class MeasuredModel:
 
 
 def read_model(name: str) -> MeasuredModel:
-    """`name` was given for --radio, and is no preset."""
+    """Read and validate the model file `name`, which was given for --radio and is not a preset."""
     path = Path(name).expanduser()
     record = _record_in(path, name)
     values = {}

@@ -12,11 +12,11 @@ from ...core.arrays import Floats, Indices
 LIGHT_SPEED_M_MHZ = 299.792458
 
 CLEAR_BELOW = -0.78
-"""A knife edge whose diffraction parameter is at most this costs nothing."""
+"""A knife edge causes no loss if its diffraction parameter is at most this (ITU-R P.1812, equation 12)."""
 
 
 class Law(NamedTuple):
-    """The median loss grows by 10 times the exponent, in dB, with each tenfold distance."""
+    """The log-distance model: the median loss at d metres is loss_at_1m_db + 10 * exponent * log10(d)."""
 
     loss_at_1m_db: float
     exponent: float
@@ -26,7 +26,7 @@ class Law(NamedTuple):
         return self.loss_at_1m_db + 10 * self.exponent * np.log10(np.maximum(distance_m, 1.0))
 
     def distance_m(self, loss_db: float) -> float:
-        """How far the loss stays within this much; 0 if nowhere."""
+        """Return the greatest distance with a loss of at most `loss_db`, or 0 if even 1 m loses more."""
         decades = (loss_db - self.loss_at_1m_db) / (10 * self.exponent)
         return 0.0 if decades < 0 else 10 ** min(decades, 100.0)
 
@@ -49,11 +49,13 @@ def bullington_loss_db(
     frequency_mhz: float,
     earth_radius_m: float,
 ) -> Floats:
-    """Per link, the loss on top of free space.
+    """Return each link's diffraction loss, by Bullington's method (ITU-R P.1812, equations 12 to 21).
 
-    The first three arrays hold the points of all profiles, in any order; the next three have a value a link.
-    Heights and altitudes share one datum. Only points strictly between a link's ends count, so a link without
-    any has no loss. A height of NaN makes its link's loss NaN.
+    All obstructions count as one knife edge, placed where the two antennas' horizon lines cross.
+
+    The first three arrays hold the points of all profiles, in any order, and the next three have one value
+    per link. Heights and altitudes share one datum. Only points strictly between a link's ends count, so a
+    link without any has no loss. A height of NaN makes its link's loss NaN.
     """
     between = np.flatnonzero((distance_m > 0) & (distance_m < length_m[link]))
     between = between[np.argsort(link[between], kind="stable")]
@@ -70,7 +72,7 @@ def bullington_loss_db(
         from_start = np.maximum.reduceat(above_beam / behind, firsts)
         from_end = np.maximum.reduceat(above_beam / ahead, firsts)
         nearest = np.maximum.reduceat(above_beam / np.sqrt(behind * ahead), firsts)
-    # With slopes taken from the beam, equations 18 and 19 come down to the geometric mean of the two.
+    # With slopes measured from the beam, equations 18 and 19 reduce to their geometric mean.
     edge = np.where(from_start < 0, nearest, np.sqrt(from_start * from_end))
 
     length = length_m[link[firsts]]
@@ -80,5 +82,5 @@ def bullington_loss_db(
 
 
 def knife_edge_loss_db(parameter: Floats) -> Floats:
-    """Equation 12, whose logarithm is an inverse hyperbolic sine."""
+    """Return J(v) of ITU-R P.1812, equation 12, with its logarithm written as an inverse hyperbolic sine."""
     return np.where(parameter <= CLEAR_BELOW, 0.0, 6.9 + 20 / np.log(10) * np.arcsinh(parameter - 0.1))
