@@ -1,5 +1,5 @@
-"""Geometry. `space` says where distances are measured, and the other folders build on it.
+"""Geometry and radio propagation. Start at `space`, which defines how distances are measured.
 
-`neighbours` finds the pairs in range, `terrain` tests them for line of sight, and `areas` measures how much
-of a line or polygon is covered.
+`neighbours` finds the pairs in range, `terrain` and `obstacles` test their lines of sight, `radio` gives
+their link budget, and `areas` measures how much of a line or polygon is covered.
 """

@@ -1,4 +1,4 @@
-"""Array idioms that the geometry shares."""
+"""Small numpy helpers that the geometry shares."""
 
 from __future__ import annotations
 
@@ -12,18 +12,18 @@ from ..core.arrays import Floats, Indices
 
 
 def sums(groups: Indices, amounts: Any, count: int = 0) -> Floats:
-    """The total of the amounts in each group, for `count` groups at least."""
+    """Sum the amounts by group number. The result has at least `count` entries."""
     return np.bincount(groups, amounts, count).astype(float)
 
 
 def runs(counts: Indices) -> tuple[Indices, Indices]:
-    """Each number i, repeated `counts[i]` times, and the count from 0 within each run."""
+    """Repeat each i `counts[i]` times, and count within each run: [2, 1] gives [0, 0, 1] and [0, 1, 0]."""
     which = np.repeat(np.arange(len(counts)), counts)
     return which, np.arange(len(which)) - (np.cumsum(counts) - counts)[which]
 
 
 def batches(sizes: Indices, limit: int) -> Iterator[Indices]:
-    """Runs of consecutive items whose sizes add up to about `limit`."""
+    """Yield the indices of consecutive batches of items, whose sizes add up to about `limit`."""
     if len(sizes):
         yield from np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(np.cumsum(sizes) // limit)) + 1)
 
@@ -41,29 +41,29 @@ def crosses(first: Floats, second: Floats) -> Floats:
 
 
 def evenly(size: int, count: int) -> Indices:
-    """At most `count` of the numbers below `size`, at even steps."""
+    """Return at most `count` evenly spaced indices below `size`."""
     return np.linspace(0, size, min(size, count), endpoint=False).astype(int)
 
 
 def sample(size: int, count: int, seed: int = 0) -> Indices:
-    """At most `count` indices below `size`, the same on every run."""
+    """Return at most `count` random indices below `size`, which are the same on every run."""
     if size <= count:
         return np.arange(size)
     return np.random.default_rng(seed).choice(size, count, replace=False)
 
 
 def ranks(groups: Indices, values: Any) -> Indices:
-    """Per item, its place in its group when that is sorted by value, from 0."""
+    """Return each item's rank by value within its group, counting from 0."""
     places = np.empty(len(groups), np.int64)
     places[np.lexsort((values, groups))] = runs(np.bincount(groups))[1]
     return places
 
 
 def distinct_points(xy: Floats) -> Indices:
-    """The first of the points in each place, ordered by x and then y."""
+    """Return the index of the first point at each distinct position, sorted by x and then y."""
     return np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True)[1]
 
 
 def point_tree(points: Floats) -> cKDTree:
-    """For nearest points and for counts, which an R-tree gives only by listing."""
+    """Return a k-d tree, built for speed. Unlike an R-tree, it counts neighbours without listing them."""
     return cKDTree(points, balanced_tree=False, compact_nodes=False)

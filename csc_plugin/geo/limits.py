@@ -1,20 +1,20 @@
-"""How large an input may be. docs/reference.md states these, and a test holds it to them."""
+"""Limits on the size of an input. A test checks that docs/reference.md states the same figures."""
 
 MAX_VERTICES = 50_000_000
-"""In one layer."""
+"""The most vertices in one layer."""
 MAX_LISTED_LINKS = 25_000_000
-"""Past this, links are found on demand."""
+"""With more links than this, they are not all listed, but found on demand."""
 MAX_RANGE_LEVELS = 16
-"""Different communication ranges, when links are found on demand."""
+"""The most distinct communication ranges that are allowed when links are found on demand."""
 MAX_TESTED_LINKS = 5_000_000
-"""Pairs of sites that are all tested against terrain and obstacles. Past this, they are tested on demand."""
+"""With more pairs of sites than this, each is tested against terrain and obstacles only on demand."""
 MAX_SEARCHED_LINKS = 20_000_000
-"""Pairs to try, when links are tested on demand, in the search for those that shape the networks."""
+"""When links are tested on demand, the most pairs that are tested to find which sites are connected."""
 MAX_LINKS_FOR_ADVICE = 1_000_000
-"""Pairs to try past terrain and obstacles, only to advise on a hop limit higher than 1."""
+"""The most pairs that are tested against terrain and obstacles only to advise a hop limit above 1."""
 MAX_LISTED_COVERS = 30_000_000
-"""Pairs of a site and a target in its range. Past this, targets are taken a sample at a time."""
+"""With more pairs of a site and a target in its range than this, targets are taken a sample at a time."""
 MAX_SPOTS = 5_000_000
-"""Points on lines and areas to test for sight."""
+"""The most sample points on lines and areas that are tested for line of sight."""
 MAX_DRAWN_LINKS = 1_000_000
-"""Past this, the links layer holds the backbone and the routes alone."""
+"""With more links than this in a plan, the links layer has only the backbone and the routes."""
