@@ -1,4 +1,4 @@
-"""The paper's linear programs, variable for variable, as the check on the fast forms."""
+"""The paper's linear programs exactly as written, to check the faster forms against."""
 
 from __future__ import annotations
 

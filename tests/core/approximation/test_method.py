@@ -1,4 +1,4 @@
-"""The method as a user of `core` meets it."""
+"""The approximation method, called through the public functions of `core`."""
 
 from dataclasses import replace
 

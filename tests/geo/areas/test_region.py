@@ -1,4 +1,4 @@
-"""What disks leave of lines and areas, against hand-made cases and a dense sample."""
+"""The uncovered parts of lines and areas, checked against known cases and a dense sample."""
 
 import numpy as np
 import pytest

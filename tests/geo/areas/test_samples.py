@@ -1,4 +1,4 @@
-"""The points that stand for a region: one a cell, or one a square of a grid."""
+"""The points that represent a region: one in each cell, or one in each square of a grid."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Made terrain, on a grid where a metre is a metre on the ground."""
+"""Synthetic terrain, in a CRS whose metres are true on the ground."""
 
 import numpy as np
 import rasterio

@@ -1,4 +1,4 @@
-"""Line of sight on made terrain with known answers."""
+"""Line of sight on synthetic terrain with known answers."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Terrain in several pieces, compressed, or lacking something; and the remedies that its messages advise."""
+"""Terrain that is tiled, compressed or incomplete, and the remedies that its messages advise."""
 
 import gzip
 import re

@@ -43,7 +43,7 @@ def cells_under_a_disk(ratio):
 
 
 def flows(ratio, sites=10):
-    """Per problem in which the root leaves something to cover: its groups, cells and Lp-flow."""
+    """The groups, cells and Lp-flow of each problem whose root does not cover everything."""
     for seed in range(6):
         problem = random_problem(seed, ratio, sites)
         network = GroupProblem.within(problem, np.arange(sites)).uncovered_by(ROOT)
