@@ -10,7 +10,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -84,7 +83,7 @@ def _choose_member(archive: zipfile.ZipFile, request: Request) -> tuple[PurePosi
         chosen = likely[0]
     else:
         chosen = by_name[request.choose_layer(list(by_name), [n for n in by_name if by_name[n] in likely])]
-        request = replace(request, settings=replace(request.settings, layer=None))
+        request = request.for_layer(None)
     if len(data) > 1 and not names_a_member:
         left = [file for file in data if file != chosen]
         # A file of the same name is the same data in another format, and tables beside a map describe it.

@@ -12,14 +12,12 @@ from pathlib import Path
 from xml.parsers import expat
 
 import numpy as np
-import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from ..names import distinct_names
-from .columns import column_from_text
+from .columns import column_from_text, table_of
 from .geometry import footprint
 from .request import Request, listing
 
@@ -62,11 +60,11 @@ def read_citygml(path: Path, request: Request) -> GeoDataFrame:
         request.warn(f"has objects that are not buildings, which are left out: {kinds}.")
     names = list(dict.fromkeys(name for row in city.rows for name in row))
     columns = (column_from_text([row.get(name, "") for row in city.rows], "point") for name in names)
-    table = pd.DataFrame(dict(zip(distinct_names(names, reserved=["geometry"]), columns)))
+    table = table_of(names, columns, range(1, len(city.rows) + 1))
     crs, north_first = _crs_of(city.crs_names, request)
     shapes = np.array(city.footprints, object)
     shapes = shapely.transform(shapes, lambda xy: xy[:, ::-1]) if north_first else shapes
-    return GeoDataFrame(table.set_axis(pd.RangeIndex(1, len(table) + 1)), geometry=shapes, crs=crs)
+    return GeoDataFrame(table, geometry=shapes, crs=crs)
 
 
 class _City:

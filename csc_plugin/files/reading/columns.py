@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
+from ..names import distinct_names
 from .numbers import MARKS, depends_on_mark, is_missing, is_number, respell
 
 # Postcodes, phone numbers and codes such as 12E3 only look like numbers.
@@ -18,6 +19,12 @@ _WHOLE = re.compile(r"-?\d+")
 _INT64_LIMIT = 2**63
 
 _NULLABLE = {"bool": "boolean", "int16": "Int16", "int32": "Int32", "int64": "Int64"}
+
+
+def table_of(names: Sequence[str], columns: Iterable[pd.Series], ids: Sequence[int]) -> pd.DataFrame:
+    """Build a table with these row ids. Its columns get distinct names, and leave `geometry` free."""
+    named = dict(zip(distinct_names(names, reserved=["geometry"]), columns))
+    return pd.DataFrame(named, index=pd.RangeIndex(len(ids))).set_axis(ids)
 
 
 def column_from_text(cells: Sequence[str], mark: str | None) -> pd.Series:

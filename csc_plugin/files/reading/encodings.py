@@ -5,7 +5,6 @@ from __future__ import annotations
 import codecs
 import re
 from contextlib import suppress
-from dataclasses import replace
 
 from ...errors import Advice
 from .request import Request
@@ -53,7 +52,7 @@ def decode(data: bytes, request: Request) -> str:
 def decode_json(data: bytes, request: Request) -> str:
     """In East Asian code pages a letter may end in the byte of a backslash, which as Western text escapes."""
     if request.settings.encoding is None and re.search(rb"[\x81-\xfe]\\", data):
-        western = decode(data, guess := replace(request, warnings=[]))
+        western = decode(data, guess := request.trial())
         if guess.warnings and not _has_whole_strings(western):
             for encoding, name in _EAST_ASIAN.items():
                 with suppress(UnicodeError):

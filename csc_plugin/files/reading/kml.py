@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...options.kinds import each_of
@@ -72,7 +72,7 @@ def flattened(path: Path, request: Request) -> Iterator[tuple[Path, Request]]:
     with tempfile.TemporaryDirectory() as temporary:
         copy = Path(temporary, "layer.kml")
         copy.write_text(_WRAPPER.format(body), encoding="utf-8")
-        yield copy, replace(request, settings=replace(request.settings, layer=None))
+        yield copy, request.for_layer(None)
 
 
 def reads_kml_fields() -> bool:
@@ -176,7 +176,7 @@ def _chosen(root: _Folder, stem: str, request: Request) -> list[_Folder]:
         if one_folder and matching(request.role, names) is None:
             return [top]
         return by_name[request.choose_layer(names, names, "folder")]
-    asks = (replace(request, settings=replace(request.settings, layer=name)) for name in wanted)
     if matching(stem, list(by_name)) is None:
         by_name[stem] = [root]
-    return [folder for ask in asks for folder in by_name[ask.choose_layer(list(by_name), [], "folder")]]
+    found = (request.for_layer(name).choose_layer(list(by_name), [], "folder") for name in wanted)
+    return [folder for name in found for folder in by_name[name]]

@@ -269,16 +269,11 @@ def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     columns = {}
     for name in spellings.values():
         parts = [table[name] if name in table else [None] * len(table) for table in tables]
-        values = pd.Series(
-            [None if _is_null(each) else each for part in parts for each in part], dtype=object
-        )
+        cells = [None if pd.isna(each) is True else each for part in parts for each in part]
+        values = pd.Series(cells, dtype=object)
         kind = pd.api.types.infer_dtype(values)
         # pandas takes days and moments together for days, which would lose the times.
         if kind in ("mixed", "mixed-integer") or (kind == "date" and values.dropna().map(type).nunique() > 1):
             values = pd.Series([None if each is None else str(each) for each in values], dtype=object)
         columns[name] = values.astype(_DTYPES.get(kind, object))
     return pd.DataFrame(columns, index=range(sum(map(len, tables))))
-
-
-def _is_null(value: object) -> bool:
-    return pd.isna(value) is True

@@ -10,7 +10,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from ..names import distinct_names
-from .columns import column_from_values
+from .columns import column_from_values, table_of
 from .cut_short import check_envelope
 from .positions.headers import degree_pairs, grid_pairs
 from .positions.locating import locate, offers_a_position
@@ -129,9 +129,8 @@ def _is_keyed_by_id(value: Record) -> bool:
     if len(value) < 2 or not all(isinstance(each, dict) for each in value.values()):
         return False
     first, *others = value.values()
-    return 2 * sum(2 * len(first.keys() & each.keys()) > min(len(first), len(each)) for each in others) > len(
-        others
-    )
+    alike = sum(2 * len(first.keys() & each.keys()) > min(len(first), len(each)) for each in others)
+    return 2 * alike > len(others)
 
 
 def _remarks(value: Record) -> Record:
@@ -167,8 +166,7 @@ def _table(records: list[Record]) -> pd.DataFrame:
     rows = [_cells(_without_wrapper(record)) for record in records]
     names = list(dict.fromkeys(name for row in rows for name in row))
     columns = (column_from_values([row.get(name) for row in rows]) for name in names)
-    table = pd.DataFrame(dict(zip(distinct_names(names, reserved=["geometry"]), columns)), range(len(rows)))
-    return table.set_axis(pd.RangeIndex(1, len(rows) + 1))
+    return table_of(names, columns, range(1, len(rows) + 1))
 
 
 def _without_wrapper(record: Record) -> Record:

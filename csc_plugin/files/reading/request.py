@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...errors import Advice, InputError, Message
@@ -34,6 +34,14 @@ class Request:
     """The decimal marks that the reader found."""
     columns: Columns | None = None
     """If given, these are looked for in place of a position."""
+
+    def for_layer(self, layer: str | None) -> Request:
+        """A copy that asks for another layer, and shares this request's notes and warnings."""
+        return replace(self, settings=replace(self.settings, layer=layer))
+
+    def trial(self) -> Request:
+        """A copy with notes and warnings of its own, for an attempt that may be thrown away."""
+        return replace(self, notes=[], warnings=[])
 
     def flag(self, setting: str) -> str:
         return flag(f"{self.role}_{setting}")

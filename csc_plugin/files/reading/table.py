@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from ..names import distinct_names
+from .columns import table_of
 from .numbers import evident_mark, parse_angle, parse_number
 from .positions.cells import is_whole_position, parse_pair
 from .positions.headers import hemisphere_in, names_a_place, names_an_angle
@@ -77,19 +77,15 @@ def build_table(
     """The ids count the data rows from 1, as GDAL and QGIS number those of a CSV file."""
     width = max(len(header), max(map(len, rows), default=0))
     names = _cell_texts(header) + [""] * (width - len(header))
-    columns = []
+    given, columns = [], []
     for number, name in enumerate(names):
         cells = [row[number] if number < len(row) else "" for row in rows]
         if name or any(map(has_value, cells)):
-            columns.append((name or f"field_{number + 1}", to_column(cells)))
-    given = [name for name, _ in columns]
+            given.append(name or f"field_{number + 1}")
+            columns.append(to_column(cells))
     _check_position_is_not_repeated(given, request)
-    table = pd.DataFrame(
-        dict(zip(distinct_names(given, reserved=["geometry"]), (column for _, column in columns)))
-    )
-    table.index = pd.RangeIndex(1, len(rows) + 1)
     request.marks.append(mark)
-    return locate(table, request, mark)
+    return locate(table_of(given, columns, range(1, len(rows) + 1)), request, mark)
 
 
 def _check_position_is_not_repeated(names: Sequence[str], request: Request) -> None:

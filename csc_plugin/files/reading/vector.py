@@ -19,10 +19,9 @@ from pyproj.exceptions import CRSError
 
 from ...errors import CscError
 from ...options.roles import OBSTACLES
-from ..names import distinct_names
 from ..plain_path import plain_path
 from . import cut_short, geojson, osm
-from .columns import column_from_field
+from .columns import column_from_field, table_of
 from .geometry import geometry_from_wkb
 from .positions.locating import locate, offers_a_position, put_right
 from .request import Request
@@ -116,8 +115,7 @@ def _read(source: str, encoding: str | None, opening: dict[str, str], request: R
         if dtype == "int64" and values.dtype.kind == "f" and (np.abs(values) >= _LARGEST_EXACT_FLOAT).any():
             values = _exact_integers(source, layer, name, values)
         columns.append(column_from_field(values, dtype))
-    names = distinct_names(list(meta["fields"]), reserved=["geometry"])
-    table = pd.DataFrame(dict(zip(names, columns)), index=pd.RangeIndex(len(ids))).set_axis(ids)
+    table = table_of(list(meta["fields"]), columns, ids)
     if info["driver"] in _FIXED_FIELD_DRIVERS:
         table = table.drop(columns=_KML_DISPLAY_FIELDS, errors="ignore").dropna(axis=1, how="all")
     if request.columns is not None:

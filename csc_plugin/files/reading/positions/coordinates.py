@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -87,15 +86,9 @@ def holds_for_most(holds: np.ndarray, values: np.ndarray) -> bool:
     return 2 * np.count_nonzero(holds & (values != 0)) >= np.count_nonzero(np.nan_to_num(values))
 
 
-class Angles(NamedTuple):
-    values: np.ndarray
-    further_columns: list[str]
-    """Those that went into the values, beside the degrees."""
-
-
 def angles(
     table: pd.DataFrame, pair: tuple[str, ...], axis: int, mark: str | None, request: Request
-) -> Angles:
+) -> tuple[np.ndarray, list[str]]:
     """The longitudes (`axis` 0) or latitudes of a pair, with their minutes, seconds and hemisphere."""
     name, letters = pair[axis], LETTERS[axis]
     parts = parts_of(name, list(table.columns))
@@ -117,11 +110,11 @@ def angles(
             f"has O in its column {each}, read as {letter_for_o(each, name)}. If that is wrong, write E or W."
         )
     if side is not None:
-        return Angles(with_sides(values, table[side], letters, request), [*finer, side])
+        return with_sides(values, table[side], letters, request), [*finer, side]
     named = hemisphere_in(name, letters, pair[1 - axis])
     if named == letters[1] and not is_signed_by_letters(table[name]):
         values = on_the_negative_side(values, name, letters[1], request)
-    return Angles(values, finer)
+    return values, finer
 
 
 def steps_in_a_degree(x: np.ndarray, y: np.ndarray, names: tuple[str, ...], request: Request) -> float:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -38,7 +37,7 @@ def offers_in(table: pd.DataFrame, request: Request, mark: str | None) -> list[O
     """Just the one that the user named, if any. One that cannot be read carries its error."""
     offers = []
     for names, read in readers_for(table, request, mark).items():
-        own = replace(request, notes=[], warnings=[])
+        own = request.trial()
         try:
             offers.append(read(own))
         except InputError as error:
@@ -69,8 +68,8 @@ def from_pair(table: pd.DataFrame, names: tuple[str, ...], mark: str | None, req
     further: list[str] = []
     degrees = all(map(headers.names_an_angle, names))
     if degrees:
-        lon, lat = (angles(table, names, axis, mark, request) for axis in (0, 1))
-        x, y, further = lon.values, lat.values, lon.further_columns + lat.further_columns
+        (x, x_parts), (y, y_parts) = (angles(table, names, axis, mark, request) for axis in (0, 1))
+        further = x_parts + y_parts
         steps = steps_in_a_degree(x, y, names, request)
         x, y = x / steps, y / steps
     else:

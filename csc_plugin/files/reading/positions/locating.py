@@ -43,7 +43,9 @@ def offers_a_position(table: pd.DataFrame, request: Request) -> bool:
 def locate(table: pd.DataFrame, request: Request, mark: str | None = None) -> GeoDataFrame:
     """`table` with a geometry. `mark` is its decimal mark, if known."""
     if request.columns is not None:
-        return _without_positions(table, request)
+        if not offers_a_position(table, request):
+            raise no_position_error(list(table.columns), request)
+        return GeoDataFrame(table, geometry=[None] * len(table))
     offers = offers_in(table, request, mark)
     if not offers:
         raise no_position_error(list(table.columns), request)
@@ -59,12 +61,6 @@ def locate(table: pd.DataFrame, request: Request, mark: str | None = None) -> Ge
     return GeoDataFrame(
         table, geometry=chosen.geometry, crs=None if request.settings.crs is not None else chosen.crs
     )
-
-
-def _without_positions(table: pd.DataFrame, request: Request) -> GeoDataFrame:
-    if not offers_a_position(table, request):
-        raise no_position_error(list(table.columns), request)
-    return GeoDataFrame(table, geometry=[None] * len(table))
 
 
 def no_position_error(names: Sequence[str], request: Request) -> Exception:
@@ -217,7 +213,7 @@ def put_right(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
         if not any(any(parts_of(name, names)) or hemisphere_in(name, "WS") for name in pair):
             continue
         try:
-            offer = from_pair(frame, pair, None, replace(request, notes=[], warnings=[]))
+            offer = from_pair(frame, pair, None, request.trial())
         except InputError:
             continue
         if _stand_at(geometry, plain) and not _stand_at(geometry, offer.middles):
