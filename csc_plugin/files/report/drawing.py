@@ -73,11 +73,8 @@ def overview(result: Result, shapes: dict[str, Shapes]) -> View:
     """The whole plan and its targets, but for stray ones that would shrink the rest to a speck."""
     unreachable = (result.targets["status"] == UNREACHABLE).to_numpy(bool)
     core = _corners(np.concatenate([shapes["sensors"], shapes["targets"][~unreachable]]))
-    others = _corners(
-        np.concatenate(
-            [shapes["targets"][unreachable], shapes.get("gateways", []), shapes.get("removed", [])]
-        )
-    )
+    gateways, removed = (shapes.get(name, np.empty(0, object)) for name in ("gateways", "removed"))
+    others = _corners(np.concatenate([shapes["targets"][unreachable], gateways, removed]))
     every = np.vstack([core, others])
     if not len(every):
         return View(np.zeros(2), 100.0, int(WIDTH * FLATTEST))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,9 +13,6 @@ from ...core.arrays import Indices, Mask
 from ...result import Result
 from ...wording import amount, number
 from .markup import Markup, join, paragraph, section, table, tag
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 MOST_ROWS = 10
 MOST_LETTERS = 80
@@ -119,7 +115,7 @@ def networks_section(result: Result) -> Markup | None:
     return section("Separate networks", table(("Network", "Sites", "Sensors"), rows, ["Sites"]), rest)
 
 
-def _gateways_section(result: Result, gateways: DataFrame) -> Markup:
+def _gateways_section(result: Result, gateways: pd.DataFrame) -> Markup:
     busiest = gateways.sort_values("n_sensors", ascending=False, kind="stable").head(MOST_ROWS)
     hops = result.sensors.groupby("gateway")["hops"].max().reindex(busiest["gateway_id"], fill_value=0)
     rows = zip(_names(busiest, "gateway_id"), map(number, busiest["n_sensors"]), map(number, hops))
@@ -136,28 +132,23 @@ def warnings_section(result: Result | Calibration) -> Markup | None:
     return section("Warnings from the run", tag("ul", *items)) if items else None
 
 
-def _nearest(lost: DataFrame) -> Markup:
+def _nearest(lost: pd.DataFrame) -> Markup:
     first, *others = _names(lost.sort_values("distance_m", kind="stable").head(3), "target_id")
     return join([first, *(join([", ", name]) for name in others)])
 
 
-def _names(features: DataFrame, id_field: str) -> list[Markup]:
+def _names(features: pd.DataFrame, id_field: str) -> list[Markup]:
     """Each feature's id and, where the layer has a name field, its name. A label stands for both."""
     if id_field != "target_id" and features[schema.column_of("label", features)].notna().any():
         return [join([name]) for name in schema.site_names(features, id_field)]
     field = next((column for column in features.columns if str(column).lower() == "name"), None)
     names = [None] * len(features) if field is None else features[field]
-    return [
-        join(
-            [
-                id_,
-                None
-                if pd.isna(name) or not str(name).strip()
-                else tag("small", f" ({str(name)[:MOST_LETTERS]})"),
-            ]
-        )
-        for id_, name in zip(map(str, features[id_field]), names)
-    ]
+    return [join([str(id_), _in_brackets(name)]) for id_, name in zip(features[id_field], names)]
+
+
+def _in_brackets(name: object) -> Markup | None:
+    is_blank = pd.isna(name) or not str(name).strip()
+    return None if is_blank else tag("small", f" ({str(name)[:MOST_LETTERS]})")
 
 
 def _some(ids: Sequence[object], most: int = 6) -> str:

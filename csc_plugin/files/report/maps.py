@@ -48,22 +48,19 @@ def map_sections(result: Result, numbered: Indices) -> Markup:
     spacing, notes = _spacing(sensors), _notes(result, shapes, view)
     size = float(np.clip(spacing * view.scale / ROOMY, SMALLEST, 1))
     title = tag("h2", "The plan for the largest budget") if result.kind == "curve" else None
+
+    def overlay(shown: View, enlarged: View | None = None) -> Markup:
+        frame = enlarged and _enlargement_frame(enlarged, shown)
+        numbers = _number_labels(labels, sensors, shown, enlarged)
+        return join([frame, numbers, _captions(result, shapes, shown)])
+
     if size > CROWDED:
-        numbers = join([_number_labels(labels, sensors, view), _captions(result, shapes, view)])
-        return tag("section", title, _figure(layers, view, size, numbers, notes))
+        return tag("section", title, _figure(layers, view, size, overlay(view), notes))
 
     centre = labels[0] if len(labels) else sensors[np.abs(sensors - view.centre).sum(axis=1).argmin()]
     close = View(centre, WIDTH * spacing / (CLOSE_SIZE * ROOMY), WIDTH // 2)
-    overlay = join(
-        [
-            _enlargement_frame(close, view),
-            _number_labels(labels, sensors, view, close),
-            _captions(result, shapes, view),
-        ]
-    )
-    whole = tag("section", title, _figure(layers, view, size, overlay, notes))
-    numbers = join([_number_labels(labels, sensors, close), _captions(result, shapes, close)])
-    detail = _figure(layers, close, CLOSE_SIZE, numbers, ["The frame on the first map, enlarged."])
+    whole = tag("section", title, _figure(layers, view, size, overlay(view, close), notes))
+    detail = _figure(layers, close, CLOSE_SIZE, overlay(close), ["The frame on the first map, enlarged."])
     return join([whole, section("A closer look", detail)])
 
 
@@ -99,11 +96,9 @@ def _layers(result: Result, shapes: dict[str, Shapes]) -> Iterator[tuple[Pen, Sh
     for status, pen in _STATUS_PENS.items():
         yield pen, rows("targets", result.targets["status"] == status)
     partly_covered = result.targets["target_id"][result.targets["status"] == schema.PARTLY_COVERED]
+    of_partly_covered = result.gaps["target_id"].isin(partly_covered)
     for cause, pen in _GAP_PENS.items():
-        yield (
-            pen,
-            rows("gaps", (result.gaps["cause"] == cause) & result.gaps["target_id"].isin(partly_covered)),
-        )
+        yield pen, rows("gaps", (result.gaps["cause"] == cause) & of_partly_covered)
     yield pens.WEAK_LINK, shapes["links"][weakest_links(result.links)]
     if (~main).sum() <= MOST_SPARE_LINKS:
         yield pens.SECOND_PATH if has_few_spare_links(main) else pens.LINK, rows("links", ~main)
@@ -115,10 +110,8 @@ def _layers(result: Result, shapes: dict[str, Shapes]) -> Iterator[tuple[Pen, Sh
     if result.removed is not None:
         yield pens.REMOVED, shapes["removed"]
         sites = (name for name in ("sensors", "gateways") if name in shapes)
-        yield (
-            pens.ADDED,
-            np.concatenate([rows(name, schema.is_added(getattr(result, name))) for name in sites]),
-        )
+        added = [rows(name, schema.is_added(getattr(result, name))) for name in sites]
+        yield pens.ADDED, np.concatenate(added)
     yield pens.CRITICAL, rows("sensors", sensors["critical"] & ~is_forced(result))
     yield pens.DETOUR, rows("sensors", (too_far(result) > 0) & ~sensors["critical"])
     yield pens.FORCED, rows("sensors", is_forced(result))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
 
 
@@ -42,6 +42,11 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[object]], words: Collect
         return tag("tr", *(tag(cell, value, class_=kind) for value, kind in zip(values, kinds)))
 
     return tag("table", tag("thead", row("th", heads)), tag("tbody", *(row("td", cells) for cells in rows)))
+
+
+def definitions(facts: Mapping[str, str | None]) -> Markup:
+    """A list of names and their values, without those that are empty."""
+    return tag("dl", *(join([tag("dt", name), tag("dd", value)]) for name, value in facts.items() if value))
 
 
 def _text(value: object) -> str:

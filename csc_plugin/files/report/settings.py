@@ -12,7 +12,7 @@ from ...options.roles import ROLES, SITES, TARGETS
 from ...passwords import without_passwords
 from ...result import Result
 from ...wording import distance, hop_limit, number
-from .markup import Markup, join, paragraph, section, tag
+from .markup import Markup, definitions, paragraph, section, tag
 
 _STOPS = {
     "optimal": "the plan was proved the best",
@@ -25,9 +25,9 @@ _STOPS = {
 
 
 def settings_section(result: Result) -> Markup:
-    facts = (join([tag("dt", name), tag("dd", value)]) for name, value in _facts(result).items() if value)
+    facts = definitions(_facts(result))
     command = tag("pre", tag("code", " ".join(map(_quoted, command_words(result)))))
-    return section("Settings", tag("dl", *facts), command, paragraph(*_caveats(result), class_="note"))
+    return section("Settings", facts, command, paragraph(*_caveats(result), class_="note"))
 
 
 def command_words(result: Result) -> list[str]:

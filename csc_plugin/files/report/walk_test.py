@@ -16,7 +16,7 @@ from ..styles import BLUE, GREY, NAVY, ORANGE
 from .charts import Axes, key, spanning_ticks
 from .findings import warnings_section
 from .headline import masthead, tiles
-from .markup import Markup, join, paragraph, section, tag
+from .markup import Markup, definitions, paragraph, section, tag
 
 TITLE = "Radio model from a walk test"
 _DOTS = {"stroke": BLUE, "stroke_width": 4, "stroke_opacity": 0.35}
@@ -53,26 +53,22 @@ def calibration_sections(calibration: Calibration) -> list[Markup | None]:
             paragraph(ONLY_A_MODEL, class_="note"),
         ),
         warnings_section(calibration),
-        section("Settings", tag("dl", *_facts(calibration))),
+        section("Settings", definitions(_facts(calibration))),
     ]
 
 
 def _plot(calibration: Calibration) -> Markup:
     summary = calibration.summary
-    decades, rssi = (
-        np.log10(calibration.readings["distance_m"].to_numpy()),
-        calibration.readings["rssi"].to_numpy(),
-    )
+    decades = np.log10(calibration.readings["distance_m"].to_numpy())
+    rssi = calibration.readings["rssi"].to_numpy()
     ends = np.array([decades.min(), decades.max()])
     median = summary["rssi_at_1m_dbm"] - 10 * summary["exponent"] * ends
     reliable = median - summary["sigma_db"] * NormalDist().inv_cdf(DEFAULT_RELIABILITY)
     floor = np.full(2, summary["floor_dbm"])
+    level_ticks = spanning_ticks(np.concatenate([rssi, median, reliable, floor]), 12)
     axes = Axes(
         {math.log10(metres): distance(metres) for metres in _distance_ticks(ends)},
-        {
-            level: number(level)
-            for level in spanning_ticks(np.concatenate([rssi, median, reliable, floor]), 12)
-        },
+        {level: number(level) for level in level_ticks},
         height=460,
     )
     # Dots on one pixel are drawn once, so that a long log makes no heavy page.
@@ -95,7 +91,7 @@ def _distance_ticks(decades: Floats) -> list[float]:
     return [tick for tick in ticks if first <= tick <= last]
 
 
-def _facts(calibration: Calibration) -> list[Markup]:
+def _facts(calibration: Calibration) -> dict[str, str]:
     summary = calibration.summary
 
     def figure(name: str, unit: str) -> str:
@@ -103,11 +99,10 @@ def _facts(calibration: Calibration) -> list[Markup]:
             return f"not stated, and taken as {ASSUMED_IN_A_WALK_TEST[name]:g} {unit}"
         return f"{summary[name]:g} {unit}"
 
-    facts = {
+    return {
         "Readings": calibration.name,
         "Transmit power": figure("tx_power_dbm", "dBm"),
         "Antenna gain": figure("antenna_gain_dbi", "dBi"),
         "Frequency": figure("frequency_mhz", "MHz"),
         "Sensitivity": figure("sensitivity_dbm", "dBm"),
     }
-    return [join([tag("dt", name), tag("dd", value)]) for name, value in facts.items()]
