@@ -6,8 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 
-FIELD_MAPS = (".kml", ".kmz", ".gpx")
-FOR_THE_CREW = (*FIELD_MAPS, ".csv", ".xlsx")
+FOR_THE_CREW = (".kml", ".kmz", ".gpx", ".csv", ".xlsx")
 CREW_ENDINGS = f"{', '.join(FOR_THE_CREW[:-1])} or {FOR_THE_CREW[-1]}"
 
 

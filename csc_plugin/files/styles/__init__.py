@@ -141,7 +141,8 @@ def _curve_sensor_rules(sensors: DataFrame) -> list[Rule]:
 
 
 def _link_rules(links: DataFrame) -> list[Rule]:
-    label, field = ("Route to a gateway", "route") if "route" in links else ("Backbone", "backbone")
+    field = main_link_field(links)
+    label = "Route to a gateway" if field == "route" else "Backbone"
     few = field in links and has_few_spare_links(links[field])
     other = line(BLUE, 0.4) if few else line(NAVY + "55", 0.18)
     rules = [Rule(label, f'"{field}"', line(NAVY, 0.6)), Rule("Other link", f'NOT "{field}"', other)]
@@ -153,9 +154,14 @@ def _link_rules(links: DataFrame) -> list[Rule]:
     return rules
 
 
+def main_link_field(links: DataFrame) -> str:
+    """The field that marks the links that a plan relies on: `route` with gateways, and else `backbone`."""
+    return "route" if "route" in links else "backbone"
+
+
 def weakest_links(links: DataFrame) -> Indices:
     """The rows with the least margin, in order, of the unmeasured links that a plan relies on."""
-    field = "route" if "route" in links else "backbone"
+    field = main_link_field(links)
     if not {field, "margin_db"} <= set(links):
         return np.empty(0, int)
     margins = links["margin_db"].to_numpy(float, na_value=np.nan)

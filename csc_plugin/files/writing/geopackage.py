@@ -45,9 +45,7 @@ def write_geopackage(
         for name, frame in {**result.layers(), "summary": summary}.items():
             geometry_column = add(name, frame)
             if style := style_xml(name, frame):
-                styles.append(
-                    _style_row(name, geometry_column if isinstance(frame, GeoDataFrame) else "", style)
-                )
+                styles.append(_style_row(name, geometry_column, style))
         values = [json.dumps(value, default=str) for value in result.settings.values()]
         add("settings", pd.DataFrame({"name": list(result.settings), "value": values}, dtype=object))
         if styles:
@@ -58,7 +56,7 @@ def write_geopackage(
 def _add_table(
     writer: Writer, path: Path, monitor: Monitor, name: str, frame: pd.DataFrame, key: str = "fid"
 ) -> str:
-    """Returns the name of the geometry column."""
+    """Write one layer or table. Return the name of its geometry column, which is empty for a table."""
     fields = named_fields(name, frame, monitor)
     # GDAL would take a user's `fid` for the primary key, and fail at its first repeat.
     key, geometry_column = distinct_names([key, "geom"], reserved=fields)
@@ -68,7 +66,7 @@ def _add_table(
         options["dataset_options"] = {"VERSION": "1.2"}
         options["dataset_metadata"] = {"CSC_FORMAT_VERSION": FORMAT_VERSION}
     writer(path, name, frame, fields, driver="GPKG", **options)
-    return geometry_column
+    return geometry_column if isinstance(frame, GeoDataFrame) else ""
 
 
 def _style_row(layer: str, geometry_column: str, style: str) -> dict[str, object]:

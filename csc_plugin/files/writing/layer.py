@@ -20,15 +20,6 @@ from ..plain_path import plain_path
 
 # With no feature to go by, these types still let the layer take its style and join others of its name.
 _USUAL_TYPES = {"links": "LineString", "coverage": "Polygon", "gaps": "Polygon"}
-_TYPE_NAMES = (
-    "Point",
-    "LineString",
-    "LineString",
-    "Polygon",
-    "MultiPoint",
-    "MultiLineString",
-    "MultiPolygon",
-)
 
 # GDAL counts a time zone in quarters of an hour from 100, which is UTC. 0 means that there is none.
 _UTC, _NO_ZONE = 100, 0
@@ -95,11 +86,11 @@ def _without_unknown_heights(geometry: np.ndarray) -> np.ndarray:
 
 
 def _geometry_type(layer: str, geometry: np.ndarray) -> str:
-    ids = np.unique(shapely.get_type_id(geometry))
-    names = {_TYPE_NAMES[i] if i < len(_TYPE_NAMES) else "Unknown" for i in ids[ids >= 0]}
+    ids, firsts = np.unique(shapely.get_type_id(geometry), return_index=True)
+    names = {shape.geom_type.replace("LinearRing", "LineString") for shape in geometry[firsts[ids >= 0]]}
     if not names:
         return _USUAL_TYPES.get(layer, "Point")
-    if "Unknown" in names or len({name.removeprefix("Multi") for name in names}) > 1:
+    if "GeometryCollection" in names or len({name.removeprefix("Multi") for name in names}) > 1:
         return "Unknown"
     return max(names, key=len) + (" Z" if shapely.has_z(geometry).any() else "")
 

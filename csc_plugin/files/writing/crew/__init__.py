@@ -13,8 +13,6 @@ from .roster import CrewPlan, roster
 from .spreadsheets import csv_file, xlsx
 from .text import warn_of_control_characters
 
-__all__ = ["MAPS", "CrewPlan", "crew_file"]
-
 MAPS: dict[str, Callable[[str, Folders], bytes]] = {".kml": kml, ".kmz": kmz, ".gpx": gpx}
 
 

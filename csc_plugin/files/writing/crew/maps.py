@@ -107,7 +107,7 @@ def _facts(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _link_kinds(links: GeoDataFrame) -> np.ndarray:
-    return np.where(links["route" if "route" in links else "backbone"].isin([True]), "link", "spare")
+    return np.where(links[styles.main_link_field(links)].isin([True]), "link", "spare")
 
 
 def _link_names(links: GeoDataFrame, names: dict[str, str]) -> list[str]:

@@ -155,7 +155,8 @@ def _their_part(layer: str, frame: GeoDataFrame, plan: CrewPlan) -> pd.DataFrame
         each["fields"] for role, each in plan.settings.get("layers", {}).items() if role in shown_in(layer)
     ]
     # The routes in an earlier plan's fields must not pass for those of this one.
-    own = [fields for fields in inputs if not _is_earlier_plan(fields, theirs)]
+    ids = theirs.get(schema.column_of("gateway_id", theirs.columns), ())
+    own = [fields for fields in inputs if schema.plan_layer_with(fields, ids) not in ("sensors", "gateways")]
     lost = {name for fields in own for name in fields} - set(theirs)
     kept = {name for fields in inputs for name in fields}
     names = []
@@ -163,12 +164,6 @@ def _their_part(layer: str, frame: GeoDataFrame, plan: CrewPlan) -> pd.DataFrame
         first = re.sub(r"_\d+$", "", name)
         names.append(first if first in lost and name not in kept else name)
     return theirs.set_axis(distinct_names(names), axis=1).astype(object)
-
-
-def _is_earlier_plan(fields: list[str], theirs: pd.DataFrame) -> bool:
-    """Whether an input with these fields was a layer of a plan. `theirs` holds its values."""
-    ids = theirs.get(schema.column_of("gateway_id", theirs.columns), ())
-    return schema.plan_layer_with(fields, ids) in ("sensors", "gateways")
 
 
 def _neighbours(links: GeoDataFrame, ids: pd.Series, names: dict[str, str]) -> list[str]:
