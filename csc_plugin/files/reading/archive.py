@@ -21,13 +21,13 @@ _OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open
 SUFFIXES = (".zip", *_OPENERS)
 
 # A member is read unasked if it is alone in the first of these that the zip has any of.
-_RANKS = (
+_PRIORITIES = (
     {".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".fgb"},
     {".gdb", ".tab", ".mif", ".gml", ".kmz", ".sqlite", ".osm", ".pbf", ".dxf", ".parquet", ".topojson"},
     {".csv", ".tsv", ".xlsx", ".xlsm", ".ods"},
     {".json", ".jsonl", ".ndjson", ".geojsonl", ".geojsons", ".zip", *_OPENERS},
 )
-_MAPS = _RANKS[0] | _RANKS[1] | {".geojsonl", ".geojsons", ".zip"}
+_MAPS = _PRIORITIES[0] | _PRIORITIES[1] | {".geojsonl", ".geojsons", ".zip"}
 _SIDE_FILES = {".dbf", ".shx", ".prj", ".cpg", ".dat", ".id", ".map", ".mid", ".xsd", ".pdf", ".html", ""}
 
 
@@ -68,7 +68,7 @@ def _decompress(path: Path, packing: str, folder: Path, request: Request) -> Pat
 
 def _choose_member(archive: zipfile.ZipFile, request: Request) -> tuple[PurePosixPath, Request]:
     files = _members(archive)
-    ranked = [[file for file in files if file.suffix.lower() in suffixes] for suffixes in _RANKS]
+    ranked = [[file for file in files if file.suffix.lower() in suffixes] for suffixes in _PRIORITIES]
     others = [file for file in files if file.suffix.lower() not in _SIDE_FILES]
     data = [file for rank in ranked for file in rank] or others
     if not data:

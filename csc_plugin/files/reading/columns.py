@@ -72,7 +72,7 @@ def column_from_values(cells: Sequence[object], mark: str | None = None) -> pd.S
         return pd.Series(values, dtype="Int64")
     if kinds and kinds <= {int, float}:
         return pd.Series(values, dtype=float)
-    if str in kinds and kinds & {int, float} and (mended := _with_typed_numbers(values)):
+    if str in kinds and kinds & {int, float} and (mended := _with_texts_as_numbers(values)):
         return column_from_values(mended)
     if kinds == {dt.datetime}:
         moments = [value for value in values if isinstance(value, dt.datetime)]
@@ -87,7 +87,7 @@ def _as_text(value: object, mark: str | None) -> str:
     return str(value).replace(".", ",") if isinstance(value, float) and mark == "comma" else str(value)
 
 
-def _with_typed_numbers(values: Sequence[object]) -> list[object] | None:
+def _with_texts_as_numbers(values: Sequence[object]) -> list[object] | None:
     """Among real numbers, those that were typed or pasted as text are numbers too. None if any is not."""
     texts = {value: value.strip() for value in values if isinstance(value, str)}
     numbers = _numbers({cell: text for cell, text in texts.items() if not is_missing(text)}, None)
@@ -101,11 +101,11 @@ def column_from_field(values: Any, dtype: str) -> pd.Series:
     if dtype in _NULLABLE:
         return pd.Series(values).astype(_NULLABLE[dtype])
     if dtype.startswith("datetime64"):
-        return _moments(values, date_only=dtype == "datetime64[D]")
+        return _datetimes(values, date_only=dtype == "datetime64[D]")
     return pd.Series(values, dtype=values.dtype)
 
 
-def _moments(values: Any, date_only: bool) -> pd.Series:
+def _datetimes(values: Any, date_only: bool) -> pd.Series:
     """Python's own dates and times: unlike pandas', they reach the year 9999 and may differ in time zone."""
     texts = [None if pd.isna(value) else str(value).replace("/", "-") for value in values]
     parse = dt.date.fromisoformat if date_only else dt.datetime.fromisoformat

@@ -32,7 +32,7 @@ def with_crs(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
     stated = None if frame.crs is None or is_placeholder(frame.crs) else frame.crs
     if crs is not None and stated is not None and not crs.equals(stated, ignore_axis_order=True):
         request.warn(f"says that it is in {stated.name}. It is read as {crs.name}, as you asked.")
-    return relabelled(frame, crs or stated or (WGS84 if _columns_name_its_degrees(frame) else None))
+    return relabelled(frame, crs or stated or (WGS84 if _matches_lon_lat_columns(frame) else None))
 
 
 def relabelled(frame: GeoDataFrame, crs: object) -> GeoDataFrame:
@@ -52,7 +52,7 @@ def is_at_origin(geometry: np.ndarray) -> np.ndarray:
     return (shapely.bounds(geometry) == 0).all(axis=1)
 
 
-def _columns_name_its_degrees(frame: GeoDataFrame) -> bool:
+def _matches_lon_lat_columns(frame: GeoDataFrame) -> bool:
     """Whether the points stand where a pair of longitude and latitude columns says."""
     geometry = np.asarray(frame.geometry.values)
     for names in degree_pairs(list(frame.columns)):

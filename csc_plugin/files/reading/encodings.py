@@ -53,16 +53,16 @@ def decode_json(data: bytes, request: Request) -> str:
     """In East Asian code pages a letter may end in the byte of a backslash, which as Western text escapes."""
     if request.settings.encoding is None and re.search(rb"[\x81-\xfe]\\", data):
         western = decode(data, guess := request.trial())
-        if guess.warnings and not _has_whole_strings(western):
+        if guess.warnings and not _has_valid_strings(western):
             for encoding, name in _EAST_ASIAN.items():
                 with suppress(UnicodeError):
-                    if _has_whole_strings(text := data.decode(encoding)):
+                    if _has_valid_strings(text := data.decode(encoding)):
                         note_guess(text, request, name)
                         return text
     return decode(data, request)
 
 
-def _has_whole_strings(json_text: str) -> bool:
+def _has_valid_strings(json_text: str) -> bool:
     rest = _JSON_STRING.sub("", json_text)
     return rest.isascii() and '"' not in rest
 

@@ -64,7 +64,7 @@ def geometry_from_wkb(wkb: np.ndarray) -> np.ndarray:
         shapes = shapely.from_wkb(wkb, on_invalid="fix" if can_fix else "ignore")
     for place in np.flatnonzero(shapely.is_missing(shapes)):
         if isinstance(wkb[place], bytes):
-            shapes[place] = shapely.from_wkb(as_plain_wkb(wkb[place]), on_invalid="ignore")
+            shapes[place] = shapely.from_wkb(_as_plain_wkb(wkb[place]), on_invalid="ignore")
     return shapes
 
 
@@ -98,7 +98,7 @@ def with_footprints(shapes: np.ndarray) -> np.ndarray:
     return shapes
 
 
-def as_plain_wkb(wkb: bytes) -> bytes | None:
+def _as_plain_wkb(wkb: bytes) -> bytes | None:
     """Relabel polyhedral surfaces, TINs and triangles as the polygons that have the same layout."""
     data = bytearray(wkb)
 

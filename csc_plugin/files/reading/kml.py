@@ -21,7 +21,7 @@ from .request import Request, listing, matching
 
 SUFFIXES = (".kml", ".kmz")
 
-_WANT_THE_WHOLE_PLAN = (SITES.name, PREVIOUS.name)
+_ROLES_WITH_GATEWAYS = (SITES.name, PREVIOUS.name)
 _TAG = re.compile(
     r"<!\[CDATA\[.*?\]\]>|<!--.*?-->"
     r"|<(/?)(kml|Document|Folder|Placemark|Schema|NetworkLink|\w+Overlay|gx:Tour|name)(?=[\s/>])[^>]*>",
@@ -40,20 +40,20 @@ class _Folder:
     links: list[str] = field(default_factory=list)
     folders: list[_Folder] = field(default_factory=list)
 
-    def family(self) -> list[_Folder]:
+    def subtree(self) -> list[_Folder]:
         """It and every folder within it."""
-        return [self, *(each for folder in self.folders for each in folder.family())]
+        return [self, *(each for folder in self.folders for each in folder.subtree())]
 
     def size(self) -> int:
-        return sum(len(folder.placemarks) for folder in self.family())
+        return sum(len(folder.placemarks) for folder in self.subtree())
 
 
 @contextmanager
 def flattened(path: Path, request: Request) -> Iterator[tuple[Path, Request]]:
     """Yield a KML file whose one layer has all that is in the chosen folders, and the request for it."""
-    root, schemas = _outline(_texts(path, request), request)
+    root, schemas = _folder_tree(_texts(path, request), request)
     chosen = _chosen(root, path.stem, request)
-    folders = list(dict.fromkeys(each for folder in chosen for each in folder.family()))
+    folders = list(dict.fromkeys(each for folder in chosen for each in folder.subtree()))
     filled = [folder for folder in folders if folder.placemarks]
     if len(filled) > 1:
         sizes = [f"{len(folder.placemarks):,} from {folder.name}" for folder in filled]
@@ -111,7 +111,7 @@ def _without_prefix(text: str) -> str:
     return re.sub(rf"(</?)(?:kml|{root[1] if root else 'kml'}):", r"\1", text)
 
 
-def _outline(texts: list[str], request: Request) -> tuple[_Folder, list[str]]:
+def _folder_tree(texts: list[str], request: Request) -> tuple[_Folder, list[str]]:
     """The tree of folders, and the schemas that give the placemarks' fields their types."""
     root, schemas = _Folder(), []
     for text in map(_without_prefix, texts):
@@ -156,7 +156,7 @@ def _chosen(root: _Folder, stem: str, request: Request) -> list[_Folder]:
     """A name stands for every folder that has it. As in GDAL, `Poles (#2)` is the second of those."""
     root.name = root.name or stem
     by_name: dict[str, list[_Folder]] = {}
-    for number, folder in enumerate(root.family()[1:]):
+    for number, folder in enumerate(root.subtree()[1:]):
         folder.name = folder.name or f"Layer{number}"
         by_name.setdefault(folder.name, []).append(folder)
         if (namesakes := len(by_name[folder.name])) > 1:
@@ -165,7 +165,7 @@ def _chosen(root: _Folder, stem: str, request: Request) -> list[_Folder]:
     whole = root.name if root.name not in by_name else f"{root.name} (all)"
     by_name = {whole: [root], **by_name}
     wanted = each_of(request.settings.layer)
-    if not wanted and request.role in _WANT_THE_WHOLE_PLAN and (of_crew := _crew_folders(by_name)):
+    if not wanted and request.role in _ROLES_WITH_GATEWAYS and (of_crew := _crew_folders(by_name)):
         return of_crew
     if not wanted:
         top = root

@@ -22,7 +22,7 @@ from ..names import distinct_names
 from . import archive, citygml, cut_short, geojson, kml, osm
 from .crs import is_at_origin, with_crs
 from .encodings import decode_json
-from .positions.locating import locate, put_right
+from .positions.locating import correct_points, locate
 from .records import read_records
 from .request import Columns, Request, listing
 from .spreadsheets import read_delimited, read_open_document, read_workbook
@@ -31,7 +31,7 @@ from .vector import PARQUET_SUFFIXES, read_parquet, read_vector
 TEXT_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".dat")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 OTHER_SPREADSHEET_SUFFIXES = (".xls", ".xlsb", ".numbers")
-MOST_PACKINGS = 2
+MOST_NESTED_ARCHIVES = 2
 
 _DTYPES = {"boolean": "boolean", "integer": "Int64", "floating": float, "mixed-integer-float": float}
 
@@ -54,7 +54,7 @@ def read_layer(source: object, role: str, settings: ReadSettings | None = None) 
         name if one_file and name else layer.path.stem if layer.path else f"part_{number}"
         for number, (layer, (_, name)) in enumerate(zip(layers, parts), 1)
     ]
-    return joined(layers, labels, role)
+    return _joined(layers, labels, role)
 
 
 def read_tables(source: object, role: str, settings: ReadSettings, columns: Columns) -> list[Layer]:
@@ -136,13 +136,13 @@ def _read_path(path: Path, request: Request) -> GeoDataFrame:
         ) from error
 
 
-def _read_file(path: Path, request: Request, packings: int = 0) -> GeoDataFrame:
-    suffix = _kind_of(path)
+def _read_file(path: Path, request: Request, depth: int = 0) -> GeoDataFrame:
+    suffix = _format_of(path)
     if suffix in archive.SUFFIXES:
-        if packings == MOST_PACKINGS:
+        if depth == MOST_NESTED_ARCHIVES:
             raise request.error("holds archives within archives. Unpack it yourself.")
         with archive.unpacked(path, suffix, request) as (member, inner_request):
-            return _read_file(member, inner_request, packings + 1)
+            return _read_file(member, inner_request, depth + 1)
     if suffix in kml.SUFFIXES:
         with kml.flattened(path, request) as (flat, inner_request):
             return read_vector(flat, inner_request)
@@ -174,7 +174,7 @@ def _read_file(path: Path, request: Request, packings: int = 0) -> GeoDataFrame:
     return read_vector(path, request)
 
 
-def _kind_of(path: Path) -> str:
+def _format_of(path: Path) -> str:
     """Its ending, unless the first bytes show that it is packed, or which of several formats it is."""
     suffix = path.suffix.lower()
     if path.is_dir():
@@ -216,14 +216,14 @@ def _from_memory(source: object, request: Request) -> GeoDataFrame:
     table = table.set_axis(distinct_names(names, reserved=["geometry"]), axis=1)
     if active is None or request.columns is not None:
         return locate(table, request)
-    return put_right(GeoDataFrame(table, geometry=source[active].values), request)
+    return correct_points(GeoDataFrame(table, geometry=source[active].values), request)
 
 
-def joined(layers: Sequence[Layer], labels: Sequence[str], role: str) -> Layer:
+def _joined(layers: Sequence[Layer], labels: Sequence[str], role: str) -> Layer:
     """In the first layer's CRS. Each id starts with the label of its layer, as in `Steel:4`."""
     labels = distinct_names(labels)
     filled = [layer for layer in layers if len(layer.frame)] or [layers[0]]
-    _check_all_are_placed(filled, role)
+    _check_all_have_a_crs(filled, role)
     crs = filled[0].frame.crs
     table = _stacked([pd.DataFrame(layer.frame.drop(columns="geometry")) for layer in filled])
     table.index = [f"{label}:{id_}" for label, layer in zip(labels, layers) for id_ in layer.frame.index]
@@ -243,11 +243,11 @@ def joined(layers: Sequence[Layer], labels: Sequence[str], role: str) -> Layer:
     )
 
 
-def _check_all_are_placed(layers: Sequence[Layer], role: str) -> None:
-    unplaced = [layer.name for layer in layers if layer.frame.crs is None]
-    if 0 < len(unplaced) < len(layers):
+def _check_all_have_a_crs(layers: Sequence[Layer], role: str) -> None:
+    without_crs = [layer.name for layer in layers if layer.frame.crs is None]
+    if 0 < len(without_crs) < len(layers):
         raise InputError(
-            f"{unplaced[0]} has no coordinate system, so it cannot be joined to layers that have. "
+            f"{without_crs[0]} has no coordinate system, so it cannot be joined to layers that have. "
             f"If all are in the same one, give it with {flag(role + '_crs')}; if not, save it with its own."
         )
 

@@ -148,7 +148,7 @@ class Quantity(NamedTuple):
 
     @property
     def is_money(self) -> bool:
-        unit = _signs(self.unit)
+        unit = _with_currency_signs(self.unit)
         return unit in _OTHER_MONEY or any(unicodedata.category(sign) == "Sc" for sign in unit)
 
     @property
@@ -174,10 +174,10 @@ def split_unit(text: str) -> Quantity | None:
 def same_unit(units: set[str]) -> bool:
     """`$` goes with `USD`, and `person` with `persons`. But `USD` does not go with `CAD`."""
     codes = {unit for unit in units if unit in _SIGN_OF and len(unit) == 3 and unit.isalpha()}
-    return len(codes) < 2 and len({_signs(unit).removesuffix("s") for unit in units - {""}}) < 2
+    return len(codes) < 2 and len({_with_currency_signs(unit).removesuffix("s") for unit in units - {""}}) < 2
 
 
-def _signs(unit: str) -> str:
+def _with_currency_signs(unit: str) -> str:
     return " ".join(dict.fromkeys(_SIGN_OF.get(word, word) for word in unit.split()))
 
 

@@ -26,7 +26,7 @@ _OBSTACLE_CONFIG = (
     for layer in ("points", "lines", AREAS, "multilinestrings", "other_relations")
 )
 _MEMBER = re.compile(r"<member\b([^>]*[^>/])>(.*?)</member>", re.S)
-_FIRST_MADE_ID = 2**50
+_FIRST_SYNTHETIC_ID = 2**50
 
 _KINDS = ("node", "way", "relation")
 _ELEMENT = re.compile(r"""<(node|way|relation)\b((?:[^>"'/]|"[^"]*"|'[^']*')*)(?:/>|>.*?</\1>)""", re.S)
@@ -90,7 +90,7 @@ def _add_member_ways(elements: dict[tuple[int, int], str], text: str) -> None:
         places = [(node["lat"], node["lon"]) for node in nodes if {"lat", "lon"} <= node.keys()]
         if places and "ref" in member and (1, int(member["ref"])) not in elements:
             refs = "".join(
-                f'<nd ref="{ids.setdefault(each, _FIRST_MADE_ID + len(ids))}"/>' for each in places
+                f'<nd ref="{ids.setdefault(each, _FIRST_SYNTHETIC_ID + len(ids))}"/>' for each in places
             )
             elements[1, int(member["ref"])] = f'<way id="{member["ref"]}">{refs}</way>'
     for (lat, lon), id_ in ids.items():

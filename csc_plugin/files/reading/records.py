@@ -46,7 +46,7 @@ def read_records(text: str, request: Request) -> GeoDataFrame:
 
 def _parsed(text: str, request: Request) -> Any:
     try:
-        return _with_names(json.loads(text, strict=False))
+        return _name_bare_pairs(json.loads(text, strict=False))
     except json.JSONDecodeError as error:
         fault = f"line {error.lineno}, column {error.colno}"
         if error.msg != "Extra data":
@@ -62,7 +62,7 @@ def _parsed(text: str, request: Request) -> Any:
     return records
 
 
-def _with_names(document: Any) -> Any:
+def _name_bare_pairs(document: Any) -> Any:
     """A bare list of pairs becomes a column of positions."""
     rows = document if isinstance(document, list) else []
     pairs = rows and all(isinstance(row, list) and len(row) in (2, 3) for row in rows)
@@ -84,12 +84,12 @@ def _collections(value: Any, keys: tuple[str, ...], envelope: Record) -> Iterato
         for key, each in inner.items():
             yield from _collections(each, (*keys, key), {})
     elif isinstance(value, dict):
-        envelope = {**envelope, **_remarks(value)}
+        envelope = {**envelope, **_metadata_of(value)}
         for key, each in value.items():
             yield from _collections(_named_rows(each, value), (*keys, key), envelope)
     elif isinstance(value, list):
         remarks = {
-            key: each for part in value if isinstance(part, dict) for key, each in _remarks(part).items()
+            key: each for part in value if isinstance(part, dict) for key, each in _metadata_of(part).items()
         }
         pages = [record for each in value if _has_records(each) for record in each]
         yield from _collections(pages, keys, {**envelope, **remarks}) if pages else ()
@@ -133,7 +133,7 @@ def _is_keyed_by_id(value: Record) -> bool:
     return 2 * alike > len(others)
 
 
-def _remarks(value: Record) -> Record:
+def _metadata_of(value: Record) -> Record:
     """The plain values of an object, and of those in it that are about the response."""
     about = [
         value.get(key) for key in ("meta", "metadata", "pagination", "paging", "page", "links", "_links")

@@ -47,7 +47,7 @@ def read_delimited(path: Path, request: Request) -> GeoDataFrame:
     csv.field_size_limit(_LONGEST_CELL)
     delimiter, header_number = _find_layout(text, request)
     header, rows = _read_rows(text, delimiter, header_number, request)
-    mark = request.settings.decimal or decimal_mark(rows, delimiter)
+    mark = request.settings.decimal or _decimal_mark(rows, delimiter)
     return build_table(header, rows, partial(column_from_text, mark=mark), request, mark)
 
 
@@ -116,7 +116,7 @@ def _read_rows(text: str, delimiter: str, header_number: int, request: Request) 
     return header, body
 
 
-def decimal_mark(rows: Sequence[Row], delimiter: str) -> str | None:
+def _decimal_mark(rows: Sequence[Row], delimiter: str) -> str | None:
     mark = evident_mark(cell.strip() for row in rows[:1000] for cell in row)
     if mark is not None:
         return mark
@@ -164,7 +164,7 @@ def read_open_document(path: Path, request: Request) -> GeoDataFrame:
         raise request.broken(error) from error
     located = [name for name, rows in sheets.items() if _header_number(rows, request) is not None]
     header, body = _header_and_body(sheets[request.choose_layer(list(sheets), located, "sheet")], request)
-    mark = request.settings.decimal or decimal_mark(body, ",")
+    mark = request.settings.decimal or _decimal_mark(body, ",")
     return build_table(header, body, partial(column_from_text, mark=mark), request, mark)
 
 

@@ -80,7 +80,7 @@ def build_table(
     given, columns = [], []
     for number, name in enumerate(names):
         cells = [row[number] if number < len(row) else "" for row in rows]
-        if name or any(map(has_value, cells)):
+        if name or any(map(_has_value, cells)):
             given.append(name or f"field_{number + 1}")
             columns.append(to_column(cells))
     _check_position_is_not_repeated(given, request)
@@ -101,14 +101,14 @@ def _cell_texts(row: Row) -> list[str]:
 
 
 def _filled(row: Row) -> int:
-    return sum(map(has_value, row))
+    return sum(map(_has_value, row))
 
 
 def header_and_data(header: Row, rows: Sequence[Row], request: Request) -> tuple[Row, list[Row]]:
     """The rows that stand for features. One that merely lacks its position stays, to be counted."""
     # Joined files and printouts repeat their header.
-    body = [row for row in rows if row != header and any(map(has_value, row))]
-    margins = [body.pop(0)] if body and _is_units(body[0]) else []
+    body = [row for row in rows if row != header and any(map(_has_value, row))]
+    margins = [body.pop(0)] if body and _is_units_row(body[0]) else []
     if margins:
         header = [_with_unit(name, unit) for name, unit in zip_longest(header, margins[0][: len(header)])]
     while body and (_is_footnote(body[-1], header) or _is_total(body)):
@@ -119,23 +119,23 @@ def header_and_data(header: Row, rows: Sequence[Row], request: Request) -> tuple
     return header, body
 
 
-def has_value(cell: object) -> bool:
+def _has_value(cell: object) -> bool:
     return bool(cell.strip()) if isinstance(cell, str) else cell is not None
 
 
 def _texts(row: Row) -> list[str]:
-    return [str(cell).strip() for cell in row if has_value(cell)]
+    return [str(cell).strip() for cell in row if _has_value(cell)]
 
 
 def _with_unit(name: object, unit: object) -> object:
     """A second row of the header may say that a column holds minutes, or degrees west."""
-    if not has_value(name):
+    if not _has_value(name):
         return unit or ""
     says_side = names_an_angle(str(name)) and hemisphere_in(str(unit), "WS")
     return f"{name} {unit}" if says_side else name
 
 
-def _is_units(row: Row) -> bool:
+def _is_units_row(row: Row) -> bool:
     texts = _texts(row)
     return all(map(_UNIT.fullmatch, texts)) and not any(re.search(r"\d[.,°]\s*-?\d", text) for text in texts)
 

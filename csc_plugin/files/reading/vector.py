@@ -23,7 +23,7 @@ from ..plain_path import plain_path
 from . import cut_short, geojson, osm
 from .columns import column_from_field, table_of
 from .geometry import geometry_from_wkb
-from .positions.locating import locate, offers_a_position, put_right
+from .positions.locating import correct_points, locate, offers_a_position
 from .request import Request
 from .shapefile import attribute_encoding, whole_shapefile
 
@@ -135,7 +135,7 @@ def _read(source: str, encoding: str | None, opening: dict[str, str], request: R
         request.warn("states a coordinate system that cannot be understood.")
     if info["driver"] == "GeoJSON":
         frame = geojson.checked(frame, Path(source), request)
-    return put_right(frame, request)
+    return correct_points(frame, request)
 
 
 def _choose_layer(source: str, opening: dict[str, str], request: Request) -> str:

@@ -73,7 +73,7 @@ def parse_pair(text: str) -> Pair | None:
     return None
 
 
-def is_plainly_a_pair(text: str) -> bool:
+def is_clearly_a_pair(text: str) -> bool:
     """For a column whose name says nothing, where `10, 20` or `3/4` is more likely something else."""
     pair = parse_pair(text)
     if pair is None or max(abs(pair.first), abs(pair.second)) > 180:
@@ -82,7 +82,7 @@ def is_plainly_a_pair(text: str) -> bool:
 
 
 def is_whole_position(text: str) -> bool:
-    return looks_like_wkt(text) or is_encoded_geometry(text) or is_plainly_a_pair(text)
+    return looks_like_wkt(text) or is_encoded_geometry(text) or is_clearly_a_pair(text)
 
 
 def is_encoded_geometry(text: str) -> bool:

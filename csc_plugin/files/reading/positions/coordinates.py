@@ -24,9 +24,9 @@ LETTERS = ("EW", "NS")
 
 _FRACTIONS = {1e6: "millionths", 1e7: "ten-millionths"}
 """Radios and GPS receivers count degrees in these."""
-LARGEST_ON_A_GRID = 7e7
+LARGEST_PROJECTED_COORDINATE = 7e7
 
-ASTRIDE_DEGREES = 3
+BOTH_HEMISPHERES_DEGREES = 3
 """Only this near the equator or Greenwich does one table lie in both hemispheres."""
 
 _LONE_O = re.compile(r"(?<![A-Za-z])O(?![A-Za-z])")
@@ -81,7 +81,7 @@ def texts_of(column: pd.Series) -> list[str]:
     return ["" if empty else str(value).strip() for value, empty in zip(column, column.isna())]
 
 
-def holds_for_most(holds: np.ndarray, values: np.ndarray) -> bool:
+def _holds_for_most(holds: np.ndarray, values: np.ndarray) -> bool:
     """Of the values that are neither 0 nor empty."""
     return 2 * np.count_nonzero(holds & (values != 0)) >= np.count_nonzero(np.nan_to_num(values))
 
@@ -92,32 +92,32 @@ def angles(
     """The longitudes (`axis` 0) or latitudes of a pair, with their minutes, seconds and hemisphere."""
     name, letters = pair[axis], LETTERS[axis]
     parts = parts_of(name, list(table.columns))
-    respelled = {} if axis else without_o(table, [name, *parts.hemispheres])
+    respelled = {} if axis else _replace_letter_o(table, [name, *parts.hemispheres])
     table = table.assign(**respelled) if respelled else table
     values = coordinates(table[name], letters, True, mark, request)
-    side = next((each for each in parts.hemispheres if holds_sides(table[each], letters, request)), None)
+    side = next((each for each in parts.hemispheres if _holds_sides(table[each], letters, request)), None)
     finer = [
         each for each in (parts.minutes, parts.seconds) if each and each != side and _has_digits(table[each])
     ]
-    if parts.minutes in finer and holds_for_most((values % 1 == 0) & (np.abs(values) <= 360), values):
+    if parts.minutes in finer and _holds_for_most((values % 1 == 0) & (np.abs(values) <= 360), values):
         values = _with_minutes(values, [table[each] for each in finer], letters, request)
     else:
         finer = []
-    if side is not None and is_a_bearing(table, pair, axis, side, request):
+    if side is not None and _is_a_bearing(table, pair, axis, side, request):
         side = None
     for each in (each for each in respelled if each in (name, side)):
         request.warn(
             f"has O in its column {each}, read as {letter_for_o(each, name)}. If that is wrong, write E or W."
         )
     if side is not None:
-        return with_sides(values, table[side], letters, request), [*finer, side]
+        return _with_sides(values, table[side], letters, request), [*finer, side]
     named = hemisphere_in(name, letters, pair[1 - axis])
-    if named == letters[1] and not is_signed_by_letters(table[name]):
-        values = on_the_negative_side(values, name, letters[1], request)
+    if named == letters[1] and not _has_hemisphere_letters(table[name]):
+        values = negated_by_name(values, name, letters[1], request)
     return values, finer
 
 
-def steps_in_a_degree(x: np.ndarray, y: np.ndarray, names: tuple[str, ...], request: Request) -> float:
+def units_per_degree(x: np.ndarray, y: np.ndarray, names: tuple[str, ...], request: Request) -> float:
     """1, but for whole numbers like Meshtastic's `latitudeI` whose name or size rules out a grid."""
     both = np.abs(np.concatenate([x, y]))
     both = both[np.isfinite(both) & (both != 0)]
@@ -125,7 +125,7 @@ def steps_in_a_degree(x: np.ndarray, y: np.ndarray, names: tuple[str, ...], requ
         return 1
     ending = " ".join(["", *words(names[0])])
     named = 1e7 if ending.endswith((" i", " e 7")) else 1e6 if ending.endswith(" e 6") else None
-    if named is None and both.max() <= LARGEST_ON_A_GRID:
+    if named is None and both.max() <= LARGEST_PROJECTED_COORDINATE:
         return 1
     could_be_either = named is None and not ((np.abs(x) > 180e6).any() or (np.abs(y) > 90e6).any())
     steps = named or (1e6 if could_be_either else 1e7)
@@ -156,7 +156,7 @@ def _has_digits(column: pd.Series) -> bool:
     return any(text[:1].isdigit() or text[1:2].isdigit() for text in texts_of(column.dropna().head(100)))
 
 
-def without_o(table: pd.DataFrame, names: list[str]) -> dict[str, pd.Series]:
+def _replace_letter_o(table: pd.DataFrame, names: list[str]) -> dict[str, pd.Series]:
     """The columns that hold O, with E or W for it where their name or the first name shows which."""
     changed = {}
     for name in names:
@@ -168,7 +168,7 @@ def without_o(table: pd.DataFrame, names: list[str]) -> dict[str, pd.Series]:
     return changed
 
 
-def holds_sides(column: pd.Series, letters: str, request: Request) -> bool:
+def _holds_sides(column: pd.Series, letters: str, request: Request) -> bool:
     sides = _sides(column, letters)
     holds = np.isin(sides, list(letters)).sum() > 0.8 * (sides != "").sum()
     if not holds and (sides != "").any() and is_hemisphere_column(str(column.name)):
@@ -179,16 +179,17 @@ def holds_sides(column: pd.Series, letters: str, request: Request) -> bool:
     return bool(holds)
 
 
-def is_a_bearing(table: pd.DataFrame, pair: tuple[str, ...], axis: int, side: str, request: Request) -> bool:
+def _is_a_bearing(table: pd.DataFrame, pair: tuple[str, ...], axis: int, side: str, request: Request) -> bool:
     """Whether a column such as Direction says which way a thing faces, or its quarter of the town."""
     names, letters = list(table.columns), LETTERS[axis]
     twins = set(parts_of(pair[1 - axis], names).hemispheres) - {side}
     # Where each axis has one, they are hemispheres.
-    if not is_just_a_direction(side) or any(holds_sides(table[t], LETTERS[1 - axis], request) for t in twins):
+    twins_are_sides = (_holds_sides(table[twin], LETTERS[1 - axis], request) for twin in twins)
+    if not is_just_a_direction(side) or any(twins_are_sides):
         return False
     xy = plain_numbers(table, pair)
     found = set(_sides(table[side], letters)) & set(letters)
-    if (xy < 0).any() or (len(found) > 1 and (xy[:, axis] > ASTRIDE_DEGREES).any()):
+    if (xy < 0).any() or (len(found) > 1 and (xy[:, axis] > BOTH_HEMISPHERES_DEGREES).any()):
         return True
     if letters[1] in found:
         request.warn(
@@ -198,7 +199,7 @@ def is_a_bearing(table: pd.DataFrame, pair: tuple[str, ...], axis: int, side: st
     return False
 
 
-def with_sides(values: np.ndarray, column: pd.Series, letters: str, request: Request) -> np.ndarray:
+def _with_sides(values: np.ndarray, column: pd.Series, letters: str, request: Request) -> np.ndarray:
     sides = _sides(column, letters)
     known = np.isin(sides, list(letters)) | (values < 0)
     report_unread(column, ~known, " or ".join(letters), request)
@@ -207,13 +208,13 @@ def with_sides(values: np.ndarray, column: pd.Series, letters: str, request: Req
     return np.where(known, np.where(sides == letters[1], -np.abs(values), values), np.nan)
 
 
-def on_the_negative_side(values: np.ndarray, name: str, letter: str, request: Request) -> np.ndarray:
+def negated_by_name(values: np.ndarray, name: str, letter: str, request: Request) -> np.ndarray:
     """Under "Longitude (W)", a minus sign on most values only repeats the header."""
     request.note(f"has {letter} in the name of its column {name}, so those values count as negative.")
-    return -np.abs(values) if holds_for_most(values < 0, values) else -values
+    return -np.abs(values) if _holds_for_most(values < 0, values) else -values
 
 
-def is_signed_by_letters(column: pd.Series) -> bool:
+def _has_hemisphere_letters(column: pd.Series) -> bool:
     return any(
         text[:1].isalpha() or text[-1:].isalpha()
         for text in texts_of(column.dropna().head(100))

@@ -16,15 +16,15 @@ from ..geometry import crs_of_srids, looks_like_wkt, parse_wkt
 from ..numbers import is_missing
 from ..request import Request, matching
 from . import headers
-from .cells import decoded_geometries, is_encoded_geometry, is_plainly_a_pair, parse_pair
+from .cells import decoded_geometries, is_clearly_a_pair, is_encoded_geometry, parse_pair
 from .coordinates import (
     LETTERS,
     angles,
     coordinates,
-    on_the_negative_side,
+    negated_by_name,
     report_unread,
-    steps_in_a_degree,
     texts_of,
+    units_per_degree,
 )
 from .offers import Offer, points_at
 
@@ -54,12 +54,12 @@ def readers_for(table: pd.DataFrame, request: Request, mark: str | None) -> dict
         groups = [tuple(dict.fromkeys(filter(None, wanted)))]
     else:
         groups = [*headers.degree_pairs(names), *headers.grid_pairs(names)]
-        groups += [(name,) for name in names if holds_positions(table[name])]
-        groups = groups or [(name,) for name in names if mostly(is_plainly_a_pair, table[name])]
+        groups += [(name,) for name in names if _holds_positions(table[name])]
+        groups = groups or [(name,) for name in names if _most_cells(is_clearly_a_pair, table[name])]
     return {
         group: partial(from_pair, table, group, mark)
         if len(group) == 2
-        else partial(from_one_column, table[group[0]])
+        else partial(_from_one_column, table[group[0]])
         for group in groups
     }
 
@@ -70,14 +70,14 @@ def from_pair(table: pd.DataFrame, names: tuple[str, ...], mark: str | None, req
     if degrees:
         (x, x_parts), (y, y_parts) = (angles(table, names, axis, mark, request) for axis in (0, 1))
         further = x_parts + y_parts
-        steps = steps_in_a_degree(x, y, names, request)
+        steps = units_per_degree(x, y, names, request)
         x, y = x / steps, y / steps
     else:
         x, y = (coordinates(table[name], each, False, mark, request) for name, each in zip(names, LETTERS))
     geometry = points_at(x, y)
     in_degrees = degrees and could_be_degrees(geometry[~is_at_origin(geometry)])
     offer = Offer(names, geometry, WGS84 if in_degrees else None, request, tuple(further))
-    whole = in_degrees and not (offer.middles[offer.filled] % 1).any()
+    whole = in_degrees and not (offer.centres[offer.filled] % 1).any()
     if whole and 2 * offer.places(offer.filled) < offer.filled.sum():
         request.warn(
             f"has only whole degrees in {offer.label}, so many rows share a place. If other columns hold "
@@ -86,23 +86,23 @@ def from_pair(table: pd.DataFrame, names: tuple[str, ...], mark: str | None, req
     return offer
 
 
-def holds_positions(column: pd.Series) -> bool:
+def _holds_positions(column: pd.Series) -> bool:
     """A column called "shape" may well hold "round" and "square", and one called "location" addresses."""
     name, cells = str(column.name), _sample(column)
     if headers.wkt_columns([name]) and (column.empty or any(map(looks_like_wkt, cells))):
         return True
-    if mostly(looks_like_wkt, column) or mostly(is_encoded_geometry, column):
+    if _most_cells(looks_like_wkt, column) or _most_cells(is_encoded_geometry, column):
         return True
-    return headers.names_a_place(name) and mostly(lambda text: _is_a_likely_pair(text, name), column)
+    return headers.names_a_place(name) and _most_cells(lambda text: _is_a_likely_pair(text, name), column)
 
 
 def _is_a_likely_pair(text: str, name: str) -> bool:
     pair = parse_pair(text)
     on_a_grid = pair is not None and min(abs(pair.first), abs(pair.second)) > 1e4
-    return is_plainly_a_pair(text) or on_a_grid or bool(pair and headers.order_in(name))
+    return is_clearly_a_pair(text) or on_a_grid or bool(pair and headers.order_in(name))
 
 
-def mostly(test: Callable[[str], bool], column: pd.Series) -> bool:
+def _most_cells(test: Callable[[str], bool], column: pd.Series) -> bool:
     cells = _sample(column)
     return bool(cells) and 2 * sum(map(test, cells)) >= len(cells)
 
@@ -114,18 +114,18 @@ def _sample(column: pd.Series) -> list[str]:
     return [text for text in texts if not is_missing(text)][:SAMPLE_CELLS]
 
 
-def from_one_column(column: pd.Series, request: Request) -> Offer:
+def _from_one_column(column: pd.Series, request: Request) -> Offer:
     texts, names = texts_of(column), (str(column.name),)
-    if mostly(is_encoded_geometry, column):
+    if _most_cells(is_encoded_geometry, column):
         geometry = decoded_geometries(texts)
         crs = crs_of_srids(set(shapely.get_srid(geometry).tolist()) - {-1}, request)
         if crs is None and any(text.startswith("{") for text in texts) and could_be_degrees(geometry):
             crs = WGS84
-    elif mostly(lambda text: not looks_like_wkt(text) and parse_pair(text) is not None, column):
+    elif _most_cells(lambda text: not looks_like_wkt(text) and parse_pair(text) is not None, column):
         return _from_pairs_of_numbers(column, request)
     else:
         geometry, crs = parse_wkt(texts, request)
-        if crs is None and request.settings.crs is None and _is_a_portals_location(names[0], geometry):
+        if crs is None and request.settings.crs is None and _is_open_data_location(names[0], geometry):
             crs = WGS84
             request.warn(
                 f"states no coordinate system, and its column {names[0]} was read as longitude and latitude. "
@@ -135,7 +135,7 @@ def from_one_column(column: pd.Series, request: Request) -> Offer:
     return Offer(names, geometry, crs, request)
 
 
-def _is_a_portals_location(name: str, geometry: np.ndarray) -> bool:
+def _is_open_data_location(name: str, geometry: np.ndarray) -> bool:
     """Portals write `POINT (lon lat)` under Location or the_geom. A floor plan is not so small."""
     xy = shapely.get_coordinates(geometry[~is_at_origin(geometry)])
     is_any_geometry = headers.wkt_columns([name]) and name.lower() != "the_geom"
@@ -163,7 +163,7 @@ def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
     guessed = order is None and any(pair and pair.order is None for pair in pairs)
     if order is None:
         # People put latitude first, but GeoJSON's arrays of "coordinates" do not.
-        geojson_like = "coordinates" in headers.words(name) and mostly(lambda text: text[0] == "[", column)
+        geojson_like = "coordinates" in headers.words(name) and _most_cells(lambda t: t[0] == "[", column)
         order = "lon-lat" if geojson_like else "lat-lon"
     if guessed:
         first, other = ("latitude", "lon-lat") if order == "lat-lon" else ("longitude", "lat-lon")
@@ -177,5 +177,5 @@ def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
     values[swapped] = values[swapped, ::-1]
     for axis, letters in enumerate(LETTERS):
         if headers.order_in(name) and headers.hemisphere_in(name, letters) == letters[1]:
-            values[:, axis] = on_the_negative_side(values[:, axis], name, letters[1], request)
+            values[:, axis] = negated_by_name(values[:, axis], name, letters[1], request)
     return Offer((name,), points_at(*values.T), WGS84 if degrees else None, request, order_is_guessed=guessed)

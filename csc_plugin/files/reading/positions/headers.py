@@ -22,7 +22,7 @@ HEMISPHERES = {
     **dict.fromkeys(("w", "west", "ouest", "oeste", "ovest"), "W"),
 }
 
-_OR_O = {**HEMISPHERES, "o": "O"}
+_WITH_O = {**HEMISPHERES, "o": "O"}
 _PLACE = {"coord", "coords", "coordinate", "coordinates", "point", "pos", "position", "location", "loc"}
 _PLACE |= {"gps", "geo", "geolocation", "georeference", "geocoded", "geopoint", "geojson", "xy"}
 _PLACE |= {"coordonnees", "coordenadas", "koordinaten", "coordinaten"}
@@ -79,9 +79,9 @@ def names_a_place(name: str) -> bool:
     return bool(_PLACE & set(words(name)) or order_in(name) or wkt_columns([name]))
 
 
-def is_bare(name: str) -> bool:
+def is_unqualified(name: str) -> bool:
     """Whether it names the row's own position, where `district_lat` names that of something else."""
-    owner = set(_owner(name)) - _AXES - EASTING - NORTHING - WKT - HEMISPHERES.keys()
+    owner = set(_content_words(name)) - _AXES - EASTING - NORTHING - WKT - HEMISPHERES.keys()
     return all(word.isdigit() or word in ("the", "column", "new", "i") for word in owner)
 
 
@@ -125,7 +125,7 @@ def parts_of(name: str, names: Sequence[str]) -> Parts:
     others = [other for other in names if other != name]
     kin = [other for other in others if _axis_of(other) == _axis_of(name)]
     sides = _SIDE | _VAGUE_SIDE | HEMISPHERES.keys()
-    alike = [other for other in kin if _plain_owner(other) == _plain_owner(name)]
+    alike = [other for other in kin if _qualifier(other) == _qualifier(name)]
     after = takewhile(lambda each: each in alike or _is_only_a_part(each), names[names.index(name) + 1 :])
     close = [*after, *alike]
     unnamed = [other for other in close if other.startswith("field_")]
@@ -188,12 +188,12 @@ def _axis_of(name: str) -> str | None:
 
 def _names_a_side(name: str, side_words: set[str]) -> bool:
     own = set(words(name))
-    letters = {_OR_O[word] for word in own if word in _OR_O}
+    letters = {_WITH_O[word] for word in own if word in _WITH_O}
     return bool(own & side_words) or letters in ({"N", "S"}, {"E", "W"}, {"E", "O"}, {"O", "W"})
 
 
 def _is_only_a_part(name: str) -> bool:
-    known = _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | _OR_O.keys() | {"field"}
+    known = _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | _WITH_O.keys() | {"field"}
     return all(word in known or word.isdigit() for word in words(name))
 
 
@@ -205,8 +205,8 @@ def _pairs(names: Sequence[str], x_words: set[str], y_words: set[str]) -> list[t
     stages: list[tuple[Callable[[str], list[str]], set[str]]] = [
         (words, axes),
         (words, axes | HEMISPHERES.keys()),
-        (_owner, axes),
-        (_owner, axes | HEMISPHERES.keys() | {"ns", "ew"}),
+        (_content_words, axes),
+        (_content_words, axes | HEMISPHERES.keys() | {"ns", "ew"}),
     ]
     pairs: list[tuple[str, str]] = []
     for split, ignored in stages:
@@ -216,10 +216,10 @@ def _pairs(names: Sequence[str], x_words: set[str], y_words: set[str]) -> list[t
     return pairs
 
 
-def _owner(name: str) -> list[str]:
+def _content_words(name: str) -> list[str]:
     return [word for word in words(re.sub(r"\(.*?\)|\[.*?\]", " ", name)) if word not in _FILLERS]
 
 
-def _plain_owner(name: str) -> list[str]:
+def _qualifier(name: str) -> list[str]:
     ignored = _AXES | _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | HEMISPHERES.keys()
-    return [word for word in _owner(name) if word not in ignored]
+    return [word for word in _content_words(name) if word not in ignored]

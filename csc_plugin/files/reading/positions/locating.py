@@ -18,7 +18,7 @@ from ..request import Request, listing, matching
 from .coordinates import plain_numbers
 from .finding import from_pair, offers_in, readers_for
 from .headers import degree_pairs, grid_pairs, hemisphere_in, parts_of, wkt_columns, words
-from .offers import FEWER_PLACES, STRAY_SHARE, Offer, agree, differing_rows, in_step_with, is_rounded_copy
+from .offers import COARSER_SHARE, OUTLIER_SHARE, Offer, agree, aligned_with, differing_rows, is_rounded_copy
 
 SAME_DEGREES = 1e-9
 
@@ -94,16 +94,16 @@ def _choose(offers: list[Offer], ids: pd.Index, request: Request) -> Offer:
     best = max(usable, key=_rank)
     if best.crs is None and request.settings.crs is None and not best.has_shapes:
         best = next((offer for offer in usable if offer.crs and agree(best, offer)), best)
-    for unusable in (offer for offer in offers if offer.is_bare and not offer.filled.any()):
-        if not any(offer.is_bare for offer in usable):
-            raise unusable.error or _which([unusable, *usable], f"{unusable.label} is empty", request)
+    for unusable in (offer for offer in offers if offer.is_unqualified and not offer.filled.any()):
+        if not any(offer.is_unqualified for offer in usable):
+            cause = f"{unusable.label} is empty"
+            raise unusable.error or _ambiguity_error([unusable, *usable], cause, request)
     copies = [offer for offer in usable if offer is not best and agree(best, offer)]
     rivals = [offer for offer in usable if offer is not best and offer not in copies]
-    if rivals and not _is_settled(best, rivals, request):
+    if rivals and not _clearly_wins(best, rivals, request):
         rows = differing_rows(best, rivals[0]).sum()
-        raise _which(
-            usable, f"{best.label} and {rivals[0].label} disagree in {rows:,} of {len(ids):,} rows", request
-        )
+        cause = f"{best.label} and {rivals[0].label} disagree in {rows:,} of {len(ids):,} rows"
+        raise _ambiguity_error(usable, cause, request)
     for other in (*rivals, *copies):
         if len(differing := ids[differing_rows(best, other)]):
             request.warn(
@@ -112,7 +112,7 @@ def _choose(offers: list[Offer], ids: pd.Index, request: Request) -> Offer:
                 _flags(other, request),
                 ".",
             )
-    return _completed(best, copies, rivals, request)
+    return _with_gaps_filled(best, copies, rivals, request)
 
 
 def _worth_comparing(offers: list[Offer], request: Request) -> list[Offer]:
@@ -122,7 +122,7 @@ def _worth_comparing(offers: list[Offer], request: Request) -> list[Offer]:
         return [offer for offer in usable if not (offer.crs and offer.in_degrees)] or usable
     anchors = [offer for offer in usable if offer.crs and offer.in_degrees]
     if anchor := min(anchors, key=lambda offer: offer.order_is_guessed, default=None):
-        usable = [in_step_with(anchor, offer) for offer in usable]
+        usable = [aligned_with(anchor, offer) for offer in usable]
     if crs is not None:
         usable = [replace(offer, crs=crs) for offer in usable if offer.in_degrees] or usable
     return [offer for offer in usable if not any(is_rounded_copy(offer, other) for other in usable)]
@@ -130,23 +130,23 @@ def _worth_comparing(offers: list[Offer], request: Request) -> list[Offer]:
 
 def _rank(offer: Offer) -> tuple[bool, ...]:
     """Of equals the first is taken, and pairs of longitude and latitude come first."""
-    return offer.is_bare, offer.has_shapes, offer.crs is not None, not offer.order_is_guessed
+    return offer.is_unqualified, offer.has_shapes, offer.crs is not None, not offer.order_is_guessed
 
 
-def _is_settled(best: Offer, rivals: list[Offer], request: Request) -> bool:
+def _clearly_wins(best: Offer, rivals: list[Offer], request: Request) -> bool:
     """`lon` beats `district_lon`, and a grid of unknown CRS, unless it tells fewer places apart."""
     everywhere = np.ones(len(best.geometry), bool)
     placed = best.crs is not None or request.settings.crs is not None
     return all(
-        best.is_bare
+        best.is_unqualified
         and placed
-        and (not rival.is_bare or (best.crs is not None and rival.crs is None))
-        and best.places(everywhere) >= FEWER_PLACES * rival.places(everywhere)
+        and (not rival.is_unqualified or (best.crs is not None and rival.crs is None))
+        and best.places(everywhere) >= COARSER_SHARE * rival.places(everywhere)
         for rival in rivals
     )
 
 
-def _completed(best: Offer, copies: list[Offer], rivals: list[Offer], request: Request) -> Offer:
+def _with_gaps_filled(best: Offer, copies: list[Offer], rivals: list[Offer], request: Request) -> Offer:
     """`best`, with its gaps filled from its copies. Many gaps that cannot be filled need the user's word."""
     for copy in copies:
         gaps = copy.filled & ~best.filled
@@ -156,16 +156,15 @@ def _completed(best: Offer, copies: list[Offer], rivals: list[Offer], request: R
             request.warn(
                 f"lacks {best.label} in {gaps.sum():,} of {len(gaps):,} rows, and {copy.label} is used there."
             )
-    for other in (*copies, *(rival for rival in rivals if rival.is_bare)):
+    for other in (*copies, *(rival for rival in rivals if rival.is_unqualified)):
         gaps = (other.filled & ~best.filled).sum()
-        if gaps > STRAY_SHARE * other.filled.sum():
-            raise _which(
-                [best, other], f"{best.label} is empty in {gaps:,} rows that have {other.label}", request
-            )
+        if gaps > OUTLIER_SHARE * other.filled.sum():
+            cause = f"{best.label} is empty in {gaps:,} rows that have {other.label}"
+            raise _ambiguity_error([best, other], cause, request)
     return best
 
 
-def _which(offers: list[Offer], cause: str, request: Request) -> Exception:
+def _ambiguity_error(offers: list[Offer], cause: str, request: Request) -> Exception:
     choices = [part for offer in offers[:4] for part in (", or ", _flags(offer, request))][1:]
     return request.error(
         f"has several positions: {listing([offer.label for offer in offers])}; and {cause}. "
@@ -186,7 +185,7 @@ def _flags(offer: Offer, request: Request) -> Message:
         return Message(advice)
     if offer.crs is None:
         return Message(advice, f" with its {request.flag('crs')}")
-    return Message(advice, f" {request.flag('crs')} {offer.shown_crs}" if offer.shown_crs else "")
+    return Message(advice, f" {request.flag('crs')} {offer.inferred_crs}" if offer.inferred_crs else "")
 
 
 def _check_one_zone(table: pd.DataFrame, request: Request) -> None:
@@ -200,12 +199,12 @@ def _check_one_zone(table: pd.DataFrame, request: Request) -> None:
                 )
 
 
-def put_right(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
+def correct_points(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
     """QGIS, for one, opens a column "Longitude (W)" as degrees east."""
     names, geometry = list(frame.columns), np.asarray(frame.geometry.values)
     for pair in degree_pairs(names) if frame.crs is None or frame.crs.is_geographic else []:
         plain = plain_numbers(frame, pair)
-        if _stand_at(geometry, plain[:, ::-1]) and not _stand_at(geometry, plain):
+        if _points_are_at(geometry, plain[:, ::-1]) and not _points_are_at(geometry, plain):
             request.warn(
                 f"has points whose x is its column {pair[1]} and whose y is {pair[0]}, so one or the other "
                 "is swapped. The points are used: check on a map that they are in the right place."
@@ -216,7 +215,7 @@ def put_right(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
             offer = from_pair(frame, pair, None, request.trial())
         except InputError:
             continue
-        if _stand_at(geometry, plain) and not _stand_at(geometry, offer.middles):
+        if _points_are_at(geometry, plain) and not _points_are_at(geometry, offer.centres):
             columns = listing([*pair, *offer.further_columns])
             request.warn(
                 "has points that ignore the minutes or the hemisphere in its own columns. "
@@ -228,6 +227,6 @@ def put_right(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
     return frame
 
 
-def _stand_at(geometry: np.ndarray, xy: np.ndarray) -> bool:
+def _points_are_at(geometry: np.ndarray, xy: np.ndarray) -> bool:
     apart = np.hypot(shapely.get_x(geometry) - xy[:, 0], shapely.get_y(geometry) - xy[:, 1])
     return bool(np.isfinite(apart).any() and np.nanmax(apart) < SAME_DEGREES)

@@ -20,9 +20,9 @@ SAME_PLACE_M = 12.0
 """A little more than the last of four decimals of a degree."""
 METRES_IN_A_DEGREE = 111_320.0
 EARTH_RADIUS_M = 6.371e6
-STRAY_SHARE = 0.05
+OUTLIER_SHARE = 0.05
 """Two offers that differ in no more than this share of their rows are copies of one position."""
-FEWER_PLACES = 0.8
+COARSER_SHARE = 0.8
 WEB_MERCATOR = 3857
 
 
@@ -36,7 +36,7 @@ class Offer:
     """It has the notes and warnings about this offer, which count only if it is taken."""
     further_columns: tuple[str, ...] = ()
     order_is_guessed: bool = False
-    shown_crs: str | None = None
+    inferred_crs: str | None = None
     """The CRS of its columns, where only a comparison with another offer showed it."""
     error: InputError | None = None
 
@@ -45,15 +45,15 @@ class Offer:
         return " / ".join(self.names)
 
     @property
-    def is_bare(self) -> bool:
-        return all(map(headers.is_bare, self.names))
+    def is_unqualified(self) -> bool:
+        return all(map(headers.is_unqualified, self.names))
 
     @cached_property
     def filled(self) -> np.ndarray:
-        return np.isfinite(self.middles).all(axis=1) & ~is_at_origin(self.geometry)
+        return np.isfinite(self.centres).all(axis=1) & ~is_at_origin(self.geometry)
 
     @cached_property
-    def middles(self) -> np.ndarray:
+    def centres(self) -> np.ndarray:
         bounds = shapely.bounds(self.geometry)
         return bounds[:, :2] / 2 + bounds[:, 2:] / 2
 
@@ -67,7 +67,7 @@ class Offer:
 
     def places(self, rows: np.ndarray) -> int:
         """How many different positions those rows have."""
-        return len(np.unique(self.middles[rows & self.filled], axis=0))
+        return len(np.unique(self.centres[rows & self.filled], axis=0))
 
 
 def points_at(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -76,25 +76,25 @@ def points_at(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return geometry
 
 
-def in_step_with(anchor: Offer, offer: Offer) -> Offer:
+def aligned_with(anchor: Offer, offer: Offer) -> Offer:
     """`offer` in the degrees of `anchor`, where its numbers show how it gets there."""
     if offer is anchor or not (offer.crs is None or offer.order_is_guessed or offer.crs != anchor.crs):
         return offer
-    home, own = (np.median(each.middles[each.filled], axis=0) for each in (anchor, offer))
+    home, own = (np.median(each.centres[each.filled], axis=0) for each in (anchor, offer))
     if offer.order_is_guessed and np.abs(own[::-1] - home).max() < min(1, np.abs(own - home).max()):
         offer = replace(offer, geometry=shapely.transform(offer.geometry, np.fliplr))
         own = own[::-1]
     if offer.in_degrees and np.abs(own - home).max() < 1:
         request = replace(offer.request, warnings=[]) if offer.order_is_guessed else offer.request
         shown = None if offer.crs else "EPSG:4326"
-        return replace(offer, crs=anchor.crs, request=request, order_is_guessed=False, shown_crs=shown)
+        return replace(offer, crs=anchor.crs, request=request, order_is_guessed=False, inferred_crs=shown)
     both = anchor.filled & offer.filled
     if offer.in_degrees or not both.any():
         return offer
     for crs in [offer.crs] if offer.crs else [CRS(WEB_MERCATOR), CRS(utm_code(*home))]:
         moved = _in_degrees(offer, crs)
         if offer.crs or np.median(_metres_apart(anchor, moved)[both]) < SAME_PLACE_M:
-            return moved if offer.crs else replace(moved, shown_crs=crs.to_string())
+            return moved if offer.crs else replace(moved, inferred_crs=crs.to_string())
     return offer
 
 
@@ -105,26 +105,26 @@ def differing_rows(one: Offer, other: Offer) -> np.ndarray:
     if one.crs == other.crs and one.in_degrees == other.in_degrees:
         apart = _metres_apart(one, other) > SAME_PLACE_M
         # Every pole lies in its district, but the district is not the pole.
-        coarser = (one.has_shapes or other.has_shapes) and places[0] < FEWER_PLACES * places[1]
+        coarser = (one.has_shapes or other.has_shapes) and places[0] < COARSER_SHARE * places[1]
         return both & (apart | coarser)
-    if places[0] < FEWER_PLACES * places[1]:
+    if places[0] < COARSER_SHARE * places[1]:
         return both
     if one.has_shapes or other.has_shapes or not both.any():
         return np.zeros(len(both), bool)
     known, unknown = (one, other) if one.crs or not other.crs else (other, one)
     differing = both.copy()
-    differing[both] = _misfits(_in_metres(known, known.middles[both]), unknown.middles[both])
+    differing[both] = _affine_outliers(_in_metres(known, known.centres[both]), unknown.centres[both])
     return differing
 
 
 def agree(one: Offer, other: Offer) -> bool:
-    return bool(differing_rows(one, other).sum() <= STRAY_SHARE * (one.filled & other.filled).sum())
+    return bool(differing_rows(one, other).sum() <= OUTLIER_SHARE * (one.filled & other.filled).sum())
 
 
 def is_rounded_copy(coarse: Offer, fine: Offer) -> bool:
     if coarse.has_shapes or fine.has_shapes or (coarse.filled & ~fine.filled).any():
         return False
-    rough, exact = coarse.middles[coarse.filled], fine.middles[coarse.filled]
+    rough, exact = coarse.centres[coarse.filled], fine.centres[coarse.filled]
     for decimals in range(1, 5):
         if (np.abs(np.round(rough, decimals) - rough) < 1e-9).all():
             gap = np.abs(rough - exact).max()
@@ -144,18 +144,18 @@ def _metres_apart(one: Offer, other: Offer) -> np.ndarray:
     """A line or an area counts by its box, since its label point may lie off it."""
     boxes = (shapely.envelope(each.geometry) if each.has_shapes else each.geometry for each in (one, other))
     with np.errstate(invalid="ignore"):
-        return shapely.distance(*boxes) * _unit(one)
+        return shapely.distance(*boxes) * _metres_per_unit(one)
 
 
-def _unit(offer: Offer) -> float:
+def _metres_per_unit(offer: Offer) -> float:
     return METRES_IN_A_DEGREE if offer.in_degrees else unit_size(offer.crs) if offer.crs else 1.0
 
 
 def _in_metres(offer: Offer, xy: np.ndarray) -> np.ndarray:
-    return (xy - np.median(xy, axis=0)) * _unit(offer)
+    return (xy - np.median(xy, axis=0)) * _metres_per_unit(offer)
 
 
-def _misfits(metres: np.ndarray, other: np.ndarray) -> np.ndarray:
+def _affine_outliers(metres: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Over a town, any projection is a linear map of any other. Over a country it bends a little."""
     terms = np.column_stack([np.clip(other - np.median(other, axis=0), -1e9, 1e9), np.ones(len(other))])
     metres = np.clip(metres, -1e9, 1e9)
