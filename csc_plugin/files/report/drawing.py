@@ -28,7 +28,7 @@ DRAWN_LAYERS = ("sensors", "gateways", "links", "coverage", "targets", "gaps", "
 # Per layer of a map. A corner takes about 7 bytes, and a marker about as much as 7 corners.
 MOST_CORNERS = 60_000
 CORNERS_PER_MARKER = 7
-FINEST = 1.5
+FINEST_TOLERANCE = 1.5
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def sketch(shapes: Shapes, view: View) -> Sketch:
     parts = shapely.transform(parts[view.shows(parts)], view.place)
     bounds, dimensions = shapely.bounds(parts), shapely.get_dimensions(parts)
     centres, sizes = (bounds[:, :2] + bounds[:, 2:]) / 2, (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
-    tolerance = FINEST
+    tolerance = FINEST_TOLERANCE
     while True:
         large = sizes > 8 * tolerance
         drawn = Sketch(
@@ -137,10 +137,10 @@ def paint(drawn: Sketch, pen: Pen, size: float) -> Markup:
     rings = shapely.get_rings(drawn.areas)
     return join(
         [
-            _path(_trace(rings, "z"), pen.area, pen.line, max(0.5 * width, 5)),
-            _path(_trace(drawn.lines), "none", pen.line, width, dashes),
-            _path(_stamp(drawn.specks, "h0"), "none", pen.line, 2 * width),
-            _path(_stamp(drawn.points, marker), pen.fill, pen.outline, pen.outline_width * size),
+            _path(_line_commands(rings, "z"), pen.area, pen.line, max(0.5 * width, 5)),
+            _path(_line_commands(drawn.lines), "none", pen.line, width, dashes),
+            _path(_repeated_at(drawn.specks, "h0"), "none", pen.line, 2 * width),
+            _path(_repeated_at(drawn.points, marker), pen.fill, pen.outline, pen.outline_width * size),
         ]
     )
 
@@ -157,11 +157,11 @@ def _path(commands: str, fill: str, stroke: str, width: float, dashes: str | Non
     )
 
 
-def _stamp(xy: Floats, commands: str) -> str:
+def _repeated_at(xy: Floats, commands: str) -> str:
     return "".join(f"M{x} {y}{commands}" for x, y in np.round(xy).astype(int).tolist())
 
 
-def _trace(lines: Shapes, ending: str = "") -> str:
+def _line_commands(lines: Shapes, ending: str = "") -> str:
     corners = np.round(shapely.get_coordinates(lines)).astype(int)
     steps = list(map(str, np.diff(corners, axis=0).ravel().tolist()))
     paths, start = [], 0

@@ -29,7 +29,7 @@ def shortfall_section(result: Result) -> Markup:
                 wording.reason(result, why).capitalize(),
                 number(len(group)),
                 wording.remedy(result, group),
-                _nearest(group),
+                _nearest_examples(group),
             )
             for why, group in targets[targets["status"] == status].groupby("reason")
         ]
@@ -88,7 +88,7 @@ def failure_section(result: Result) -> Markup | None:
         cuts,
         paragraph(wording.detours(result)),
         table(("On the map", "Site", *fields), rows, ["Site"]),
-        _more(np.count_nonzero(_is_weak(result)), "most harmful", "sensors"),
+        _truncation_note(np.count_nonzero(_is_weak(result)), "most harmful", "sensors"),
         gateways,
     )
 
@@ -101,7 +101,7 @@ def _critical_gateways(result: Result) -> Markup | None:
     worst = gateways.sort_values(stranded, ascending=False, kind="stable").head(min(critical, MOST_ROWS))
     rows = zip(_names(worst, "gateway_id"), map(number, worst[stranded]), map(number, worst[lost]))
     heads = "Gateway", "Sensors stranded", "Targets lost if it fails"
-    return join([table(heads, rows), _more(critical, "most harmful", "gateways")])
+    return join([table(heads, rows), _truncation_note(critical, "most harmful", "gateways")])
 
 
 def networks_section(result: Result) -> Markup | None:
@@ -110,8 +110,8 @@ def networks_section(result: Result) -> Markup | None:
     if result.summary["networks"] < 2:
         return None
     members = schema.site_names(result.sensors).groupby(result.sensors["network"])
-    rows = [(network, _some(ids.tolist()), number(len(ids))) for network, ids in list(members)[:MOST_ROWS]]
-    rest = _more(result.summary["networks"], "largest", "sensors")
+    rows = [(network, _listing(ids.tolist()), number(len(ids))) for network, ids in list(members)[:MOST_ROWS]]
+    rest = _truncation_note(result.summary["networks"], "largest", "sensors")
     return section("Separate networks", table(("Network", "Sites", "Sensors"), rows, ["Sites"]), rest)
 
 
@@ -123,7 +123,7 @@ def _gateways_section(result: Result, gateways: pd.DataFrame) -> Markup:
         "Gateways",
         paragraph(wording.routes(result)),
         table(("Gateway", "Sensors served", "Most hops"), rows),
-        _more(len(gateways), "busiest", "gateways"),
+        _truncation_note(len(gateways), "busiest", "gateways"),
     )
 
 
@@ -132,7 +132,7 @@ def warnings_section(result: Result | Calibration) -> Markup | None:
     return section("Warnings from the run", tag("ul", *items)) if items else None
 
 
-def _nearest(lost: pd.DataFrame) -> Markup:
+def _nearest_examples(lost: pd.DataFrame) -> Markup:
     first, *others = _names(lost.sort_values("distance_m", kind="stable").head(3), "target_id")
     return join([first, *(join([", ", name]) for name in others)])
 
@@ -151,11 +151,11 @@ def _in_brackets(name: object) -> Markup | None:
     return None if is_blank else tag("small", f" ({str(name)[:MOST_LETTERS]})")
 
 
-def _some(ids: Sequence[object], most: int = 6) -> str:
+def _listing(ids: Sequence[object], most: int = 6) -> str:
     return ", ".join(map(str, ids[:most])) + (f" and {len(ids) - most:,} more" if len(ids) > most else "")
 
 
-def _more(total: int, which: str, layer: str) -> Markup | None:
+def _truncation_note(total: int, which: str, layer: str) -> Markup | None:
     if total <= MOST_ROWS:
         return None
     return paragraph(

@@ -22,7 +22,7 @@ def header(result: Result) -> Markup:
     return tag(
         "header",
         masthead(TITLES[result.kind]),
-        provenance(result),
+        _provenance(result),
         paragraph(opening, wording.headline(result), class_="answer"),
         paragraph(wording.changes(result), class_="verdict"),
         paragraph(wording.verdict(result), class_="verdict alarm" if failed else "verdict"),
@@ -114,7 +114,7 @@ def _comparison(result: Result) -> Markup:
     return tag("div", *bars, class_="bars")
 
 
-def provenance(result: Result) -> Markup:
+def _provenance(result: Result) -> Markup:
     day, _, time = result.settings.get("made", "").partition("T")
     verb = "Checked" if result.kind == "check" else "Planned"
     layers = result.settings.get("layers", {}).values()

@@ -25,8 +25,8 @@ from .pens import Pen
 MOST_SPARE_LINKS = 15_000
 MOST_LABELLED_GATEWAYS = 60
 # Symbols have their full size when sensors are this many map units apart, and shrink with the distance.
-ROOMY = 330
-SMALLEST, CROWDED, CLOSE_SIZE = 0.2, 0.45, 0.8
+FULL_SIZE_SPACING = 330
+SMALLEST_SIZE, CROWDED_SIZE, ENLARGED_SIZE = 0.2, 0.45, 0.8
 
 _STATUS_PENS = {
     schema.UNREACHABLE: pens.UNREACHABLE,
@@ -46,7 +46,7 @@ def map_sections(result: Result, numbered: Indices) -> Markup:
     view, sensors = overview(result, shapes), shapely.bounds(shapes["sensors"])[:, :2]
     labels, sensors = sensors[numbered], sensors[np.isfinite(sensors).all(axis=1)]
     spacing, notes = _spacing(sensors), _notes(result, shapes, view)
-    size = float(np.clip(spacing * view.scale / ROOMY, SMALLEST, 1))
+    size = float(np.clip(spacing * view.scale / FULL_SIZE_SPACING, SMALLEST_SIZE, 1))
     title = tag("h2", "The plan for the largest budget") if result.kind == "curve" else None
 
     def overlay(shown: View, enlarged: View | None = None) -> Markup:
@@ -54,13 +54,13 @@ def map_sections(result: Result, numbered: Indices) -> Markup:
         numbers = _number_labels(labels, sensors, shown, enlarged)
         return join([frame, numbers, _captions(result, shapes, shown)])
 
-    if size > CROWDED:
+    if size > CROWDED_SIZE:
         return tag("section", title, _figure(layers, view, size, overlay(view), notes))
 
     centre = labels[0] if len(labels) else sensors[np.abs(sensors - view.centre).sum(axis=1).argmin()]
-    close = View(centre, WIDTH * spacing / (CLOSE_SIZE * ROOMY), WIDTH // 2)
+    close = View(centre, WIDTH * spacing / (ENLARGED_SIZE * FULL_SIZE_SPACING), WIDTH // 2)
     whole = tag("section", title, _figure(layers, view, size, overlay(view, close), notes))
-    detail = _figure(layers, close, CLOSE_SIZE, overlay(close), ["The frame on the first map, enlarged."])
+    detail = _figure(layers, close, ENLARGED_SIZE, overlay(close), ["The frame on the first map, enlarged."])
     return join([whole, section("A closer look", detail)])
 
 

@@ -17,7 +17,7 @@ from .markup import Markup, paragraph, section, table, tag
 MOST_CHANGES = 500
 
 MOST_LISTED = 10_000
-FEW = 50
+LONG_LIST_ROWS = 50
 """A longer list starts a new page, so that it can be printed or left out by itself."""
 _HEADS = {
     "name": "Name",
@@ -73,7 +73,8 @@ def sensor_list(result: Result) -> Markup | None:
         class_="note",
     )
     title = "List of sensors" if result.gateways is None else "List of sensors and gateways"
-    return tag("section", tag("h2", title), note, listed, class_="list long" if len(rows) > FEW else "list")
+    kind = "list long" if len(rows) > LONG_LIST_ROWS else "list"
+    return tag("section", tag("h2", title), note, listed, class_=kind)
 
 
 def _cell(site: dict[str, Any], column: str) -> str:

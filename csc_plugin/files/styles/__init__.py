@@ -48,8 +48,9 @@ def style_xml(layer_name: str, frame: DataFrame) -> str | None:
     if layer_name not in _RULES:
         return document([], table_settings(name, frame))
     # Targets have small symbols, and a few that touch hide nothing.
-    room = room_on_map(frame, nth=40 if layer_name in ("targets", "gaps") else 1)
-    return document(_RULES[layer_name](frame), table_settings(name, frame), _caption(layer_name, frame), room)
+    spacing = _spacing_expression(frame, nth=40 if layer_name in ("targets", "gaps") else 1)
+    rules, caption = _RULES[layer_name](frame), _caption(layer_name, frame)
+    return document(rules, table_settings(name, frame), caption, spacing)
 
 
 def _caption(layer_name: str, frame: DataFrame) -> str:
@@ -221,7 +222,7 @@ _RULES = {
 }
 
 
-def room_on_map(frame: GeoDataFrame, nth: int = 1) -> str:
+def _spacing_expression(frame: GeoDataFrame, nth: int = 1) -> str:
     """A QGIS expression for the usual millimetres to the `nth` nearest feature. Empty if there is none."""
     spacing = _spacing(frame, nth)
     if spacing is None:
@@ -237,7 +238,7 @@ def _spacing(frame: GeoDataFrame, nth: int) -> float | None:
     if {"from_id", "length_m", "backbone"} <= set(frame) and frame.crs is not None:
         distances = frame["length_m"][frame["backbone"].isin([True])].to_numpy(float)
     else:
-        places = np.unique(_places(frame), axis=0)
+        places = np.unique(_centres(frame), axis=0)
         if len(places) <= nth:
             return None
         sample = places[:: 1 + len(places) // _MOST_SAMPLES]
@@ -246,7 +247,7 @@ def _spacing(frame: GeoDataFrame, nth: int) -> float | None:
     return float(np.median(distances)) if len(distances) else None
 
 
-def _places(frame: GeoDataFrame) -> Floats:
+def _centres(frame: GeoDataFrame) -> Floats:
     """The middle of each feature. Degrees go onto a sphere, where the poles and 180° are no special case."""
     bounds = shapely.bounds(np.array(frame.geometry.values))
     bounds = bounds[(np.abs(bounds) < 1e15).all(axis=1)]

@@ -12,9 +12,9 @@ from ... import schema
 
 _SIZES = {"size": "size", "outline_width": "outlineWidth", "line_width": "outlineWidth"}
 """The properties that follow the scale, with their names as data-defined properties."""
-_FULL_SIZE_ROOM, _CAPTION_ROOM = 11, 14
+_FULL_SIZE_SPACING, _CAPTION_SPACING = 11, 14
 """Millimetres between neighbours on the map."""
-_LEAST, _LEAST_TO_STAND_OUT = {"marker": 0.22, "line": 0.5, "fill": 0.5}, 0.7
+_MIN_SCALE, _MIN_SCALE_STANDING_OUT = {"marker": 0.22, "line": 0.5, "fill": 0.5}, 0.7
 """Shares of a symbol's full size. From afar, a network reads best as its lines."""
 
 
@@ -67,23 +67,23 @@ def area(fill: str, outline: str, width: float = 0.2, pattern: str = "solid") ->
     return Symbol("fill", {"color": _rgba(fill), "style": pattern, **stroke})
 
 
-def document(rules: Sequence[Rule], table: Sequence[str], caption: str = "", room: str = "") -> str:
+def document(rules: Sequence[Rule], table: Sequence[str], caption: str = "", spacing: str = "") -> str:
     """A style that draws the first rule on top. Without rules it holds only the `table` settings.
 
-    `caption` is a QGIS expression for a label beside each point, and `room` one for the millimetres between
-    neighbours on the map. With little room, symbols shrink and captions go.
+    `caption` is a QGIS expression for a label beside each point, and `spacing` one for the millimetres
+    between neighbours on the map. Where the spacing is small, symbols shrink and captions are hidden.
     """
     parts, categories = list(table), ["Fields", "Forms", "AttributeTable", "Notes"]
     if rules:
-        parts.append(_renderer(rules, room))
+        parts.append(_renderer(rules, spacing))
         categories += ["Symbology", "Labeling"]
     if caption:
-        parts.append(_labeling(caption, room))
+        parts.append(_labeling(caption, spacing))
     listed = "|".join(categories)
     return tag("qgis", *parts, version="3.22.0", styleCategories=listed, labelsEnabled=int(bool(caption)))
 
 
-def _labeling(caption: str, room: str) -> str:
+def _labeling(caption: str, spacing: str) -> str:
     halo = tag("text-buffer", bufferDraw=1, bufferSize=0.8, bufferColor=_rgba("#ffffff"), bufferOpacity=1)
     font = {"fontSize": 9, "fontWeight": 75, "textColor": _rgba("#000000"), "textOpacity": 1}
     parts = [
@@ -91,18 +91,18 @@ def _labeling(caption: str, room: str) -> str:
         tag("placement", placement=0, dist=3, distUnits="MM"),
         tag("rendering", drawLabels=1),
     ]
-    if room:
-        parts.append(tag("dd_properties", _computed({"Show": f"{room} >= {_CAPTION_ROOM}"})))
+    if spacing:
+        parts.append(tag("dd_properties", _data_defined({"Show": f"{spacing} >= {_CAPTION_SPACING}"})))
     return tag("labeling", tag("settings", *parts), type="simple")
 
 
-def _renderer(rules: Sequence[Rule], room: str) -> str:
+def _renderer(rules: Sequence[Rule], spacing: str) -> str:
     entries, symbols = [], []
     for index, (label, condition, symbol, stands_out) in enumerate(rules):
         entries.append(tag("rule", key=f"rule{index}", label=label, filter=condition, symbol=index))
-        least = _LEAST_TO_STAND_OUT if stands_out else _LEAST[symbol.kind]
+        least = _MIN_SCALE_STANDING_OUT if stands_out else _MIN_SCALE[symbol.kind]
         # A legend has no scale, and shows the full size.
-        factor = room and f"coalesce(clamp({least}, {room} / {_FULL_SIZE_ROOM}, 1), 1)"
+        factor = spacing and f"coalesce(clamp({least}, {spacing} / {_FULL_SIZE_SPACING}, 1), 1)"
         layers = [_layer(symbol.casing, 0, factor)] if symbol.casing else []
         layers.append(_layer(symbol, len(rules) - index, factor))
         symbols.append(tag("symbol", *layers, name=index, type=symbol.kind, alpha=1))
@@ -114,14 +114,14 @@ def _layer(symbol: Symbol, level: int, factor: str) -> str:
     sizes = {
         _SIZES[key]: f"{value:g} * {factor}" for key, value in symbol.properties.items() if key in _SIZES
     }
-    scaling = [tag("data_defined_properties", _computed(sizes))] if factor else []
+    scaling = [tag("data_defined_properties", _data_defined(sizes))] if factor else []
     attributes = {"class": f"Simple{symbol.kind.title()}", "pass": level, "enabled": 1}
-    return tag("layer", option_map(**symbol.properties), *scaling, **attributes)
+    return tag("layer", _option_map(**symbol.properties), *scaling, **attributes)
 
 
-def _computed(expressions: dict[str, str]) -> str:
+def _data_defined(expressions: dict[str, str]) -> str:
     """Data-defined properties. Type 3 is an expression."""
-    each = [option_map(name, active="true", type=3, expression=text) for name, text in expressions.items()]
+    each = [_option_map(name, active="true", type=3, expression=text) for name, text in expressions.items()]
     return tag("Option", tag("Option", *each, name="properties", type="Map"), type="Map")
 
 
@@ -167,11 +167,11 @@ def _width(field: schema.Field, values: Series) -> int:
 
 
 def _rounding(name: str, decimals: int) -> str:
-    config = option_map(Precision=decimals, AllowNull="true", Min=-1e15, Max=1e15, Style="SpinBox")
+    config = _option_map(Precision=decimals, AllowNull="true", Min=-1e15, Max=1e15, Style="SpinBox")
     return tag("field", tag("editWidget", tag("config", config), type="Range"), name=name)
 
 
-def option_map(title: str = "", /, **values: object) -> str:
+def _option_map(title: str = "", /, **values: object) -> str:
     options = [tag("Option", name=key, value=value, type="QString") for key, value in values.items()]
     return tag("Option", *options, type="Map", **({"name": title} if title else {}))
 

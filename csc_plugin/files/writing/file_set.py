@@ -61,10 +61,10 @@ def write_file_set(result: Result, path: Path, monitor: Monitor) -> list[Path]:
 
 def _write_map_layer(path: Path, name: str, frame: GeoDataFrame, monitor: Monitor) -> list[Path]:
     if path.suffix == ".shp":
-        families = split_by_family(frame)
+        families = _split_by_family(frame)
         alone = len(families) == 1
         parts = {path if alone else path.with_stem(f"{path.stem}_{f}"): part for f, part in families.items()}
-        writer = write_shapefile
+        writer = _write_shapefile
     else:
         parts, writer = {path: frame}, _write_geojson
     for file, part in parts.items():
@@ -91,7 +91,7 @@ def _write_geojson(path: Path, layer: str, frame: GeoDataFrame, monitor: Monitor
             raise OSError(f"{path.name} was cut short")
 
 
-def split_by_family(frame: GeoDataFrame) -> dict[str, GeoDataFrame]:
+def _split_by_family(frame: GeoDataFrame) -> dict[str, GeoDataFrame]:
     """The points, lines and areas apart. A mixed collection has a row in each family that it touches."""
     rows, shapes = [], []
     for row, shape in enumerate(frame.geometry):
@@ -114,7 +114,7 @@ def _by_dimension(collection: shapely.Geometry) -> list[shapely.Geometry | None]
     return [_COLLECTORS[d](parts[dimensions == d]) for d in np.unique(dimensions)] or [None]
 
 
-def write_shapefile(path: Path, layer: str, frame: GeoDataFrame, monitor: Monitor) -> None:
+def _write_shapefile(path: Path, layer: str, frame: GeoDataFrame, monitor: Monitor) -> None:
     fields = named_fields(layer, frame, monitor, _NAME_BYTES)
     for number, (name, field) in enumerate(fields.items()):
         if field.zones is not None or not _fits_a_number_field(field):

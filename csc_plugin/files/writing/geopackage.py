@@ -91,7 +91,7 @@ def read_settings(plan: str | Path) -> dict[str, Any]:
     plan = Path(plan).expanduser()
     if "settings" not in tables_of(plan):
         return {}
-    return decoded(_asking(plan, "read_dataframe", layer="settings").to_dict("records"), plan)
+    return decoded(_call_pyogrio(plan, "read_dataframe", layer="settings").to_dict("records"), plan)
 
 
 def read_crew_plan(plan: Path) -> CrewPlan:
@@ -112,10 +112,10 @@ def crew_plan_of(plan: Path, layers: dict[str, Any], settings: dict[str, Any]) -
 
 
 def tables_of(plan: Path) -> set[str]:
-    return set(_asking(plan, "list_layers")[:, 0])
+    return set(_call_pyogrio(plan, "list_layers")[:, 0])
 
 
-def _asking(plan: Path, function: str, **keywords: str) -> Any:
+def _call_pyogrio(plan: Path, function: str, **keywords: str) -> Any:
     """What that function of pyogrio says of the file."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError

@@ -110,7 +110,7 @@ def field_data(column: pd.Series) -> FieldData:
     kind = pd.api.types.infer_dtype(column[~missing] if column.dtype == object else column)
     if kind == "boolean":
         return FieldData(_filled(column, missing, bool), missing)
-    if kind == "integer" and all(abs(int(end)) < 2**63 for end in _ends(column[~missing])):
+    if kind == "integer" and all(abs(int(end)) < 2**63 for end in _extremes(column[~missing])):
         narrow = column.dtype != object and column.dtype.kind == "i" and column.dtype.itemsize < 8
         return FieldData(_filled(column, missing, np.int32 if narrow else np.int64), missing)
     if kind in ("floating", "mixed-integer-float", "decimal"):
@@ -119,7 +119,7 @@ def field_data(column: pd.Series) -> FieldData:
     if kind == "date":
         return FieldData(_filled(column, missing, "datetime64[D]"), missing)
     if kind in ("datetime", "datetime64"):
-        return _moments(column, missing)
+        return _datetime_data(column, missing)
     return text_data(column)
 
 
@@ -129,7 +129,7 @@ def text_data(column: pd.Series) -> FieldData:
     return FieldData(np.array(texts, dtype=object), missing)
 
 
-def _ends(values: pd.Series) -> tuple[Any, ...]:
+def _extremes(values: pd.Series) -> tuple[Any, ...]:
     return (values.min(), values.max()) if len(values) else ()
 
 
@@ -139,7 +139,7 @@ def _filled(column: pd.Series, missing: np.ndarray, dtype: Any) -> np.ndarray:
     return values
 
 
-def _moments(column: pd.Series, missing: np.ndarray) -> FieldData:
+def _datetime_data(column: pd.Series, missing: np.ndarray) -> FieldData:
     present = list(column[~missing])
     clock = np.zeros(len(column), "datetime64[ms]")
     clock[~missing] = [moment.replace(tzinfo=None) for moment in present]

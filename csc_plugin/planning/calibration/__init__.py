@@ -34,7 +34,7 @@ FEW_SPOTS = 30
 USUAL_EXPONENTS = (1.5, 6.0)
 USUAL_SIGMA_DB = 20.0
 UNLIKELY_SIGMAS = 2.33
-TOO_MANY_MISSING = 7
+MOST_MISSING_SPOTS = 7
 """Chance leaves such a gap above the floor in one log of a thousand."""
 
 _WALK_FARTHER = "Take readings from near the transmitter out to where packets are lost."
@@ -51,7 +51,7 @@ def calibrate(source: Any, keywords: dict[str, Any], listener: Monitor | None) -
     floor = _floor_dbm(usable["rssi"].to_numpy(), test["floor_dbm"], layer.name, monitor)
     readings = usable[usable["rssi"] >= floor]
     walk = Walk.of(*(readings[column].to_numpy() for column in ("distance_m", "rssi", "spot")))
-    fit, strays = _sound_fit(walk, floor, layer.name)
+    fit, strays = _checked_fit(walk, floor, layer.name)
     if strays.any():
         monitor.warn(
             f"{layer.name}: left out {count(int(strays.sum()), 'reading')} far too strong for the distance "
@@ -66,7 +66,7 @@ def calibrate(source: Any, keywords: dict[str, Any], listener: Monitor | None) -
         preset=test["radio"],
     )
     budget = measured_budget(model, {}, DEFAULT_RELIABILITY, layer.name)
-    for doubt in (*_doubts(model, fit, walk, floor, layer.name), *budget.doubts):
+    for doubt in (*_warnings_about_fit(model, fit, walk, floor, layer.name), *budget.doubts):
         monitor.warn(doubt)
     plain = plain_fit(walk._replace(weight=np.ones(len(readings))))
     summary = {
@@ -106,7 +106,7 @@ def _floor_dbm(rssi: Floats, stated: float | None, name: str, monitor: Monitor) 
     return floor
 
 
-def _sound_fit(walk: Walk, floor_dbm: float, name: str) -> tuple[Fit, Mask]:
+def _checked_fit(walk: Walk, floor_dbm: float, name: str) -> tuple[Fit, Mask]:
     if not walk.has_spread():
         near, far = walk.span_m()
         raise InputError(
@@ -129,9 +129,9 @@ def _sound_fit(walk: Walk, floor_dbm: float, name: str) -> tuple[Fit, Mask]:
     return fit, strays
 
 
-def _doubts(model: MeasuredModel, fit: Fit, walk: Walk, floor_dbm: float, name: str) -> list[str]:
+def _warnings_about_fit(model: MeasuredModel, fit: Fit, walk: Walk, floor_dbm: float, name: str) -> list[str]:
     doubts = []
-    if missing_spots(walk, fit, floor_dbm) > TOO_MANY_MISSING:
+    if missing_spots(walk, fit, floor_dbm) > MOST_MISSING_SPOTS:
         doubts.append(
             f"The readings of {name} stop at {number(walk.rssi_dbm.min())} dBm, well above --floor-dbm "
             f"{floor_dbm:g}, so the fit flatters long links. Leave the floor to be estimated."

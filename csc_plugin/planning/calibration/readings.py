@@ -73,11 +73,11 @@ def usable_readings(layer: Layer, monitor: Monitor) -> pd.DataFrame:
             raise InputError(f"{left_out}: {'; '.join(causes)}. {_NEEDED}")
         monitor.warn(f"{left_out}: {'; '.join(causes)}.")
     readings = pd.DataFrame({"distance_m": metres, "rssi": rssi}, index=levels.index)[usable]
-    ends = [*_squares(tx_lat[usable], tx_lon[usable]), *_squares(rx_lat[usable], rx_lon[usable])]
+    ends = [*_grid_cells(tx_lat[usable], tx_lon[usable]), *_grid_cells(rx_lat[usable], rx_lon[usable])]
     return readings.assign(spot=readings.groupby(ends).ngroup())
 
 
-def _squares(lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
+def _grid_cells(lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
     """The row and column of each position, among squares of `SPOT_M`."""
     side = SPOT_M / _METRES_A_DEGREE
     row = np.round(lat / side)

@@ -90,11 +90,11 @@ def layer_marks(layer: str, frame: GeoDataFrame, names: dict[str, str]) -> list[
     return _marks(frame, titles, kinds)
 
 
-def simple_parts(shape: shapely.Geometry | None) -> list[shapely.Geometry]:
+def _simple_parts(shape: shapely.Geometry | None) -> list[shapely.Geometry]:
     if shape is None or shape.is_empty:
         return []
     return (
-        [part for each in shape.geoms for part in simple_parts(each)] if hasattr(shape, "geoms") else [shape]
+        [part for each in shape.geoms for part in _simple_parts(each)] if hasattr(shape, "geoms") else [shape]
     )
 
 
@@ -131,7 +131,7 @@ def gpx(title: str, folders: Folders) -> bytes:
     """GPX 1.1: points as waypoints, and lines and outlines as tracks."""
     waypoints, tracks = [], []
     for mark in (mark for marks in folders.values() for mark in marks):
-        parts = simple_parts(mark.shape)
+        parts = _simple_parts(mark.shape)
         waypoints += [_waypoint(mark, part) for part in parts if part.geom_type == "Point"]
         lines = [line for part in parts if part.geom_type != "Point" for line in _lines(part)]
         tracks += [_track(mark, lines)] if lines else []
@@ -142,15 +142,15 @@ def gpx(title: str, folders: Folders) -> bytes:
 
 def _waypoint(mark: Mark, point: shapely.Point) -> str:
     symbol = f"<sym>{_SYMBOLS[mark.kind]}</sym><type>{mark.kind}</type>" if mark.kind in _SYMBOLS else ""
-    return f'<wpt lat="{point.y:.7f}" lon="{point.x:.7f}">{_words(mark)}{symbol}</wpt>'
+    return f'<wpt lat="{point.y:.7f}" lon="{point.x:.7f}">{_gpx_texts(mark)}{symbol}</wpt>'
 
 
 def _track(mark: Mark, lines: list[shapely.Geometry]) -> str:
     segments = ("".join(f'<trkpt lat="{y:.7f}" lon="{x:.7f}"/>' for x, y in line.coords) for line in lines)
-    return f"<trk>{_words(mark)}{''.join(f'<trkseg>{each}</trkseg>' for each in segments)}</trk>"
+    return f"<trk>{_gpx_texts(mark)}{''.join(f'<trkseg>{each}</trkseg>' for each in segments)}</trk>"
 
 
-def _words(mark: Mark) -> str:
+def _gpx_texts(mark: Mark) -> str:
     """A GPS shows the short comment, and a phone the description, which has the user's fields too."""
     names = mark.own_fields if mark.note else mark.facts
     facts = [f"{name}: {printable(mark.facts[name])}" for name in names if mark.facts[name] is not None]
@@ -196,14 +196,14 @@ def _style(kind: str, icons: bool) -> str:
     )
 
 
-def _data(mark: Mark) -> dict[str, object]:
+def _kml_fields(mark: Mark) -> dict[str, object]:
     """GDAL would read fields of these two names over the placemark's own."""
     return {name: value for name, value in mark.facts.items() if name.lower() not in ("name", "description")}
 
 
 def _schema(id_: str, marks: list[Mark]) -> str:
     fields = []
-    for name in _data(marks[0]) if marks else ():
+    for name in _kml_fields(marks[0]) if marks else ():
         values = [mark.facts[name] for mark in marks if mark.facts[name] is not None]
         kinds = {str if type(each) is int and abs(each) >= 2**31 else type(each) for each in values}
         kind = _TYPES.get(kinds.pop(), "string") if len(kinds) == 1 else "string"
@@ -214,7 +214,7 @@ def _schema(id_: str, marks: list[Mark]) -> str:
 def _extended_data(mark: Mark, schema: str | None) -> str:
     values = {
         xml(name): xml(int(value) if isinstance(value, bool) else value)
-        for name, value in _data(mark).items()
+        for name, value in _kml_fields(mark).items()
         if value is not None
     }
     if schema is None:
@@ -227,7 +227,7 @@ def _placemark(mark: Mark, schema: str | None) -> str:
     facts = (f"{name}: {printable(value)}" for name, value in mark.facts.items() if printable(value))
     # Google Earth would put the raw name in place of a "$[name]".
     balloon = "<br/>".join(escape(fact).replace("$", "&#36;") for fact in facts)
-    parts = [_geometry(part) for part in simple_parts(mark.shape)]
+    parts = [_geometry(part) for part in _simple_parts(mark.shape)]
     shape = f"<MultiGeometry>{''.join(parts)}</MultiGeometry>" if len(parts) > 1 else "".join(parts)
     return (
         f'<Placemark><name>{xml(mark.name)}</name><Snippet maxLines="0"/>'
