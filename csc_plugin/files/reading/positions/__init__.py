@@ -1,1 +1,1 @@
-"""Where the rows of a table are. Start at `locating.py`."""
+"""Finds the position of each row in a table that has no geometry. Start at `locating.py`."""

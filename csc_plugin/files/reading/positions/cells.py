@@ -1,4 +1,4 @@
-"""A whole position in one cell: two coordinates however they are punctuated, or a geometry in JSON or hex."""
+"""Parses a cell that holds a whole position: a pair of coordinates, GeoJSON or hexadecimal WKB."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ..numbers import MARKS, is_number, parse_angle
 _NUMBER = r"""["']?\s*([-+\u2212]?\d+(?:[.,]\d+)?)"""
 _LATITUDE = re.compile(rf"""\b(?:lat|latitude)["']?\s*[:=]?\s*{_NUMBER}""", re.I)
 _LONGITUDE = re.compile(rf"""\b(?:lon|lng|long|longitude)["']?\s*[:=]?\s*{_NUMBER}""", re.I)
-# An address may stand before the brackets, and a map's link has the position after @ or q=.
+# An address may come before the brackets. A link to a web map has the position after @ or q=.
 _WRAPPED = re.compile(
     r".*[(\[{<]([^()\[\]{}<>]+)[)\]}>]|geo:([^;?]+).*|https?://.*?(?:@|[?&](?:q|ll|query)=)([-\d.]+,[-\d.]+).*",
     re.S | re.I,
@@ -27,14 +27,14 @@ _LETTERED = (
     re.compile(r"(.*?\d[^a-z]*[NSEW])[\s,;/|]*(.*\d[^a-z]*[NSEW])", re.I),
     re.compile(r"([NSEW].*?\d[^a-z,;/|]*)[\s,;/|]*([NSEW].*\d.*)", re.I),
 )
-# In order of trust: a comma may also be a decimal mark, and a space may set off minutes.
+# The least ambiguous come first: a comma may be a decimal mark, and a space may precede minutes.
 _SEPARATORS = tuple(
     map(
         re.compile,
         (r"\s*[;|/]\s*", r"\s*,\s+|\s+,|,(?=[-+\u2212])", r",", r"\s+", r"[:_]", r"(?<=\d)(?=[-+])"),
     )
 )
-# Socrata lists an address, the latitude, the longitude and two values of its own.
+# Socrata's open data portals write [address, latitude, longitude, null, a flag].
 _SOCRATA_LOCATION = re.compile(r'\[(?:null|".*"), "(-?[\d.]+)", "(-?[\d.]+)", null, (?:false|true)\]')
 _PYTHON_TO_JSON = str.maketrans("'()", '"[]')
 _HEX = re.compile(r"(?:\\x)?(0[01](?:[0-9a-f]{2}){20,})", re.I)
@@ -48,6 +48,7 @@ class Pair(NamedTuple):
 
 
 def parse_pair(text: str) -> Pair | None:
+    """Read two coordinates from one text, whatever separates them. Return None if it is not a pair."""
     if len(text) > 500 or any(is_number(text, mark) for mark in MARKS):
         return None
     if location := _SOCRATA_LOCATION.fullmatch(text):
@@ -66,7 +67,7 @@ def parse_pair(text: str) -> Pair | None:
         return _pair(commas[1], commas[2], None)
     for separator in _SEPARATORS:
         pieces = separator.split(text.rstrip("/"))
-        # A third is the height, and a fourth the accuracy, as survey apps write them.
+        # Survey apps add the height as a third number, and the accuracy as a fourth.
         further = len(pieces) in (3, 4) and all("." in piece for piece in pieces[:2])
         if (len(pieces) == 2 or further) and (pair := _pair(pieces[0], pieces[1], None)):
             return pair
@@ -74,7 +75,7 @@ def parse_pair(text: str) -> Pair | None:
 
 
 def is_clearly_a_pair(text: str) -> bool:
-    """For a column whose name says nothing, where `10, 20` or `3/4` is more likely something else."""
+    """Whether the text must be two angles. `10, 20` and `3/4` do not count, but `44.3, -72.5` does."""
     pair = parse_pair(text)
     if pair is None or max(abs(pair.first), abs(pair.second)) > 180:
         return False
@@ -90,7 +91,7 @@ def is_encoded_geometry(text: str) -> bool:
 
 
 def decoded_geometries(texts: Sequence[str]) -> np.ndarray:
-    """From GeoJSON, or from the hexadecimal WKB that PostGIS exports. None where a text is neither."""
+    """Parse each text as GeoJSON or as the hexadecimal WKB of PostGIS. Any other text gives None."""
     geometry = np.full(len(texts), None, dtype=object)
     for row, text in enumerate(texts):
         try:

@@ -1,4 +1,4 @@
-"""The numbers in a column of coordinates, with any minutes, seconds and hemisphere in other columns."""
+"""Reads a column of coordinates, together with any other columns for minutes, seconds and hemisphere."""
 
 from __future__ import annotations
 
@@ -21,13 +21,14 @@ from .headers import (
 )
 
 LETTERS = ("EW", "NS")
+"""The hemispheres of longitude and of latitude, with the positive one first. Names call them sides."""
 
 _FRACTIONS = {1e6: "millionths", 1e7: "ten-millionths"}
-"""Radios and GPS receivers count degrees in these."""
+"""Radios and GPS receivers store an angle as a whole number of these fractions of a degree."""
 LARGEST_PROJECTED_COORDINATE = 7e7
 
 BOTH_HEMISPHERES_DEGREES = 3
-"""Only this near the equator or Greenwich does one table lie in both hemispheres."""
+"""A table is believed to span two hemispheres only this near the equator or the prime meridian."""
 
 _LONE_O = re.compile(r"(?<![A-Za-z])O(?![A-Za-z])")
 
@@ -35,13 +36,14 @@ _LONE_O = re.compile(r"(?<![A-Za-z])O(?![A-Za-z])")
 def coordinates(
     column: pd.Series, letters: str, degrees: bool, mark: str | None, request: Request
 ) -> np.ndarray:
+    """Parse each cell as a number, or as an angle with one of the hemisphere `letters`. Failures are NaN."""
     if pd.api.types.is_numeric_dtype(column):
         return column.to_numpy(dtype=float, na_value=np.nan)
     texts = texts_of(column)
     mark = request.settings.decimal or numbers.evident_mark(texts[:1000]) or mark
     values = np.full(len(texts), np.nan)
     for row, text in enumerate(texts):
-        # No angle runs to thousands, so there a lone mark is the decimal one.
+        # An angle is never in the thousands, so its only point or comma is the decimal mark.
         likely = ("comma" if "," in text else "point") if degrees else mark
         if likely is None and numbers.depends_on_mark(text):
             raise request.error(
@@ -57,7 +59,7 @@ def coordinates(
 
 
 def report_unread(column: pd.Series, failed: np.ndarray, expected: str, request: Request) -> None:
-    """Name the cells that are neither empty nor readable. If they are the majority, it is an error."""
+    """Warn of the `failed` cells that are not empty. Raise an error if they outnumber the good cells."""
     unread = column[failed]
     unread = unread[np.array([not numbers.is_missing(text) for text in texts_of(unread)], dtype=bool)]
     if unread.empty:
@@ -72,7 +74,7 @@ def report_unread(column: pd.Series, failed: np.ndarray, expected: str, request:
 
 
 def plain_numbers(table: pd.DataFrame, pair: tuple[str, ...]) -> np.ndarray:
-    """The x and y as a program reads them that knows nothing of angles. NaN where it cannot."""
+    """Return the pair of columns as x and y, ignoring minutes and hemispheres. A non-number gives NaN."""
     columns = (pd.to_numeric(table[name].astype(object), errors="coerce") for name in pair)
     return np.column_stack([column.to_numpy(float, na_value=np.nan) for column in columns])
 
@@ -82,14 +84,17 @@ def texts_of(column: pd.Series) -> list[str]:
 
 
 def _holds_for_most(holds: np.ndarray, values: np.ndarray) -> bool:
-    """Of the values that are neither 0 nor empty."""
+    """Whether `holds` is true for at least half of the `values` that are neither 0 nor NaN."""
     return 2 * np.count_nonzero(holds & (values != 0)) >= np.count_nonzero(np.nan_to_num(values))
 
 
 def angles(
     table: pd.DataFrame, pair: tuple[str, ...], axis: int, mark: str | None, request: Request
 ) -> tuple[np.ndarray, list[str]]:
-    """The longitudes (`axis` 0) or latitudes of a pair, with their minutes, seconds and hemisphere."""
+    """Return the longitudes (`axis` 0) or latitudes (1) of a pair of columns, as signed decimal degrees.
+
+    The second result names the other columns that were used: minutes, seconds and hemisphere.
+    """
     name, letters = pair[axis], LETTERS[axis]
     parts = parts_of(name, list(table.columns))
     respelled = {} if axis else _replace_letter_o(table, [name, *parts.hemispheres])
@@ -118,7 +123,10 @@ def angles(
 
 
 def units_per_degree(x: np.ndarray, y: np.ndarray, names: tuple[str, ...], request: Request) -> float:
-    """1, but for whole numbers like Meshtastic's `latitudeI` whose name or size rules out a grid."""
+    """Return 1e6 or 1e7 if the columns hold scaled integers, like Meshtastic's `latitudeI`, and else 1.
+
+    The columns' names must say so, or the numbers must be too large to be projected coordinates.
+    """
     both = np.abs(np.concatenate([x, y]))
     both = both[np.isfinite(both) & (both != 0)]
     if not len(both) or (both % 1).any() or np.median(both) <= 360 or both.max() > 1.8e9:
@@ -138,7 +146,7 @@ def units_per_degree(x: np.ndarray, y: np.ndarray, names: tuple[str, ...], reque
 
 
 def _with_minutes(degrees: np.ndarray, parts: list[pd.Series], letters: str, request: Request) -> np.ndarray:
-    """A row with whole degrees and nothing more could be anywhere within 100 km, so it has no position."""
+    """Add minutes and seconds to whole degrees. A row with neither gets NaN, as it may be 100 km out."""
     size, negative = np.abs(degrees), np.signbit(degrees)
     whole, refined = degrees % 1 == 0, np.zeros(len(degrees), bool)
     for column, in_a_degree in zip(parts, (60, 3600)):
@@ -157,7 +165,7 @@ def _has_digits(column: pd.Series) -> bool:
 
 
 def _replace_letter_o(table: pd.DataFrame, names: list[str]) -> dict[str, pd.Series]:
-    """The columns that hold O, with E or W for it where their name or the first name shows which."""
+    """Return the columns that have the hemisphere O, with E or W in its place as their names suggest."""
     changed = {}
     for name in names:
         letter = letter_for_o(name, names[0])
@@ -169,6 +177,7 @@ def _replace_letter_o(table: pd.DataFrame, names: list[str]) -> dict[str, pd.Ser
 
 
 def _holds_sides(column: pd.Series, letters: str, request: Request) -> bool:
+    """Whether the column holds the hemisphere `letters`. It is an error if only its name says so."""
     sides = _sides(column, letters)
     holds = np.isin(sides, list(letters)).sum() > 0.8 * (sides != "").sum()
     if not holds and (sides != "").any() and is_hemisphere_column(str(column.name)):
@@ -180,10 +189,10 @@ def _holds_sides(column: pd.Series, letters: str, request: Request) -> bool:
 
 
 def _is_a_bearing(table: pd.DataFrame, pair: tuple[str, ...], axis: int, side: str, request: Request) -> bool:
-    """Whether a column such as Direction says which way a thing faces, or its quarter of the town."""
+    """Whether a column such as Direction holds a facing or a quarter of a town, and not a hemisphere."""
     names, letters = list(table.columns), LETTERS[axis]
     twins = set(parts_of(pair[1 - axis], names).hemispheres) - {side}
-    # Where each axis has one, they are hemispheres.
+    # If the other axis has such a column too, both hold hemispheres.
     twins_are_sides = (_holds_sides(table[twin], LETTERS[1 - axis], request) for twin in twins)
     if not is_just_a_direction(side) or any(twins_are_sides):
         return False
@@ -200,16 +209,17 @@ def _is_a_bearing(table: pd.DataFrame, pair: tuple[str, ...], axis: int, side: s
 
 
 def _with_sides(values: np.ndarray, column: pd.Series, letters: str, request: Request) -> np.ndarray:
+    """Give each value the sign of its hemisphere in `column`, or NaN if the hemisphere is unknown."""
     sides = _sides(column, letters)
     known = np.isin(sides, list(letters)) | (values < 0)
     report_unread(column, ~known, " or ".join(letters), request)
-    # Where no row is west or south, an empty cell can hide nothing.
+    # If no row is west or south, an empty cell is safely taken as east or north.
     known |= (sides == "") & (letters[1] not in sides)
     return np.where(known, np.where(sides == letters[1], -np.abs(values), values), np.nan)
 
 
 def negated_by_name(values: np.ndarray, name: str, letter: str, request: Request) -> np.ndarray:
-    """Under "Longitude (W)", a minus sign on most values only repeats the header."""
+    """Negate the values of a column such as "Longitude (W)". If most are negative already, all become so."""
     request.note(f"has {letter} in the name of its column {name}, so those values count as negative.")
     return -np.abs(values) if _holds_for_most(values < 0, values) else -values
 
@@ -223,7 +233,7 @@ def _has_hemisphere_letters(column: pd.Series) -> bool:
 
 
 def _sides(column: pd.Series, letters: str) -> np.ndarray:
-    """Per row one of `letters`, nothing, or a question mark."""
+    """Return each cell's hemisphere as a capital letter, "" if it is empty, or "?" if it is anything else."""
     known = {"": "", **HEMISPHERES}
     known |= {ns + ew: (ns if letters == "NS" else ew).upper() for ns in "ns" for ew in "ew"}
     if "sign" in words(str(column.name)):

@@ -34,7 +34,7 @@ SAMPLE_CELLS = 100
 
 
 def offers_in(table: pd.DataFrame, request: Request, mark: str | None) -> list[Offer]:
-    """Just the one that the user named, if any. One that cannot be read carries its error."""
+    """Read every position in the table, or just the one that the user named. A failed one has its error."""
     offers = []
     for names, read in readers_for(table, request, mark).items():
         own = request.trial()
@@ -46,6 +46,7 @@ def offers_in(table: pd.DataFrame, request: Request, mark: str | None) -> list[O
 
 
 def readers_for(table: pd.DataFrame, request: Request, mark: str | None) -> dict[tuple[str, ...], Reader]:
+    """Map each column, or pair of columns, that could hold the position to a function that reads it."""
     names, settings = list(table.columns), request.settings
     wanted = [matching(name, names) for name in (settings.x, settings.y, settings.wkt) if name is not None]
     if None in wanted:
@@ -87,7 +88,7 @@ def from_pair(table: pd.DataFrame, names: tuple[str, ...], mark: str | None, req
 
 
 def _holds_positions(column: pd.Series) -> bool:
-    """A column called "shape" may well hold "round" and "square", and one called "location" addresses."""
+    """Whether the cells hold whole positions. The name is not enough: "location" may hold addresses."""
     name, cells = str(column.name), _sample(column)
     if headers.wkt_columns([name]) and (column.empty or any(map(looks_like_wkt, cells))):
         return True
@@ -136,7 +137,10 @@ def _from_one_column(column: pd.Series, request: Request) -> Offer:
 
 
 def _is_open_data_location(name: str, geometry: np.ndarray) -> bool:
-    """Portals write `POINT (lon lat)` under Location or the_geom. A floor plan is not so small."""
+    """Whether a WKT column is in degrees, like the Location or the_geom of an open data portal.
+
+    Most points must lie within one unit of their median, which those of a floor plan would not.
+    """
     xy = shapely.get_coordinates(geometry[~is_at_origin(geometry)])
     is_any_geometry = headers.wkt_columns([name]) and name.lower() != "the_geom"
     if not len(xy) or is_any_geometry or not headers.names_a_place(name):
@@ -148,6 +152,7 @@ def _is_open_data_location(name: str, geometry: np.ndarray) -> bool:
 
 
 def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
+    """Read a column of cells like `44.3, -72.5`, and work out which number is the latitude."""
     name, texts, crs = str(column.name), texts_of(column), given_crs(request)
     pairs = [parse_pair(text) for text in texts]
     values = np.array([pair[:2] if pair else (np.nan, np.nan) for pair in pairs], float).reshape(-1, 2)
@@ -159,7 +164,7 @@ def _from_pairs_of_numbers(column: pd.Series, request: Request) -> Offer:
     if order is None and (not degrees or typical.max() > 90):
         order = "lat-lon" if degrees and typical[1] > 90 else "lon-lat"
     if order is None and headers.words(name) == ["geo", "point", "2", "d"]:
-        order = "lat-lon"  # OpenDataSoft's column
+        order = "lat-lon"  # This is OpenDataSoft's geo_point_2d.
     guessed = order is None and any(pair and pair.order is None for pair in pairs)
     if order is None:
         # People put latitude first, but GeoJSON's arrays of "coordinates" do not.

@@ -1,4 +1,4 @@
-"""Which columns of a table hold the position, judged by their names."""
+"""Works out from their names which columns of a table hold the position."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _WITH_O = {**HEMISPHERES, "o": "O"}
 _PLACE = {"coord", "coords", "coordinate", "coordinates", "point", "pos", "position", "location", "loc"}
 _PLACE |= {"gps", "geo", "geolocation", "georeference", "geocoded", "geopoint", "geojson", "xy"}
 _PLACE |= {"coordonnees", "coordenadas", "koordinaten", "coordinaten"}
-# Words that say nothing of whose position it is, as in POINT_X or "Longitude (deg)".
+# These words do not say what is located, as in POINT_X or "Longitude (deg)".
 _FILLERS = _PLACE | {"utm", "wgs", "84", "nad", "83", "dd", "dec", "decimal", "dms", "m", "ft"}
 _DEGREES = {"deg", "degree", "degrees", "grad", "grados", "graus", "degres"}
 _FILLERS |= _DEGREES | {"d", "dg"}
@@ -41,13 +41,13 @@ _WEST_IS_POSITIVE = re.compile(
 _SIGN_WORDS = {"'": " min ", '"': " sec ", "''": " sec "}
 _AXES = LONGITUDE | LATITUDE
 _ENDINGS = _AXES | _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | {"d", "dd", "deg", "dec", "dms", "n", "w"}
-# Old formats allow no gaps in a name: LATDEG, DMSLON, latlng, Sitelat.
+# Old formats allow no separators in a name: LATDEG, DMSLON, latlng, Sitelat.
 _STARTS = "gps|dms|dec|geo|site|[tr]x|n|w|[a-z]+(?=l(?:at|ong)itude)"
 _GLUED = re.compile(f"({_STARTS})?({'|'.join(sorted(_AXES))})({'|'.join(sorted(_ENDINGS))})?")
 
 
 class Parts(NamedTuple):
-    """The columns that may belong to a column of degrees. Their values settle it."""
+    """The columns whose names suggest that they complete a column of degrees. Their values decide later."""
 
     minutes: str | None
     seconds: str | None
@@ -55,18 +55,18 @@ class Parts(NamedTuple):
 
 
 def degree_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
-    """The (longitude, latitude) pairs of columns."""
+    """Return the pairs of columns that are named like longitude and latitude, in that order."""
     wholes = [name for name in names if _AXES & set(words(name)) and not _is_part(name, names)]
     return _pairs(wholes, LONGITUDE, LATITUDE)
 
 
 def grid_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
-    """The (x, y) pairs of columns, whose names say nothing of the CRS."""
+    """Return the pairs of columns that are named like x and y, or easting and northing."""
     return _pairs([name for name in names if not _AXES & set(words(name))], EASTING, NORTHING)
 
 
 def wkt_columns(names: Sequence[str]) -> list[str]:
-    # A column called "geometry" has become "geometry_2" by now, to make room for the real one.
+    # A column called "geometry" has already been renamed "geometry_2", to free that name.
     return [name for name in names if "wkt" in words(name) or "".join(words(name)).rstrip("2") in WKT]
 
 
@@ -75,18 +75,18 @@ def names_an_angle(name: str) -> bool:
 
 
 def names_a_place(name: str) -> bool:
-    """Whether one column of this name could hold a whole position."""
+    """Whether the name suggests that each cell holds a whole position, as "location" or "lat_lon" does."""
     return bool(_PLACE & set(words(name)) or order_in(name) or wkt_columns([name]))
 
 
 def is_unqualified(name: str) -> bool:
-    """Whether it names the row's own position, where `district_lat` names that of something else."""
+    """Whether the name is for the row's own position, like `lat` and unlike `district_lat`."""
     owner = set(_content_words(name)) - _AXES - EASTING - NORTHING - WKT - HEMISPHERES.keys()
     return all(word.isdigit() or word in ("the", "column", "new", "i") for word in owner)
 
 
 def order_in(name: str) -> str | None:
-    """`lat-lon` or `lon-lat`, for a name that has both axes."""
+    """Return `lat-lon` or `lon-lat` if the name mentions both axes, and else None."""
     axes = [
         "lon" if word in LONGITUDE | {"x"} else "lat"
         for word in words(re.sub(r"(?i)\bxy\b", "x y", name.replace("_", " ")))
@@ -96,13 +96,16 @@ def order_in(name: str) -> str | None:
 
 
 def hemisphere_in(name: str, letters: str, partner: str = "") -> str | None:
-    """The one of `letters` in a name such as "Longitude (W)". "West is negative" only explains a sign."""
+    """Return the hemisphere of `letters` that a name states, as "Longitude (W)" does, or else None.
+
+    "West is negative" states none, since it only explains the sign. `partner` names the other axis.
+    """
     if _WEST_IS_POSITIVE.search(name) and "W" in letters:
         return "W"
-    # A letter that the other axis has too means something else, as in lat_s and lon_s for a start.
+    # A letter that is in both names is no hemisphere: in lat_s and lon_s it may mean "start".
     own = set(words(name)) - set(words(partner))
     found = {HEMISPHERES.get(word) for word in own}
-    # Longitud_O is as likely an origin.
+    # The O of Longitud_O may mean "origin", so O counts only after a bracket or a degree sign.
     if re.search(r"[(°º]\s*O\b", name):
         found.add(letter_for_o(name))
     found &= set(letters)
@@ -111,7 +114,7 @@ def hemisphere_in(name: str, letters: str, partner: str = "") -> str | None:
 
 
 def letter_for_o(*names: str) -> str | None:
-    """O is west in Spanish and French, and east in German and Dutch. The first name that shows it counts."""
+    """Return what O means in the names' language: W in Spanish and French, E in German and Dutch, or None."""
     for name in names:
         if re.search(r"(?i)l(ä|ae?|e)ng[et]|\bO\W+W\b|\bW\W+O\b", name):
             return "E"
@@ -121,7 +124,10 @@ def letter_for_o(*names: str) -> str | None:
 
 
 def parts_of(name: str, names: Sequence[str]) -> Parts:
-    """They are named alike, as in LAT_DEG and LAT_MIN, or they follow it with names such as Min and Sec."""
+    """Find the columns that may hold the minutes, seconds and hemisphere for the degrees in `name`.
+
+    They are named like it (LAT_DEG, LAT_MIN), or follow it with names such as Min and Sec.
+    """
     others = [other for other in names if other != name]
     kin = [other for other in others if _axis_of(other) == _axis_of(name)]
     sides = _SIDE | _VAGUE_SIDE | HEMISPHERES.keys()
@@ -132,7 +138,7 @@ def parts_of(name: str, names: Sequence[str]) -> Parts:
     minutes = next((other for other in close if _MINUTES & set(words(other))), None)
     seconds = next((other for other in close if minutes and _SECONDS & set(words(other))), None)
     if minutes is None and unnamed:
-        # One heading spans the cells of a sheet.
+        # A merged heading in a sheet leaves the columns after the first without names.
         minutes, seconds = unnamed[0], next(iter(unnamed[1:]), None)
     hemispheres = [other for other in close if sides & set(words(other))] + unnamed
     lone_kin = [other for other in kin if _axis_of(other) and other not in (minutes, seconds)]
@@ -146,13 +152,14 @@ def is_hemisphere_column(name: str) -> bool:
 
 
 def is_just_a_direction(name: str) -> bool:
-    """Whether it is called Direction, Quadrant or the like, with no word of an axis or a hemisphere."""
+    """Whether the name is like Direction or Quadrant, and mentions neither an axis nor a hemisphere."""
     return bool(_VAGUE_SIDE & set(words(name))) and not (_axis_of(name) or _names_a_side(name, _SIDE))
 
 
 def words(name: str) -> list[str]:
+    """Split a column's name into lower-case words without accents: `LatDeg` gives `lat` and `deg`."""
     signs = re.sub(r"""[°º]|(?:''|["'])(?![\w'"])""", lambda sign: _SIGN_WORDS.get(sign[0], " deg "), name)
-    # A name that is wholly in quotation marks has no seconds.
+    # Quotation marks around a name are not the signs for minutes or seconds.
     signs = name if name.startswith(("'", '"')) else signs
     plain = "".join(c for c in unicodedata.normalize("NFKD", signs) if not unicodedata.combining(c))
     if plain.strip().lower() in _AXES:
@@ -166,7 +173,7 @@ def words(name: str) -> list[str]:
 
 
 def _is_part(name: str, names: Sequence[str]) -> bool:
-    """Whether it holds the minutes, seconds or hemisphere of another column, or a count of seconds."""
+    """Whether the column holds seconds, or the minutes or hemisphere of another column."""
     own = set(words(name))
     if own & (_SECONDS - {"s", "ss", "sc"}) and not own & {"deg", "degrees"}:
         return True
@@ -198,7 +205,7 @@ def _is_only_a_part(name: str) -> bool:
 
 
 def _pairs(names: Sequence[str], x_words: set[str], y_words: set[str]) -> list[tuple[str, str]]:
-    """Columns whose names differ only in the axis, like stop_lon and stop_lat. The most alike pair first."""
+    """Pair the columns whose names differ only in the axis, like stop_lon and stop_lat, closest first."""
     xs = [name for name in names if x_words & set(words(name)) and not y_words & set(words(name))]
     ys = [name for name in names if y_words & set(words(name)) and not x_words & set(words(name))]
     axes = x_words | y_words
@@ -221,5 +228,6 @@ def _content_words(name: str) -> list[str]:
 
 
 def _qualifier(name: str) -> list[str]:
+    """Return the words that say what is located: `stop` for `stop_lat_min`."""
     ignored = _AXES | _MINUTES | _SECONDS | _SIDE | _VAGUE_SIDE | HEMISPHERES.keys()
     return [word for word in _content_words(name) if word not in ignored]

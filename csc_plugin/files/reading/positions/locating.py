@@ -24,7 +24,7 @@ SAME_DEGREES = 1e-9
 
 
 def names_a_position(names: Sequence[str], request: Request) -> bool:
-    """Whether a row with these cells could be the header."""
+    """Whether these names include the columns of a position, so that their row could be the header."""
     if request.columns is not None:
         return request.columns.found_in(names)
     settings = request.settings
@@ -41,7 +41,7 @@ def offers_a_position(table: pd.DataFrame, request: Request) -> bool:
 
 
 def locate(table: pd.DataFrame, request: Request, mark: str | None = None) -> GeoDataFrame:
-    """`table` with a geometry. `mark` is its decimal mark, if known."""
+    """Return `table` with the geometry that its columns describe. `mark` is its decimal mark, if known."""
     if request.columns is not None:
         if not offers_a_position(table, request):
             raise no_position_error(list(table.columns), request)
@@ -88,6 +88,7 @@ def no_position_error(names: Sequence[str], request: Request) -> Exception:
 
 
 def _choose(offers: list[Offer], ids: pd.Index, request: Request) -> Offer:
+    """Pick the offer to use, and warn of others that differ. It is an error if none is clearly meant."""
     usable = _worth_comparing(offers, request)
     if not usable:
         return next((offer for offer in offers if offer.error), offers[0])
@@ -116,7 +117,7 @@ def _choose(offers: list[Offer], ids: pd.Index, request: Request) -> Offer:
 
 
 def _worth_comparing(offers: list[Offer], request: Request) -> list[Offer]:
-    """Those with any position that suits the user's CRS, in one CRS as far as can be."""
+    """Drop offers that are empty, rounded copies or at odds with the user's CRS, and align the others."""
     usable, crs = [offer for offer in offers if offer.filled.any()], given_crs(request)
     if crs is not None and not crs.is_geographic:
         return [offer for offer in usable if not (offer.crs and offer.in_degrees)] or usable
@@ -129,12 +130,15 @@ def _worth_comparing(offers: list[Offer], request: Request) -> list[Offer]:
 
 
 def _rank(offer: Offer) -> tuple[bool, ...]:
-    """Of equals the first is taken, and pairs of longitude and latitude come first."""
+    """The sort key for the best offer. A tie goes to the earliest, which favours longitude and latitude."""
     return offer.is_unqualified, offer.has_shapes, offer.crs is not None, not offer.order_is_guessed
 
 
 def _clearly_wins(best: Offer, rivals: list[Offer], request: Request) -> bool:
-    """`lon` beats `district_lon`, and a grid of unknown CRS, unless it tells fewer places apart."""
+    """Whether `best` can be used without asking, although the `rivals` disagree with it.
+
+    `lon` beats `district_lon`, and beats x and y in an unknown CRS, unless it is coarser than they are.
+    """
     everywhere = np.ones(len(best.geometry), bool)
     placed = best.crs is not None or request.settings.crs is not None
     return all(
@@ -147,7 +151,7 @@ def _clearly_wins(best: Offer, rivals: list[Offer], request: Request) -> bool:
 
 
 def _with_gaps_filled(best: Offer, copies: list[Offer], rivals: list[Offer], request: Request) -> Offer:
-    """`best`, with its gaps filled from its copies. Many gaps that cannot be filled need the user's word."""
+    """Fill the empty rows of `best` from offers that agree. Fail if another offer still has many more."""
     for copy in copies:
         gaps = copy.filled & ~best.filled
         alike = copy.crs == best.crs and copy.in_degrees == best.in_degrees
@@ -175,6 +179,7 @@ def _ambiguity_error(offers: list[Offer], cause: str, request: Request) -> Excep
 
 
 def _flags(offer: Offer, request: Request) -> Message:
+    """Return the flags with which the user can choose this offer."""
     settings = ("x", "y") if len(offer.names) == 2 else ("wkt",)
     quoted = tuple(
         name if name.replace("_", "").replace(".", "").isalnum() else f'"{name}"' for name in offer.names
@@ -200,7 +205,11 @@ def _check_one_zone(table: pd.DataFrame, request: Request) -> None:
 
 
 def correct_points(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
-    """QGIS, for one, opens a column "Longitude (W)" as degrees east."""
+    """Move points that another program built from the columns but without their minutes or hemisphere.
+
+    QGIS, for example, reads a column "Longitude (W)" as degrees east. Points whose x and y are swapped only
+    get a warning.
+    """
     names, geometry = list(frame.columns), np.asarray(frame.geometry.values)
     for pair in degree_pairs(names) if frame.crs is None or frame.crs.is_geographic else []:
         plain = plain_numbers(frame, pair)

@@ -1,4 +1,4 @@
-"""One position that a table offers for its rows, and the tests of whether two offers are the same places."""
+"""An offer is one way to read a table's positions. This module also tests whether two offers agree."""
 
 from __future__ import annotations
 
@@ -17,27 +17,30 @@ from ..request import Request
 from . import headers
 
 SAME_PLACE_M = 12.0
-"""A little more than the last of four decimals of a degree."""
+"""Positions this close count as the same. Rounding to four decimals of a degree moves one by less."""
 METRES_IN_A_DEGREE = 111_320.0
 EARTH_RADIUS_M = 6.371e6
 OUTLIER_SHARE = 0.05
-"""Two offers that differ in no more than this share of their rows are copies of one position."""
+"""Two offers still agree if they differ in up to this share of their rows."""
 COARSER_SHARE = 0.8
+"""An offer is coarser than another if it has under this share of the other's distinct positions."""
 WEB_MERCATOR = 3857
 
 
 @dataclass(frozen=True, eq=False)
 class Offer:
+    """The positions that one column, or one pair of columns, gives to the rows of a table."""
+
     names: tuple[str, ...]
-    """The x and y columns, or the one column."""
+    """The names of the x and y columns, or of the single column."""
     geometry: np.ndarray
     crs: CRS | None
     request: Request
-    """It has the notes and warnings about this offer, which count only if it is taken."""
+    """It collects this offer's notes and warnings, which are shown only if the offer is chosen."""
     further_columns: tuple[str, ...] = ()
     order_is_guessed: bool = False
     inferred_crs: str | None = None
-    """The CRS of its columns, where only a comparison with another offer showed it."""
+    """The CRS of the columns, if it was found by comparing them with another offer."""
     error: InputError | None = None
 
     @property
@@ -50,6 +53,7 @@ class Offer:
 
     @cached_property
     def filled(self) -> np.ndarray:
+        """Whether each row has a position. A point at 0, 0 counts as none."""
         return np.isfinite(self.centres).all(axis=1) & ~is_at_origin(self.geometry)
 
     @cached_property
@@ -66,7 +70,7 @@ class Offer:
         return bool((shapely.get_num_coordinates(self.geometry) > 1).any())
 
     def places(self, rows: np.ndarray) -> int:
-        """How many different positions those rows have."""
+        """Count the distinct positions in the rows that the mask selects."""
         return len(np.unique(self.centres[rows & self.filled], axis=0))
 
 
@@ -77,7 +81,11 @@ def points_at(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def aligned_with(anchor: Offer, offer: Offer) -> Offer:
-    """`offer` in the degrees of `anchor`, where its numbers show how it gets there."""
+    """Convert `offer` to the degrees of `anchor` if possible, so that the two can be compared.
+
+    A guessed axis order is swapped if that fits better. An unknown CRS is tried as the anchor's own, as Web
+    Mercator and as the local UTM zone.
+    """
     if offer is anchor or not (offer.crs is None or offer.order_is_guessed or offer.crs != anchor.crs):
         return offer
     home, own = (np.median(each.centres[each.filled], axis=0) for each in (anchor, offer))
@@ -99,12 +107,12 @@ def aligned_with(anchor: Offer, offer: Offer) -> Offer:
 
 
 def differing_rows(one: Offer, other: Offer) -> np.ndarray:
-    """The rows in which both have a position, and not the same."""
+    """Return a mask of the rows where both offers have a position, and the two positions differ."""
     both = one.filled & other.filled
     places = sorted(each.places(both) for each in (one, other))
     if one.crs == other.crs and one.in_degrees == other.in_degrees:
         apart = _metres_apart(one, other) > SAME_PLACE_M
-        # Every pole lies in its district, but the district is not the pole.
+        # A pole is at no distance from its district's polygon, yet they are different positions.
         coarser = (one.has_shapes or other.has_shapes) and places[0] < COARSER_SHARE * places[1]
         return both & (apart | coarser)
     if places[0] < COARSER_SHARE * places[1]:
@@ -122,6 +130,7 @@ def agree(one: Offer, other: Offer) -> bool:
 
 
 def is_rounded_copy(coarse: Offer, fine: Offer) -> bool:
+    """Whether `coarse` is `fine` rounded to between one and four decimals."""
     if coarse.has_shapes or fine.has_shapes or (coarse.filled & ~fine.filled).any():
         return False
     rough, exact = coarse.centres[coarse.filled], fine.centres[coarse.filled]
@@ -141,7 +150,7 @@ def _in_degrees(offer: Offer, source: CRS) -> Offer:
 
 
 def _metres_apart(one: Offer, other: Offer) -> np.ndarray:
-    """A line or an area counts by its box, since its label point may lie off it."""
+    """Return the distance in each row. A line or area counts as its bounding box, which holds its centre."""
     boxes = (shapely.envelope(each.geometry) if each.has_shapes else each.geometry for each in (one, other))
     with np.errstate(invalid="ignore"):
         return shapely.distance(*boxes) * _metres_per_unit(one)
@@ -156,11 +165,15 @@ def _in_metres(offer: Offer, xy: np.ndarray) -> np.ndarray:
 
 
 def _affine_outliers(metres: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Over a town, any projection is a linear map of any other. Over a country it bends a little."""
+    """Fit an affine map from `other` to `metres`, and return a mask of the rows that it misses.
+
+    Across a town, any two projections differ by an affine map. The tolerance grows with the square of the
+    extent, to allow for the curve of the earth.
+    """
     terms = np.column_stack([np.clip(other - np.median(other, axis=0), -1e9, 1e9), np.ones(len(other))])
     metres = np.clip(metres, -1e9, 1e9)
     reach = np.hypot(*metres.T)
-    # Wild rows must not tilt the fit.
+    # Far outliers are left out, so that they do not distort the fit.
     core = (reach <= np.quantile(reach, 0.9)) & (
         np.hypot(*terms.T[:2]) <= 10 * np.median(np.hypot(*terms.T[:2]))
     )
