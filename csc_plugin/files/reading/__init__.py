@@ -1,4 +1,4 @@
-"""Files and frames in, a `Layer` out: every row, with None where a row has no geometry.
+"""Reads a file or a data frame into a `Layer`. Every row is kept, with None where it has no geometry.
 
 Start at `layers.py`, which hands each kind of source to its reader.
 """

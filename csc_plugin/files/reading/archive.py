@@ -1,4 +1,4 @@
-"""Zip files, in which each data file counts as a layer, and single compressed files."""
+"""Unpacks zip files, in which each data file counts as a layer, and single compressed files."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ MAX_UNPACKED_BYTES = 4 * 2**30
 _OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 SUFFIXES = (".zip", *_OPENERS)
 
-# A member is read unasked if it is alone in the first of these that the zip has any of.
+# The first of these groups that occurs in a zip holds the likely files. A lone one is read without asking.
 _PRIORITIES = (
     {".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".fgb"},
     {".gdb", ".tab", ".mif", ".gml", ".kmz", ".sqlite", ".osm", ".pbf", ".dxf", ".parquet", ".topojson"},
@@ -35,7 +35,7 @@ _SIDE_FILES = {".dbf", ".shx", ".prj", ".cpg", ".dat", ".id", ".map", ".mid", ".
 def unpacked(path: Path, packing: str, request: Request) -> Iterator[tuple[Path, Request]]:
     """Yield the chosen file, unpacked with its side files, and the request to read it with.
 
-    `packing` is one of SUFFIXES. A download may be packed and not say so in its name.
+    `packing` is one of SUFFIXES. It may differ from the path's ending, since downloads are often misnamed.
     """
     with tempfile.TemporaryDirectory() as folder:
         try:
@@ -79,14 +79,14 @@ def _choose_member(archive: zipfile.ZipFile, request: Request) -> tuple[PurePosi
     wanted = request.settings.layer
     names_a_member = wanted is not None and matching(str(wanted), list(by_name)) is not None
     if len(likely) == 1 and likely[0].suffix.lower() != ".shp" and not (names_a_member and len(data) > 1):
-        # Any layer that the user named is one inside the member.
+        # If the user named a layer, it is looked for inside this file.
         chosen = likely[0]
     else:
         chosen = by_name[request.choose_layer(list(by_name), [n for n in by_name if by_name[n] in likely])]
         request = request.for_layer(None)
     if len(data) > 1 and not names_a_member:
         left = [file for file in data if file != chosen]
-        # A file of the same name is the same data in another format, and tables beside a map describe it.
+        # Only other maps deserve a warning. A file of the same name is a copy, and tables are metadata.
         maps = [file for file in left if file.stem != chosen.stem and _is_a_map(archive, file)]
         (request.warn if maps else request.note)(f"gives {chosen.name}, and not {listing(left, 5)}.")
     return chosen, request
@@ -100,7 +100,7 @@ def _is_a_map(archive: zipfile.ZipFile, file: PurePosixPath) -> bool:
 
 
 def _members(archive: zipfile.ZipFile) -> list[PurePosixPath]:
-    """A File Geodatabase is a folder, and counts as one. macOS adds a hidden twin of every file."""
+    """List the files, without hidden ones such as macOS adds. A File Geodatabase's folder counts as one."""
     files = [PurePosixPath(part.filename) for part in archive.infolist() if not part.is_dir()]
     shown = (file for file in files if not file.name.startswith("."))
     return list(
@@ -111,7 +111,7 @@ def _members(archive: zipfile.ZipFile) -> list[PurePosixPath]:
 def _extract(archive: zipfile.ZipFile, member: PurePosixPath, folder: Path, request: Request) -> Path:
     stem, file = str(member.with_suffix("")).lower(), "layer" + "".join(member.suffixes[-2:]).lower()
     parts = {}
-    # The names are ours, so nothing in the archive decides in which folder a file lands.
+    # We choose the new names, so a path in the archive cannot lead out of the folder.
     for part in (part for part in archive.infolist() if not part.is_dir()):
         name = PurePosixPath(part.filename)
         if name.parent == member:

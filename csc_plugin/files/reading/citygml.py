@@ -1,6 +1,6 @@
-"""CityGML buildings as footprints.
+"""Reads the buildings of a CityGML file as footprints.
 
-GDAL keeps only one geometry of each building, which may be a single wall, and merges the building's parts.
+GDAL is not used: it keeps one geometry of each building, which may be a single wall, and merges its parts.
 """
 
 from __future__ import annotations
@@ -25,13 +25,13 @@ _BUILDINGS = ("Building", "BuildingPart")
 _FACES = ("Polygon", "PolygonPatch", "Triangle", "Rectangle")
 _COORDINATES = ("posList", "pos", "coordinates")
 _GERMAN_GRIDS = {"ETRS89_UTM": 25800, "DE_DHDN_3GK": 31464}
-"""The German surveys name a grid and its zone. This number plus the zone is the EPSG code."""
+"""German survey offices name the CRS by a grid and a zone. This number plus the zone is its EPSG code."""
 
 
 @dataclass
 class _Building:
     depth: int
-    """Of its element in the document."""
+    """How deeply the building's element is nested in the XML."""
     fields: dict[str, str]
     faces: list[shapely.Polygon] = field(default_factory=list)
 
@@ -41,7 +41,7 @@ def is_citygml(start: bytes) -> bool:
 
 
 def read_citygml(path: Path, request: Request) -> GeoDataFrame:
-    """One feature for each building or part that has faces. The ids count them from 1."""
+    """Return one feature for each building, or part of one, that has faces. The ids start at 1."""
     city, parser = _City(), expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = city.start, city.end
@@ -101,7 +101,7 @@ class _City:
 
     def end(self, _: str) -> None:
         text, tag = "".join(self.text).strip(), self._tags[-1]
-        # An implicit geometry is a template, with coordinates of its own.
+        # An ImplicitGeometry is a reusable template, whose coordinates are not positions on the map.
         if self._open and "ImplicitGeometry" not in self._tags:
             if tag in _BUILDINGS:
                 self._finish(self._open.pop())
@@ -144,7 +144,7 @@ class _City:
 
 
 def _crs_of(names: dict[str, None], request: Request) -> tuple[CRS | None, bool]:
-    """The horizontal CRS, and whether the file gives the northing or latitude first."""
+    """Return the horizontal CRS, and whether the file gives the northing or latitude first."""
     codes = {}
     for name in names:
         if german := re.search(rf"({'|'.join(_GERMAN_GRIDS)})(\d+)", name):

@@ -28,7 +28,7 @@ def table_of(names: Sequence[str], columns: Iterable[pd.Series], ids: Sequence[i
 
 
 def column_from_text(cells: Sequence[str], mark: str | None) -> pd.Series:
-    """`mark` is the table's decimal mark, if known. It settles a column that reads both ways."""
+    """Make a column of booleans, numbers or text. The decimal `mark`, if known, settles cells like 1,500."""
     texts = {cell: cell.strip() for cell in set(cells)}
     present = {cell: text for cell, text in texts.items() if not is_missing(text)}
     if present and all(text.lower() in ("true", "false") for text in present.values()):
@@ -54,7 +54,7 @@ def _numbers(texts: dict[str, str], table_mark: str | None) -> dict[str, float] 
 
 
 def _parsed(plain: dict[str, str]) -> dict[str, float] | None:
-    # In a column of whole degrees, -0 is west of Greenwich, and only a float keeps that sign.
+    # Only a float keeps the sign of -0, which as whole degrees means just west of Greenwich.
     if "-0" in plain.values() or not all(map(_WHOLE.fullmatch, plain.values())):
         return {cell: float(text) for cell, text in plain.items()}
     if any(len(text) > 20 or abs(int(text)) >= _INT64_LIMIT for text in plain.values()):
@@ -63,7 +63,7 @@ def _parsed(plain: dict[str, str]) -> dict[str, float] | None:
 
 
 def column_from_values(cells: Sequence[object], mark: str | None = None) -> pd.Series:
-    """For a workbook or JSON, whose cells have types of their own: text there stays text."""
+    """Make a column from the typed cells of a workbook or of JSON. A column of only text stays text."""
     values = [None if isinstance(cell, str) and not cell.strip() else cell for cell in cells]
     kinds = {type(value) for value in values if value is not None}
     if kinds == {bool}:
@@ -83,12 +83,12 @@ def column_from_values(cells: Sequence[object], mark: str | None = None) -> pd.S
 
 
 def _as_text(value: object, mark: str | None) -> str:
-    """A real number among text gets the text's decimal mark, so that one rule reads them all."""
+    """Convert a cell to text. A float gets the table's decimal mark, so the whole column parses alike."""
     return str(value).replace(".", ",") if isinstance(value, float) and mark == "comma" else str(value)
 
 
 def _with_texts_as_numbers(values: Sequence[object]) -> list[object] | None:
-    """Among real numbers, those that were typed or pasted as text are numbers too. None if any is not."""
+    """Convert the text cells of a partly numeric column to numbers. Return None if one is not a number."""
     texts = {value: value.strip() for value in values if isinstance(value, str)}
     numbers = _numbers({cell: text for cell, text in texts.items() if not is_missing(text)}, None)
     if numbers is None:
@@ -97,7 +97,7 @@ def _with_texts_as_numbers(values: Sequence[object]) -> list[object] | None:
 
 
 def column_from_field(values: Any, dtype: str) -> pd.Series:
-    """`values` as pyogrio gives them: floats for integers with nulls, and ISO text for dates and times."""
+    """Restore a GDAL field's type. pyogrio gives integers with nulls as floats, and dates as ISO text."""
     if dtype in _NULLABLE:
         return pd.Series(values).astype(_NULLABLE[dtype])
     if dtype.startswith("datetime64"):
@@ -106,7 +106,7 @@ def column_from_field(values: Any, dtype: str) -> pd.Series:
 
 
 def _datetimes(values: Any, date_only: bool) -> pd.Series:
-    """Python's own dates and times: unlike pandas', they reach the year 9999 and may differ in time zone."""
+    """Parse ISO text to Python's dates or datetimes, which unlike pandas' can reach 9999 and mix zones."""
     texts = [None if pd.isna(value) else str(value).replace("/", "-") for value in values]
     parse = dt.date.fromisoformat if date_only else dt.datetime.fromisoformat
     try:

@@ -1,4 +1,4 @@
-"""The CRS of a layer: the one that the user gave, the one that it states, or what its columns imply."""
+"""Decides a layer's CRS: the one that the user gave, else the one that it states, else by its columns."""
 
 from __future__ import annotations
 
@@ -36,24 +36,24 @@ def with_crs(frame: GeoDataFrame, request: Request) -> GeoDataFrame:
 
 
 def relabelled(frame: GeoDataFrame, crs: object) -> GeoDataFrame:
-    """The same coordinates under another CRS, or under none. `frame` may be the user's, and is left alone."""
+    """Return a copy with another CRS, or none, and the same coordinates. `frame` is not changed."""
     return GeoDataFrame(frame.drop(columns="geometry"), geometry=np.array(frame.geometry.values), crs=crs)
 
 
 def could_be_degrees(geometry: np.ndarray) -> bool:
-    """Most features decide, so that a few wild ones do not."""
+    """Whether at least half of the features have coordinates within ±360, so that outliers do not decide."""
     magnitudes = np.abs(shapely.bounds(geometry)).max(axis=1, initial=0)
     magnitudes = magnitudes[np.isfinite(magnitudes)]
     return 2 * np.count_nonzero(magnitudes <= 360) >= len(magnitudes)
 
 
 def is_at_origin(geometry: np.ndarray) -> np.ndarray:
-    """Per feature, whether it is a point at exactly 0, 0, which is what a receiver with no fix reports."""
+    """Whether each feature is a point at exactly 0, 0, which is what a GPS receiver with no fix reports."""
     return (shapely.bounds(geometry) == 0).all(axis=1)
 
 
 def _matches_lon_lat_columns(frame: GeoDataFrame) -> bool:
-    """Whether the points stand where a pair of longitude and latitude columns says."""
+    """Whether the points' coordinates equal the values in a pair of longitude and latitude columns."""
     geometry = np.asarray(frame.geometry.values)
     for names in degree_pairs(list(frame.columns)):
         lon, lat = plain_numbers(frame, names).T

@@ -1,4 +1,4 @@
-"""Exports that say that they hold only a part of what was asked for. Servers hand out a page at a time."""
+"""Warns when a download says that it is incomplete, as when a server sent only the first page of a query."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from .request import Request
 
 SUFFIXES = (".geojson", ".json", ".gml", ".xml")
 ENDS_BYTES = 8192
-"""A server writes its remarks before or after the features, so only the ends of a file are searched."""
+"""Only this much of each end of a file is searched, since servers put their metadata around the features."""
 
 _MORE = re.compile(
     r'"(exceededTransferLimit)"\s*:\s*true|"rel"\s*:\s*"(next)"|FeatureCollection\b[^>]*\s(next)="'
@@ -26,7 +26,7 @@ _MORE_KEYS |= {"nextpagetoken", "nextcursor", "odatanextlink"}
 
 
 def check_file(path: Path, features: int | None, request: Request) -> None:
-    """For GeoJSON, ArcGIS JSON, GML and OpenStreetMap XML. Without `features`, they are counted here."""
+    """Warn if a JSON or XML file says that it is incomplete. `features` is the number read, if known."""
     with path.open("rb") as stream:
         head = stream.read(ENDS_BYTES)
         stream.seek(max(path.stat().st_size - ENDS_BYTES, len(head)))
@@ -38,7 +38,7 @@ def check_file(path: Path, features: int | None, request: Request) -> None:
 
 
 def check_envelope(envelope: Mapping[str, Any], records: int, request: Request) -> None:
-    """`envelope` has the plain values that stand around a JSON list of records."""
+    """Warn if the `envelope`, the metadata around a JSON list, says that there are more records."""
     values = {re.sub("[^a-z]", "", key.lower()): value for key, value in envelope.items()}
     totals = [int(value) for key, value in values.items() if key in _TOTAL_KEYS and str(value).isdecimal()]
     signs = [key for key in envelope if re.sub("[^a-z]", "", key.lower()) in _MORE_KEYS and envelope[key]]

@@ -1,4 +1,4 @@
-"""The encoding of text that does not state one."""
+"""Decodes text whose encoding may not be stated."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _WESTERN_LETTERS = {0xDC00 + b: bytes([b]).decode(FALLBACK, "ignore") or chr(b) 
 
 
 def decode(data: bytes, request: Request) -> str:
-    """By the byte-order mark, else as the user says, else as UTF-8, else as Windows-1252 with a note."""
+    """Decode by the byte-order mark, else as the user says, else as UTF-8, else as Windows-1252 and warn."""
     encoding = _marked_encoding(data) or request.settings.encoding
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff")
@@ -43,14 +43,17 @@ def decode(data: bytes, request: Request) -> str:
     strays = len(_STRAY_BYTE.findall(escaped))
     if len(_NOT_ASCII.findall(escaped)) < 2 * strays:
         escaped = data.decode("ascii", "surrogateescape")
-    # Otherwise it is UTF-8 with a few bytes pasted in from elsewhere, and only those are guessed at.
+    # If it is mostly valid UTF-8, only the stray bytes are read as Windows-1252.
     text = escaped.translate(_WESTERN_LETTERS)
     note_guess(text, request)
     return text
 
 
 def decode_json(data: bytes, request: Request) -> str:
-    """In East Asian code pages a letter may end in the byte of a backslash, which as Western text escapes."""
+    """Like `decode`, but try East Asian encodings if the JSON's strings are broken as Windows-1252.
+
+    In those encodings a character's second byte can be that of a backslash, which JSON takes for an escape.
+    """
     if request.settings.encoding is None and re.search(rb"[\x81-\xfe]\\", data):
         western = decode(data, guess := request.trial())
         if guess.warnings and not _has_valid_strings(western):
@@ -71,7 +74,7 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # UTF-16 with no mark shows in the zero byte of each plain letter.
+    # UTF-16 without a byte-order mark is recognised by the zero byte in each ASCII character.
     even, odd = data[0:200:2], data[1:200:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if 2 * zeros.count(0) > len(zeros) and 0 not in letters:
@@ -80,7 +83,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def note_guess(text: str, request: Request, read_as: str = "Western European") -> None:
-    """Code pages cannot be told apart with certainty, so show the user a word to judge by."""
+    """Warn that the encoding was guessed, and quote a non-ASCII word so that the user can check it."""
     accent = re.search(r"[^\x00-\x7f][^\x00-@]{0,20}", text)
     if accent is not None:
         start = re.split(r"[^A-Za-z]", text[max(accent.start() - 20, 0) : accent.start()])[-1]

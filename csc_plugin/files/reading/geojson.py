@@ -1,4 +1,4 @@
-"""GeoJSON's pitfalls: other encodings, features that GDAL drops in silence, and an assumed CRS."""
+"""Guards GDAL's reading of GeoJSON against other encodings, silently dropped features and a wrong CRS."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _MAP_MARK = re.compile(
 
 
 def map_type(text: str) -> str | None:
-    """What marks the first value as GeoJSON, TopoJSON or ArcGIS JSON. Marks deeper within do not count."""
+    """Return the top-level object's type in lower case if it is GeoJSON, TopoJSON or ArcGIS JSON, or None."""
     if not text.lstrip().startswith("{"):
         return None
     depth = 0
@@ -43,7 +43,7 @@ def map_type(text: str) -> str | None:
 
 @contextmanager
 def for_gdal(path: Path, text: str, request: Request) -> Iterator[Path]:
-    """Yield the text as one JSON document, in UTF-8 and with an ending by which GDAL knows it."""
+    """Yield a file that holds `text` as one JSON document in UTF-8, with an ending that GDAL recognises."""
     request.check_size(text.count('"Feature"'))
     kind = map_type(text)
     is_one_collection = kind == "featurecollection" and text.count('"FeatureCollection"') < 2
@@ -97,21 +97,21 @@ def _syntax_error(error: json.JSONDecodeError, request: Request) -> Exception:
 
 
 def checked(frame: GeoDataFrame, path: Path, request: Request) -> GeoDataFrame:
-    """`frame` is what GDAL made of the file at `path`."""
+    """Raise an error if GDAL lost features of the file. Drop a geographic CRS that the numbers rule out."""
     data = path.read_bytes()
     # Parsing the file again is slow, so it is done only when a quick count disagrees.
     if len(frame) < len(re.findall(rb'"geometry"\s*:', data)):
         _check_every_feature_is_read(data, len(frame), request)
     if frame.geometry.isna().any() and re.search(rb'"coordinates"\s*:[\s\[]*"', data):
         raise request.error("has coordinates in quotation marks. GeoJSON needs plain numbers: remove them.")
-    # GeoJSON that names no CRS counts as WGS 84, whatever its numbers are.
+    # GDAL assumes WGS 84 for GeoJSON that names no CRS, even if the numbers cannot be degrees.
     if frame.crs and frame.crs.is_geographic and not could_be_degrees(np.asarray(frame.geometry.values)):
         return relabelled(frame, None)
     return frame
 
 
 def check_syntax(path: Path, request: Request) -> None:
-    """For a file that GDAL has refused: unlike GDAL, say where the fault is."""
+    """Raise an error with the line and column if the file is not valid JSON. GDAL's error has neither."""
     try:
         json.loads(decode_json(path.read_bytes(), request), strict=False)
     except json.JSONDecodeError as error:

@@ -32,7 +32,7 @@ def looks_like_wkt(text: str) -> bool:
 
 
 def parse_wkt(texts: Sequence[str], request: Request) -> tuple[np.ndarray, CRS | None]:
-    """The geometries, None where a text is not WKT, and the CRS that a `SRID=4326;` prefix gives."""
+    """Return the geometries, with None for text that is not WKT, and the CRS of any `SRID=4326;` prefix."""
     codes = {int(match[1]) for match in map(_SRID.match, texts) if match}
     bare = np.array([_POINT_WITH_COMMA.sub(r"\1 ", _SRID.sub("", text)) for text in texts], dtype=object)
     curved = np.array([_CURVED.search(text) is not None for text in bare], dtype=bool)
@@ -58,7 +58,7 @@ def crs_of_srids(codes: set[int], request: Request) -> CRS | None:
 
 
 def geometry_from_wkb(wkb: np.ndarray) -> np.ndarray:
-    """Rings left open are closed where shapely can, and what cannot be built at all is None."""
+    """Parse WKB, with None for what is unreadable. From shapely 2.1 on, open rings are closed."""
     can_fix = tuple(map(int, shapely.__version__.split(".")[:2])) >= (2, 1)
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkb(wkb, on_invalid="fix" if can_fix else "ignore")
@@ -69,7 +69,7 @@ def geometry_from_wkb(wkb: np.ndarray) -> np.ndarray:
 
 
 def _straightened(texts: np.ndarray) -> np.ndarray:
-    """Shapely has no arcs. GDAL turns them into short segments as it reads."""
+    """Parse WKT that has arcs, which shapely lacks, through GDAL, which turns them into short segments."""
     from pyogrio import raw
 
     with tempfile.TemporaryDirectory() as folder:
@@ -80,7 +80,7 @@ def _straightened(texts: np.ndarray) -> np.ndarray:
 
 
 def footprint(faces: np.ndarray) -> shapely.Geometry | None:
-    """The union of the faces, seen from above. Repairing them as one shape would cancel roof and floor."""
+    """Return the union of the faces, seen from above. Repaired as one shape, roof and floor would cancel."""
     flat = shapely.force_2d(faces)
     flat = explode(shapely.make_valid(flat[shapely.area(flat) > 0]))[0]
     flat = flat[shapely.area(flat) > 0]
@@ -88,7 +88,7 @@ def footprint(faces: np.ndarray) -> shapely.Geometry | None:
 
 
 def with_footprints(shapes: np.ndarray) -> np.ndarray:
-    """Replace each shape that is made of overlapping 3D faces with its footprint."""
+    """Replace each 3D multipolygon or collection with its footprint."""
     shapes = shapes.copy()
     several = shapely.has_z(shapes) & (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOLYGON)
     for place in np.flatnonzero(several):
@@ -99,11 +99,11 @@ def with_footprints(shapes: np.ndarray) -> np.ndarray:
 
 
 def _as_plain_wkb(wkb: bytes) -> bytes | None:
-    """Relabel polyhedral surfaces, TINs and triangles as the polygons that have the same layout."""
+    """Relabel polyhedral surfaces and TINs as multipolygons, and triangles as polygons, for shapely."""
     data = bytearray(wkb)
 
     def relabel(at: int) -> int:
-        """Returns where the geometry ends."""
+        """Relabel the geometry that starts at this offset, and return the offset of its end."""
         order = "<" if data[at] else ">"
         code, size = struct.unpack_from(f"{order}II", data, at + 1)
         extras, kind = divmod(code & ~_Z_FLAG, 1000)

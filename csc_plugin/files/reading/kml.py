@@ -1,4 +1,4 @@
-"""KML and KMZ. GDAL makes a layer of each folder without its subfolders, where people mean all of it."""
+"""Prepares KML and KMZ for GDAL, which would leave out the subfolders of the folder that a user names."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class _Folder:
     folders: list[_Folder] = field(default_factory=list)
 
     def subtree(self) -> list[_Folder]:
-        """It and every folder within it."""
+        """Return this folder and all that are nested in it."""
         return [self, *(each for folder in self.folders for each in folder.subtree())]
 
     def size(self) -> int:
@@ -50,7 +50,7 @@ class _Folder:
 
 @contextmanager
 def flattened(path: Path, request: Request) -> Iterator[tuple[Path, Request]]:
-    """Yield a KML file whose one layer has all that is in the chosen folders, and the request for it."""
+    """Yield a KML file with all placemarks of the chosen folders in one layer, and the request to read it."""
     root, schemas = _folder_tree(_texts(path, request), request)
     chosen = _chosen(root, path.stem, request)
     folders = list(dict.fromkeys(each for folder in chosen for each in folder.subtree()))
@@ -58,7 +58,7 @@ def flattened(path: Path, request: Request) -> Iterator[tuple[Path, Request]]:
     if len(filled) > 1:
         sizes = [f"{len(folder.placemarks):,} from {folder.name}" for folder in filled]
         request.note(f"gives the placemarks of several folders: {listing(sizes)}.")
-    # The files within a KMZ are all read.
+    # A KMZ's links to its own files need no warning, since all of those files are read.
     if any(path.suffix.lower() == ".kml" or "://" in link for folder in folders for link in folder.links):
         request.warn("has links to other files, which are not followed. Only its own placemarks are read.")
     if not filled:
@@ -76,14 +76,14 @@ def flattened(path: Path, request: Request) -> Iterator[tuple[Path, Request]]:
 
 
 def reads_kml_fields() -> bool:
-    """Only GDAL's LIBKML driver does, and pyogrio's wheels have it from version 0.12."""
+    """Whether GDAL can read a placemark's fields. That needs LIBKML, which pyogrio bundles from 0.12 on."""
     from pyogrio import list_drivers
 
     return "LIBKML" in list_drivers()
 
 
 def _texts(path: Path, request: Request) -> list[str]:
-    """The file, or each KML file in a KMZ."""
+    """Return the text of a KML file, or of each KML file in a KMZ."""
     if not zipfile.is_zipfile(path):
         return [_decoded(path.read_bytes(), request)]
     try:
@@ -106,13 +106,13 @@ def _decoded(data: bytes, request: Request) -> str:
 
 
 def _without_prefix(text: str) -> str:
-    """XML libraries write `<ns0:Placemark>` or `<kml:Placemark>`."""
+    """Remove the namespace prefix that XML libraries write, as in `<ns0:Placemark>` or `<kml:Placemark>`."""
     root = re.search(r"<(\w+):kml[\s>]", text)
     return re.sub(rf"(</?)(?:kml|{root[1] if root else 'kml'}):", r"\1", text)
 
 
 def _folder_tree(texts: list[str], request: Request) -> tuple[_Folder, list[str]]:
-    """The tree of folders, and the schemas that give the placemarks' fields their types."""
+    """Return the tree of folders, and the schemas that give the placemarks' fields their types."""
     root, schemas = _Folder(), []
     for text in map(_without_prefix, texts):
         folders = [root]
@@ -146,14 +146,17 @@ def _folder_tree(texts: list[str], request: Request) -> tuple[_Folder, list[str]
 
 
 def _crew_folders(by_name: dict[str, list[_Folder]]) -> list[_Folder]:
-    """The sensors and gateways of a file that we wrote for a crew. Their field `role` tells them apart."""
+    """Return the Sensors and Gateways folders if this is a crew's file of ours, known by its field `role`."""
     folders = [*by_name.get("Sensors", ()), *by_name.get("Gateways", ())]
     marks = [mark for folder in by_name.get("Gateways", ()) for mark in folder.placemarks]
     return folders if any(re.search(r'name="role(_\d+)?"', mark) for mark in marks) else []
 
 
 def _chosen(root: _Folder, stem: str, request: Request) -> list[_Folder]:
-    """A name stands for every folder that has it. As in GDAL, `Poles (#2)` is the second of those."""
+    """Return the folders that the user named or, with no name, the only likely one.
+
+    A name selects every folder that has it. As in GDAL, `Poles (#2)` selects only the second of those.
+    """
     root.name = root.name or stem
     by_name: dict[str, list[_Folder]] = {}
     for number, folder in enumerate(root.subtree()[1:]):
@@ -161,7 +164,7 @@ def _chosen(root: _Folder, stem: str, request: Request) -> list[_Folder]:
         by_name.setdefault(folder.name, []).append(folder)
         if (namesakes := len(by_name[folder.name])) > 1:
             by_name[f"{folder.name} (#{namesakes})"] = [folder]
-    # A folder may be named like its file, and then it is the one that is meant.
+    # If a folder has the same name as the whole document, that name means the folder.
     whole = root.name if root.name not in by_name else f"{root.name} (all)"
     by_name = {whole: [root], **by_name}
     wanted = each_of(request.settings.layer)

@@ -65,7 +65,7 @@ def read_tables(source: object, role: str, settings: ReadSettings, columns: Colu
 
 
 def warnings_about(path: Path, name: str, role: str) -> tuple[str, ...]:
-    """For a file that QGIS has read: what it says of itself that QGIS passes over."""
+    """Return the warning for an incomplete download, for a file that QGIS has read instead of us."""
     request = Request(name, role, ReadSettings())
     if path.suffix.lower() in cut_short.SUFFIXES and os.path.isfile(path):
         cut_short.check_file(path, None, request)
@@ -73,10 +73,10 @@ def warnings_about(path: Path, name: str, role: str) -> tuple[str, ...]:
 
 
 def _parts(source: object, settings: ReadSettings, role: str) -> list[tuple[object, Any]]:
-    """Each source with the layer to read from it, and none of them twice."""
+    """Pair each source with the name of the layer to read from it, without repeats."""
     sources, names = each_of(source) or [source], each_of(settings.layer) or [None]
     if len(sources) == 1 and _is_path(sources[0]) and Path(sources[0]).suffix.lower() in kml.SUFFIXES:
-        # Its folders may hold each other, so they are chosen together.
+        # KML folders can be nested, so they are chosen together to avoid reading a placemark twice.
         return [(sources[0], settings.layer)]
     if len(sources) == 1 or len(names) == 1:
         pairs = list(product(sources, names))
@@ -175,7 +175,7 @@ def _read_file(path: Path, request: Request, depth: int = 0) -> GeoDataFrame:
 
 
 def _format_of(path: Path) -> str:
-    """Its ending, unless the first bytes show that it is packed, or which of several formats it is."""
+    """Return the ending that the file should have, judging by its first bytes, or "CityGML" or "MapInfo"."""
     suffix = path.suffix.lower()
     if path.is_dir():
         return ""
@@ -185,16 +185,16 @@ def _format_of(path: Path) -> str:
         return ".gz"
     if start.startswith(b"PK\x03\x04") and suffix in (*geojson.SUFFIXES, ".shp", ""):
         return ".zip"
-    # Without its mark and its zero bytes, the start of UTF-16 text is plain ASCII.
+    # Removing the byte-order mark and the zero bytes lets the patterns below match UTF-16 too.
     text = start.replace(b"\0", b"").lstrip(b"\xfe\xff")
-    # Microsoft's building footprints, for one, are lines of GeoJSON in files that are named as CSV.
+    # Some files named .csv hold lines of GeoJSON, such as Microsoft's building footprints.
     if re.match(rb'[\x1e\s]*(\[\s*)?\{\s*"[^"]*"\s*:', text):
         return ".json"
     if citygml.is_citygml(text):
         return "CityGML"
     if suffix not in (".tab", ".txt", ".dat", ".xml", ""):
         return suffix
-    # MapInfo keeps attributes in a binary .dat file, and regulators' .dat files are text.
+    # A binary .dat file holds MapInfo's attributes. Other .dat files are delimited text.
     if start.lower().startswith(b"!table") or (suffix == ".dat" and b"\0" in start[:32]):
         return "MapInfo"
     if root := re.search(rb"<(kml|osm)[\s>]", text):
@@ -220,7 +220,7 @@ def _from_memory(source: object, request: Request) -> GeoDataFrame:
 
 
 def _joined(layers: Sequence[Layer], labels: Sequence[str], role: str) -> Layer:
-    """In the first layer's CRS. Each id starts with the label of its layer, as in `Steel:4`."""
+    """Concatenate the layers in the CRS of the first. Each id gets its layer's label, as in `Steel:4`."""
     labels = distinct_names(labels)
     filled = [layer for layer in layers if len(layer.frame)] or [layers[0]]
     _check_all_have_a_crs(filled, role)
@@ -255,13 +255,13 @@ def _check_all_have_a_crs(layers: Sequence[Layer], role: str) -> None:
 def _shapes_in(shapes: GeoSeries, crs: object) -> np.ndarray:
     if shapes.crs is None or shapes.crs == crs:
         return np.asarray(shapes.values)
-    # Once projected, a point with no fix would pass for a place.
+    # A point at 0, 0 means "no GPS fix", and would look like a real position once projected.
     no_fix = shapes.crs.is_geographic & is_at_origin(np.asarray(shapes.values))
     return np.where(no_fix, np.array(None), np.asarray(shapes.to_crs(crs).values))
 
 
 def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Fields are matched in any letter case. One whose kind differs between the tables becomes text."""
+    """Concatenate tables, matching fields in any letter case. A field with mixed types becomes text."""
     spellings: dict[str, str] = {}
     tables = [
         table.rename(columns=lambda name: spellings.setdefault(name.casefold(), name)) for table in tables
@@ -272,7 +272,7 @@ def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         cells = [None if pd.isna(each) is True else each for part in parts for each in part]
         values = pd.Series(cells, dtype=object)
         kind = pd.api.types.infer_dtype(values)
-        # pandas takes days and moments together for days, which would lose the times.
+        # pandas infers "date" for a mix of dates and datetimes, which would lose the times.
         if kind in ("mixed", "mixed-integer") or (kind == "date" and values.dropna().map(type).nunique() > 1):
             values = pd.Series([None if each is None else str(each) for each in values], dtype=object)
         columns[name] = values.astype(_DTYPES.get(kind, object))

@@ -73,13 +73,13 @@ _ANGLE = re.compile(
     rf"(?:[{_SIGNS}{_GAPS}]+{_PART}(?:[{_SIGNS}{_GAPS}]+{_PART})?)?[{_SIGNS}\s]*(?:-(?=[NSEW]))?([NSEW]?)",
     re.IGNORECASE,
 )
-# 44d18m03s, and 44N18'03", where the hemisphere stands for the degree sign.
+# These match spellings such as 44d18m03s, and 44N18'03" with the hemisphere for a degree sign.
 _SPELLED = re.compile(r"(?<=\d)\s*(?:deg|d)\s*([\d.,]+)\s*(?:min|m)\s*(?:([\d.,]+)\s*(?:sec|s))?")
 _UNIT_WORD = re.compile(r"(?:deg(?:rees)?|min(?:utes)?|sec(?:onds)?)\b\.?", re.IGNORECASE)
 _SIDE_WORD = re.compile(r"(?<![a-z])(?:north|south|east|west)\b", re.IGNORECASE)
 _DOTTED = re.compile(r"(?<![\d.])(\d{1,3})\.(\d\d?)\.(?=\d\d?(?!\d))")
 _INFIXED = re.compile(r"(\d+)\s*([NSEW])\s*(\d\d)\W*(\d\d(?:[.,]\d+)?)?\W*")
-# 441803N, 0723000W and a GPS receiver's 4418.054N.
+# This matches angles without separators: 441803N, 0723000W and a GPS receiver's 4418.054N.
 _PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d)?([.,]\d+)?")
 
 
@@ -92,17 +92,18 @@ def is_number(text: str, mark: str) -> bool:
 
 
 def respell(text: str, mark: str) -> str:
-    """A number with this decimal mark, as Python spells it."""
+    """Rewrite a number that uses this decimal mark in the form that `float` accepts."""
     return text.translate(_SPELLINGS[mark])
 
 
 def evident_mark(texts: Iterable[str]) -> str | None:
-    """The decimal mark that most of `texts` can only be read with. `1,5` is evidence; `1,500` is not."""
+    """Return the decimal mark that more of the texts require, or None. `1,5` is evidence; `1,500` is not."""
     lead = sum(is_number(text, "point") - is_number(text, "comma") for text in texts)
     return None if lead == 0 else "point" if lead > 0 else "comma"
 
 
 def depends_on_mark(text: str) -> bool:
+    """Whether the text is a number with either decimal mark, but not the same one, like `1,500`."""
     return ("." in text or "," in text) and all(is_number(text, mark) for mark in MARKS)
 
 
@@ -116,11 +117,11 @@ def parse_number(text: str, likely_mark: str) -> float | None:
 
 
 def parse_angle(text: str, hemispheres: str) -> float | None:
-    """Degrees from the likes of `71.06°W`, `42°21'11"N` and `42-21-11N`. `hemispheres` is `EW` or `NS`."""
+    """Parse the likes of `71.06°W`, `42°21'11"N` and `42-21-11N` to degrees. `hemispheres` is EW or NS."""
     text = _SPELLED.sub(lambda spelled: f" {spelled[1]} {spelled[2] or 0} ", text)
     text = _UNIT_WORD.sub(" ", text).strip()
     text = _DOTTED.sub(r"\1 \2 ", _SIDE_WORD.sub(lambda side: side[0][0], text))
-    # Ledgers put the minus last.
+    # Accounting software puts the minus sign last.
     text = f"-{text[:-1]}" if text.endswith("-") else text
     if infixed := _INFIXED.fullmatch(text):
         text = f"{infixed[1]} {infixed[3]} {infixed[4] or 0} {infixed[2]}"
@@ -143,7 +144,7 @@ def parse_angle(text: str, hemispheres: str) -> float | None:
 
 class Quantity(NamedTuple):
     digits: str
-    """The number as it is written, since only the whole field may show its decimal mark."""
+    """The number, still as text, because its decimal mark may only be clear from the whole field."""
     unit: str
 
     @property
@@ -153,11 +154,12 @@ class Quantity(NamedTuple):
 
     @property
     def has_multiple(self) -> bool:
-        """As in `1.2k` or `$3M`, where dropping the unit would change the amount."""
+        """Whether the unit includes a multiplier, as in `1.2k` or `$3M`."""
         return any(map(_MULTIPLE.match, re.findall(r"[^\W\d_]+", self.unit)))
 
 
 def split_unit(text: str) -> Quantity | None:
+    """Split the likes of `$1,250.00`, `1,5 km` or `30' 6"` into a number and a unit, or return None."""
     text = unicodedata.normalize("NFKC", text).strip()
     if both := _FEET_AND_INCHES.fullmatch(text):
         return Quantity(f"{12 * int(both[1]) + float(both[2]):e}", "in")
@@ -166,13 +168,13 @@ def split_unit(text: str) -> Quantity | None:
         return None
     before, after = (part.strip().lower().rstrip(".") for part in (match[2], match[4]))
     quantity = Quantity(match[1] + match[3], " ".join(filter(None, (before, after))))
-    # Only money has its unit first. "Type 3" is no amount.
+    # Only a currency may come before the number, so "Type 3" is not a quantity.
     is_code = match[2].strip().isupper() and len(before) == 3
     return quantity if not before or is_code or Quantity("", before).is_money else None
 
 
 def same_unit(units: set[str]) -> bool:
-    """`$` goes with `USD`, and `person` with `persons`. But `USD` does not go with `CAD`."""
+    """Whether all are spellings of one unit, like `$` and `USD`, or `person` and `persons`."""
     codes = {unit for unit in units if unit in _SIGN_OF and len(unit) == 3 and unit.isalpha()}
     return len(codes) < 2 and len({_with_currency_signs(unit).removesuffix("s") for unit in units - {""}}) < 2
 
@@ -182,10 +184,10 @@ def _with_currency_signs(unit: str) -> str:
 
 
 def length_unit_in(name: str) -> str:
-    """The unit in a field's name, as in `height_ft`, `Range (km)` and `HEIGHTFT`; or nothing."""
+    """Return the unit of length in a field's name, as in `height_ft`, `Range (km)` or `HEIGHTFT`, or ""."""
     own = [word for word in words(_GLUED_UNIT.sub(r"\1 \2", name)) if word not in ("agl", "above", "ground")]
     if len(own) > 1 and own[-1] in LENGTH_UNITS and own[-1] != "in":
         return own[-1]
-    # Elsewhere in a name, `m` or `mi` may be short for anything, and of two units neither is sure.
+    # Before the last word, `m` or `mi` could mean anything, so only a lone ft, feet or km counts.
     units = [word for word in own if word and word in LENGTH_UNITS and word != "in"]
     return units[0] if units in (["ft"], ["feet"], ["km"]) else ""

@@ -1,4 +1,4 @@
-"""OpenStreetMap XML. GDAL needs nodes before ways, and editors and Overpass keep no such order."""
+"""Prepares OpenStreetMap XML for GDAL, which needs an order that editors and Overpass do not keep."""
 
 from __future__ import annotations
 
@@ -34,11 +34,11 @@ _ELEMENT = re.compile(r"""<(node|way|relation)\b((?:[^>"'/]|"[^"]*"|'[^']*')*)(?
 
 @contextmanager
 def opening(path: Path, request: Request) -> Iterator[dict[str, str]]:
-    """Yield GDAL's open options, which are none for other formats."""
+    """Yield GDAL's open options for an OpenStreetMap file. For any other format they are empty."""
     if path.suffix.lower() not in (".osm", ".pbf"):
         yield {}
         return
-    # GDAL's own index refuses ids that are negative, as an editor's new ones are, or out of order.
+    # GDAL's custom index rejects ids that are out of order or negative, as an editor's new ids are.
     options = {"USE_CUSTOM_INDEXING": "NO"}
     with tempfile.TemporaryDirectory() as folder:
         if request.role == OBSTACLES.name:
@@ -49,6 +49,7 @@ def opening(path: Path, request: Request) -> Iterator[dict[str, str]]:
 
 @contextmanager
 def in_order(path: Path, request: Request) -> Iterator[Path]:
+    """Yield a copy with nodes, then ways, then relations, each sorted by id. Warn of missing parts."""
     text = decode(path.read_bytes(), request)
     if "</osm>" not in text:
         raise request.broken("it does not end with </osm>")
@@ -83,7 +84,7 @@ def _attributes(tag: str) -> dict[str, str]:
 
 
 def _add_member_ways(elements: dict[tuple[int, int], str], text: str) -> None:
-    """With `out geom`, a relation holds the positions of its ways, whose nodes then have no ids."""
+    """Add the ways that Overpass's `out geom` writes inside relations, making up ids for their nodes."""
     ids: dict[tuple[str, str], int] = {}
     for attributes, body in _MEMBER.findall(text):
         member, nodes = _attributes(attributes), map(_attributes, re.findall(r"<nd\b[^>]*>", body))
@@ -98,7 +99,7 @@ def _add_member_ways(elements: dict[tuple[int, int], str], text: str) -> None:
 
 
 def _warn_of_missing_ways(elements: dict[tuple[int, int], str], request: Request) -> None:
-    """Only for buildings, since any extract has large areas that reach beyond it."""
+    """Warn of building relations that lack ways. Other relations often reach beyond an extract."""
     lacking = 0
     for (kind, _), xml in elements.items():
         if kind == 2 and re.search(r"k=.building(:part)?['\"]", xml):
@@ -123,7 +124,7 @@ def _warn_of_missing_nodes(elements: dict[tuple[int, int], str], request: Reques
 
 
 def _warn_of_bare_nodes(elements: dict[tuple[int, int], str], text: str, request: Request) -> None:
-    """GDAL takes a node with no tags for a corner of a way, even if no way has it."""
+    """Warn of nodes that have no tags and are in no way, since GDAL drops them."""
     used = set(map(int, re.findall(r"\bref=.(-?\d+)", text)))
     bare = sum(kind == 0 and id_ not in used and "<tag" not in xml for (kind, id_), xml in elements.items())
     if bare:

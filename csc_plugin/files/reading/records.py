@@ -1,4 +1,4 @@
-"""JSON that is a list of records, as web services give them: bare, under a key, by id, or one a line."""
+"""Reads JSON that is not GeoJSON: records in a list, under a key, keyed by id, or one on each line."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class _Collection(NamedTuple):
 
 
 def read_records(text: str, request: Request) -> GeoDataFrame:
-    """Each list is a layer, named by its keys. The ids count the records from 1."""
+    """Read one list of records. Each list counts as a layer, named by the keys that lead to it."""
     try:
         found = {each.name: each for each in _collections(_parsed(text, request), (), {})}
     except RecursionError:
@@ -63,7 +63,7 @@ def _parsed(text: str, request: Request) -> Any:
 
 
 def _name_bare_pairs(document: Any) -> Any:
-    """A bare list of pairs becomes a column of positions."""
+    """Turn a top-level list of coordinate pairs into records with the one field `position`."""
     rows = document if isinstance(document, list) else []
     pairs = rows and all(isinstance(row, list) and len(row) in (2, 3) for row in rows)
     numbers = pairs and all(isinstance(each, (int, float)) for each in rows[0])
@@ -71,12 +71,13 @@ def _name_bare_pairs(document: Any) -> Any:
 
 
 def _collections(value: Any, keys: tuple[str, ...], envelope: Record) -> Iterator[_Collection]:
+    """Yield every list of records within `value`, with the metadata (its envelope) that surrounds it."""
     if len(keys) > DEEPEST_LIST:
         return
     records = _as_records(value)
     if records is not None:
         yield _Collection(".".join(keys) or "records", records, envelope)
-        # Each region may have a list of its own, and together they are one.
+        # Lists under the same key of each record, such as each region's poles, are joined into one.
         inner: dict[str, list[Any]] = {}
         for key, each in (item for record in records for item in _leaves(record, "")):
             if _has_records(each):
@@ -119,13 +120,13 @@ def _are_names(row: list[Any]) -> bool:
 
 
 def _are_columns(value: Record) -> bool:
-    """As pandas writes a table: each key has the values of one column."""
+    """Whether the object is a table stored by column, as pandas writes it, with columns for a position."""
     shapes = {(type(each), len(each)) if isinstance(each, (list, dict)) else None for each in value.values()}
     return len(shapes) == 1 and None not in shapes and _are_names(list(value))
 
 
 def _is_keyed_by_id(value: Record) -> bool:
-    """Its values are records that are alike."""
+    """Whether the object maps ids to records, judging by its values having mostly the same keys."""
     if len(value) < 2 or not all(isinstance(each, dict) for each in value.values()):
         return False
     first, *others = value.values()
@@ -134,7 +135,7 @@ def _is_keyed_by_id(value: Record) -> bool:
 
 
 def _metadata_of(value: Record) -> Record:
-    """The plain values of an object, and of those in it that are about the response."""
+    """Return the object's scalar values, and those under keys such as `meta` and `pagination`."""
     about = [
         value.get(key) for key in ("meta", "metadata", "pagination", "paging", "page", "links", "_links")
     ]
@@ -145,7 +146,7 @@ def _metadata_of(value: Record) -> Record:
 
 
 def _named_rows(rows: Any, holder: Record) -> Any:
-    """Rows that are plain lists become records, where the names of the columns stand beside them."""
+    """Turn rows that are plain lists into records, if `holder` also lists the names of the columns."""
     if not (isinstance(rows, list) and rows and all(isinstance(row, list) for row in rows)):
         return rows
     view = holder["meta"].get("view") if isinstance(holder.get("meta"), dict) else None
@@ -170,7 +171,7 @@ def _table(records: list[Record]) -> pd.DataFrame:
 
 
 def _without_wrapper(record: Record) -> Record:
-    """GeoJSON, ArcGIS and others keep the user's fields in an object of their own."""
+    """Move the fields that are nested under `properties`, `attributes` or `fields` to the top level."""
     for key in ("properties", "attributes", "fields"):
         if isinstance(record.get(key), dict) and not record[key].keys() & record.keys() - {"type", "id"}:
             return {**{name: each for name, each in record.items() if name != key}, **record[key]}
@@ -178,7 +179,7 @@ def _without_wrapper(record: Record) -> Record:
 
 
 def _cells(record: Record) -> Record:
-    """Lists and geometries stay JSON."""
+    """Flatten a record into one row. Lists and geometries become JSON text."""
     return {
         name: json.dumps(value, ensure_ascii=False) if isinstance(value, (dict, list)) else value
         for name, value in _leaves(record, "")
@@ -186,7 +187,7 @@ def _cells(record: Record) -> Record:
 
 
 def _leaves(record: Record, prefix: str) -> Iterator[tuple[str, Any]]:
-    """`{"position": {"lat": 1}}` gives `position.lat`. A geometry stays whole."""
+    """Yield nested values under dotted names, such as `position.lat`. A GeoJSON geometry is not split up."""
     for key, value in record.items():
         if isinstance(value, dict) and not {"type", "coordinates"} <= value.keys():
             yield from _leaves(value, f"{prefix}{key}.")

@@ -1,4 +1,4 @@
-"""One input on its way in: what it is called, what the user said of it, and what was assumed."""
+"""The context for reading one input: its name, its role, the user's settings and the messages so far."""
 
 from __future__ import annotations
 
@@ -14,11 +14,12 @@ MAX_FEATURES = 5_000_000
 
 
 class Columns(NamedTuple):
-    """What marks the header of a table that needs no positions."""
+    """Describes the columns to look for in a table that needs no positions, such as one of measured links."""
 
     found_in: Callable[[Sequence[str]], bool]
+    """Tests whether a row of names has those columns."""
     wanted: str
-    """It follows "has no columns for" in the error."""
+    """The words that complete the error "has no columns for ..."."""
     plan_layer: str
     """The layer to read, if the file is a plan."""
 
@@ -33,7 +34,7 @@ class Request:
     marks: list[str | None] = field(default_factory=list)
     """The decimal marks that the reader found."""
     columns: Columns | None = None
-    """If given, these are looked for in place of a position."""
+    """If set, the table needs these columns instead of a position."""
 
     def for_layer(self, layer: str | None) -> Request:
         """A copy that asks for another layer, and shares this request's notes and warnings."""
@@ -47,11 +48,11 @@ class Request:
         return flag(f"{self.role}_{setting}")
 
     def note(self, predicate: str) -> None:
-        """Keep a sentence for the log. The layer's name is its subject."""
+        """Add a sentence to the log. The layer's name is put before `predicate`, as its subject."""
         self.notes.append(f"{self.name} {predicate}")
 
     def warn(self, *predicate: str | Advice) -> None:
-        """The same, for what was guessed at or left out."""
+        """Like `note`, but as a warning that something was guessed or left out."""
         self.warnings.append(Message(f"{self.name} ", *predicate))
 
     def error(self, *predicate: str | Advice) -> InputError:
@@ -67,7 +68,7 @@ class Request:
             )
 
     def choose_layer(self, names: Sequence[str], likely: Sequence[str], kind: str = "layer") -> str:
-        """The one that the user named, else the only `likely` one, else the one named for the role."""
+        """Return the name that the user gave, else the only `likely` one, else the one that fits the role."""
         wanted = self.settings.layer
         if wanted is not None:
             found = matching(str(wanted), names)
@@ -83,7 +84,7 @@ class Request:
         if found is None and self.columns is not None:
             found = matching(self.columns.plan_layer, choices)
         if found is None and self.role in (*ROLES, SENSORS.name):
-            # The file is an earlier plan.
+            # The file may be an earlier plan, which has a layer for this role.
             role = role_called(self.role)
             found = matching(role.plan_layer or role.result_layer, choices)
         if found is None:
@@ -95,7 +96,7 @@ class Request:
 
 
 def matching(wanted: str, names: Sequence[str]) -> str | None:
-    """`wanted` itself, or else the one name that differs from it only in case or outer spaces."""
+    """Find `wanted` in `names`, or else the only name that differs from it just in case or outer spaces."""
     if wanted in names:
         return wanted
     alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]

@@ -1,4 +1,4 @@
-"""Shapefiles that have lost a side file, or their end."""
+"""Prepares a shapefile for GDAL: detects truncation, rebuilds a missing index and finds the encoding."""
 
 from __future__ import annotations
 
@@ -39,13 +39,13 @@ def whole_shapefile(path: Path, request: Request) -> Iterator[Path]:
 
 
 def cut_off_part(path: Path) -> str | None:
-    """The ending of a part that has lost its end. GDAL would take what is past the cut for nulls."""
+    """Return the ending of a truncated .shp, .shx or .dbf, or None. GDAL would read what is lost as nulls."""
     parts = filter(None, (path, _side_file(path, ".shx"), _side_file(path, ".dbf")))
     return next((part.suffix for part in parts if part.stat().st_size < _stated_length(part)), None)
 
 
 def attribute_encoding(path: Path, request: Request) -> str | None:
-    """The encoding to read the .dbf with, or None where the shapefile states its own."""
+    """Return the encoding to read the .dbf with, or None to let GDAL use the one that is stated."""
     table = _side_file(path, ".dbf")
     if request.settings.encoding or table is None or _side_file(path, ".cpg"):
         return request.settings.encoding
@@ -73,13 +73,13 @@ def _stated_length(part: Path) -> float:
         header = stream.read(_HEADER_BYTES).ljust(_HEADER_BYTES, b"\xff")
     if part.suffix.lower() == ".dbf":
         records, header_bytes, record_bytes = struct.unpack_from("<IHH", header, 4)
-        # A write that failed leaves zeros here.
+        # A failed write leaves zeros in the header, so such a file counts as truncated.
         return header_bytes + records * record_bytes if header_bytes and record_bytes else math.inf
     return max(2 * struct.unpack_from(">I", header, 24)[0], _HEADER_BYTES)
 
 
 def _index_of(shapes: bytes) -> bytes:
-    """A .shx file: the .shp's header, then each record's offset and length, counted in 16-bit words."""
+    """Build the .shx for a .shp: its header, then each record's offset and length in 16-bit words."""
     entries = bytearray()
     offset, end = _HEADER_BYTES, 2 * struct.unpack_from(">I", shapes, 24)[0]
     while offset + 8 <= end:

@@ -63,7 +63,7 @@ def _reader(text: str, delimiter: str, strict: bool = False) -> Iterator[list[st
 
 
 def _find_layout(text: str, request: Request) -> tuple[str, int]:
-    """The delimiter and the header's row: those with which a row names the position's columns."""
+    """Return the delimiter and the header's row number, by trying which delimiter reveals a position."""
     tops = {d: list(islice(_reader(text[: 1 << 20], d), HEADER_SEARCH_ROWS)) for d in DELIMITERS}
     headers = {d: number for d, top in tops.items() if (number := find_header(top, request)) is not None}
 
@@ -73,7 +73,7 @@ def _find_layout(text: str, request: Request) -> tuple[str, int]:
         agreeing = sum(len(row) == width for row in top) / max(len(top), 1)
         return width > 1 and agreeing > 0.5, agreeing, width
 
-    # Spaces split titles and names too, so they count only where the rows bear them out.
+    # Spaces also occur in titles and names, so a space is the delimiter only if most rows split evenly.
     if " " in headers and (len(headers) > 1 or not fit(" ", headers[" "])[0]):
         del headers[" "]
     if headers.keys() <= {" "}:
@@ -90,7 +90,7 @@ def _split(text: str, delimiter: str, request: Request) -> list[list[str]]:
     try:
         return list(_reader(text, delimiter, strict=True))
     except csv.Error:
-        # Loose quotation marks do no harm, unless an open one swallows a line end.
+        # Stray quotation marks are harmless, unless an unclosed one makes a cell span several lines.
         rows = list(_reader(text + "\n", delimiter))
     for row in rows:
         if any("\n" in cell for cell in row):
@@ -120,7 +120,7 @@ def _decimal_mark(rows: Sequence[Row], delimiter: str) -> str | None:
     mark = evident_mark(cell.strip() for row in rows[:1000] for cell in row)
     if mark is not None:
         return mark
-    # Spreadsheets turn to semicolons where the comma is the decimal mark, but other programs use them too.
+    # A semicolon suggests a decimal comma and other delimiters a point, unless a cell says otherwise.
     cells = [cell for row in rows[:1000] for cell in row]
     if delimiter == ";":
         return None if any(re.fullmatch(r"\s*-?\d+\.\d+\s*", cell) for cell in cells) else "comma"
@@ -132,7 +132,7 @@ def read_workbook(path: Path, request: Request) -> GeoDataFrame:
 
     try:
         with warnings.catch_warnings():
-            # They are about styles and extensions that would be lost on saving.
+            # openpyxl warns of styles and extensions that it could not save, and we never save.
             warnings.filterwarnings("ignore", module="openpyxl")
             with closing(load_workbook(path, read_only=True, data_only=True)) as book:
                 rows = list(_rows(_choose_sheet(book, request)))
@@ -143,14 +143,14 @@ def read_workbook(path: Path, request: Request) -> GeoDataFrame:
             f"is damaged, cut off or locked with a password ({error}). Save it again as .xlsx."
         ) from error
     header, body = _header_and_body(rows, request)
-    # A real number has no mark, so only those that were typed as text show which one the author uses.
+    # Numeric cells have no decimal mark, so only numbers typed as text show the author's.
     texts = (cell.strip() for row in body[:1000] for cell in row if isinstance(cell, str))
     mark = request.settings.decimal or evident_mark(texts)
     return build_table(header, body, partial(column_from_values, mark=mark), request, mark)
 
 
 def read_open_document(path: Path, request: Request) -> GeoDataFrame:
-    """An .ods file, through GDAL, which gives every cell as text."""
+    """Read an .ods file through GDAL, taking every cell as text."""
     from pyogrio import list_layers, raw
     from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -197,7 +197,7 @@ def _rows(sheet: Any) -> Iterator[Row]:
 
 
 def _shown_value(cell: Any) -> object:
-    """The cell's value, but for the zeros that a format such as 00000 puts before a postcode."""
+    """Return the cell's value, or None for an error. A format such as 00000 keeps a postcode's zeros."""
     if cell.data_type == "e":
         return None
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):

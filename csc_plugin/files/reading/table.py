@@ -32,7 +32,7 @@ _FOOTNOTE = re.compile(r"(#|\*|`{3}|©|(source|note|notes)\s*:).*|\(\d+ rows?( a
 
 
 def find_header(rows: Sequence[Row], request: Request) -> int | None:
-    """The number of the row that names the position's columns. Titles and notes may come before it."""
+    """Return the index of the row that names the position's columns. Titles and notes may come before it."""
     header = None
     for number, row in enumerate(rows[:HEADER_SEARCH_ROWS]):
         cells = _cell_texts(row)
@@ -47,7 +47,7 @@ def find_header(rows: Sequence[Row], request: Request) -> int | None:
 
 
 def find_header_by_values(rows: Sequence[Row]) -> int | None:
-    """Where no names give it away: the header is above the first cell that holds a whole position."""
+    """Return the index of the header, as the fullest row above the first cell that holds a whole position."""
     cells = [_cell_texts(row) for row in rows[:HEADER_SEARCH_ROWS]]
     for number, row in enumerate(cells):
         for column, text in enumerate(row):
@@ -55,7 +55,7 @@ def find_header_by_values(rows: Sequence[Row]) -> int | None:
             named = [n for n in above if names_a_place(cells[n][column])]
             if above and (is_whole_position(text) or (named and parse_pair(text))):
                 header = max(above, key=lambda n: (_filled(cells[n]), n in named, -n))
-                # Split at the wrong delimiter, any row of two numbers would pass for one cell.
+                # With the wrong delimiter, a row of two numbers would look like one cell with a position.
                 return header if named or _filled(cells[header]) > 1 else None
     return None
 
@@ -74,7 +74,7 @@ def build_table(
     request: Request,
     mark: str | None,
 ) -> GeoDataFrame:
-    """The ids count the data rows from 1, as GDAL and QGIS number those of a CSV file."""
+    """Build a layer from the rows. Its ids start at 1, as GDAL and QGIS number the rows of a CSV file."""
     width = max(len(header), max(map(len, rows), default=0))
     names = _cell_texts(header) + [""] * (width - len(header))
     given, columns = [], []
@@ -105,8 +105,8 @@ def _filled(row: Row) -> int:
 
 
 def header_and_data(header: Row, rows: Sequence[Row], request: Request) -> tuple[Row, list[Row]]:
-    """The rows that stand for features. One that merely lacks its position stays, to be counted."""
-    # Joined files and printouts repeat their header.
+    """Return the header and the data rows, without blank rows, a row of units, totals or footnotes."""
+    # Concatenated files and printouts repeat their header.
     body = [row for row in rows if row != header and any(map(_has_value, row))]
     margins = [body.pop(0)] if body and _is_units_row(body[0]) else []
     if margins:
@@ -128,7 +128,7 @@ def _texts(row: Row) -> list[str]:
 
 
 def _with_unit(name: object, unit: object) -> object:
-    """A second row of the header may say that a column holds minutes, or degrees west."""
+    """Combine a column's name with the cell below it, if the name is empty or the cell says west or south."""
     if not _has_value(name):
         return unit or ""
     says_side = names_an_angle(str(name)) and hemisphere_in(str(unit), "WS")
@@ -148,7 +148,7 @@ def _is_footnote(row: Row, header: Row) -> bool:
 
 
 def _is_total(body: Sequence[Row]) -> bool:
-    """A site may be called Total too, so the last row's numbers must add up, and it must have no position."""
+    """Whether the last row is a total. A site may be called Total too, so its numbers must be the sums."""
     if not any(map(_TOTAL.fullmatch, _texts(body[-1]))) or any(map(_is_a_position, _texts(body[-1]))):
         return False
     mark = evident_mark(text for row in body[-100:] for text in _texts(row)) or "point"

@@ -27,7 +27,7 @@ from .positions.locating import correct_points, locate, offers_a_position
 from .request import Request
 from .shapefile import attribute_encoding, whole_shapefile
 
-# Their drivers add the format's whole vocabulary as fields, used or not.
+# These drivers add a field for every element of their format, even if the file never uses it.
 _FIXED_FIELD_DRIVERS = ("GPX", "KML", "LIBKML")
 _KML_DISPLAY_FIELDS = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
 _GPX_VERTEX_LAYERS = ("route_points", "track_points")
@@ -41,7 +41,7 @@ def read_vector(path: Path, request: Request) -> GeoDataFrame:
 
     try:
         with _prepared(path, request) as (source, encoding), warnings.catch_warnings():
-            # GDAL remarks on dropped M values, renumbered ids and the like: nothing that changes a plan.
+            # GDAL warns of dropped M values, renumbered ids and the like, none of which affects a plan.
             warnings.simplefilter("ignore")
             with plain_path(source) as plain, leaving_no_side_file(), osm.opening(path, request) as opening:
                 frame = _read(str(plain), encoding, opening, request)
@@ -72,7 +72,7 @@ def read_vector(path: Path, request: Request) -> GeoDataFrame:
 
 @contextmanager
 def leaving_no_side_file() -> Iterator[None]:
-    """Asked for a GeoPackage's metadata, GDAL would save a copy of it in an .aux.xml file."""
+    """Stop GDAL from writing an .aux.xml file beside a GeoPackage whose metadata it reads."""
     from pyogrio import get_gdal_config_option, set_gdal_config_options
 
     before = get_gdal_config_option("GDAL_PAM_ENABLED")
@@ -85,7 +85,7 @@ def leaving_no_side_file() -> Iterator[None]:
 
 @contextmanager
 def _prepared(path: Path, request: Request) -> Iterator[tuple[Path, str | None]]:
-    """Yield a file that GDAL reads rightly, and the encoding to tell it."""
+    """Yield a path that GDAL can safely read, which may be a temporary copy, and the encoding to use."""
     suffix = path.suffix.lower()
     if suffix == ".shp":
         with whole_shapefile(path, request) as whole:
@@ -152,13 +152,13 @@ def _choose_layer(source: str, opening: dict[str, str], request: Request) -> str
         filled = [
             n for n in likely if read_info(source, layer=n, force_feature_count=True, **opening)["features"]
         ]
-        # The empty `targets` of a plan must not give way to its sensors.
+        # Empty layers are passed over, unless one is named for the role, like a plan's `targets`.
         likely = likely if request.role in likely else filled or likely
     return request.choose_layer([name for name, _ in layers], likely)
 
 
 def _exact_integers(source: str, layer: str, name: str, rounded: np.ndarray) -> Any:
-    """pyogrio reads integers with nulls as floats, which round long ids. Without the nulls it does not."""
+    """Read a field of large integers again without its nulls, which made pyogrio round it to floats."""
     from pyogrio import raw
 
     quoted = '"{}"'.format(name.replace('"', '""'))
@@ -172,7 +172,7 @@ def _exact_integers(source: str, layer: str, name: str, rounded: np.ndarray) -> 
 
 
 def read_parquet(path: Path, request: Request) -> pd.DataFrame:
-    """A GeoDataFrame if the file describes a geometry, and otherwise a plain table."""
+    """Read Parquet or Feather, which pyogrio's GDAL cannot. A file with no geometry gives a plain table."""
     try:
         import pyarrow
     except ImportError as error:
