@@ -1,4 +1,4 @@
-"""A result as one HTML page that needs no network and no script, and prints well."""
+"""Renders a result as one HTML page that needs no network and no script, and prints well."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _HEAD = Markup(
 
 
 def write_report(result: Result | Calibration, path: str | Path, overwrite: bool = False) -> Path:
-    """Write the page in one step. It replaces a file only with `overwrite`, and an input never."""
+    """Write the page atomically. An existing file is replaced only with `overwrite`, and never an input."""
     path = Path(path).expanduser()
     check_replaceable(path, overwrite, result.input_paths)
     page = render(result)
@@ -58,5 +58,5 @@ def _page(title: str, *sections: Markup | None) -> str:
     style = Markup(Path(__file__).with_name("report.css").read_text(encoding="utf-8"))
     head = tag("head", _HEAD, tag("title", title), tag("style", style))
     page = tag("html", head, tag("body", shared_definitions(), tag("main", *sections)), lang="en")
-    # A file name that is not valid in the system's encoding holds characters that UTF-8 cannot.
+    # An undecodable file name holds lone surrogates, which UTF-8 cannot encode, so they become "?".
     return f"<!DOCTYPE html>\n{page}\n".encode(errors="replace").decode()

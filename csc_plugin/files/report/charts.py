@@ -31,7 +31,7 @@ def round_step(least: float) -> float:
 @dataclass(frozen=True)
 class Axes:
     across: Mapping[float, str]
-    """The label of each tick. The outer ticks are the ends of the axis."""
+    """Maps each tick of the x axis to its label, as `up` does for y. The outer ticks end the axis."""
     up: Mapping[float, str]
     height: int
 
@@ -62,7 +62,7 @@ class Axes:
 
 
 def spanning_ticks(values: Floats, most: int) -> list[float]:
-    """Round numbers from at or below the least value to at or above the greatest."""
+    """Return evenly spaced round numbers that span the values in about `most` steps or fewer."""
     low, high = float(np.min(values)), float(np.max(values))
     step = round_step((high - low or 1.0) / most)
     first = math.floor(low / step + 1e-9)
@@ -70,7 +70,7 @@ def spanning_ticks(values: Floats, most: int) -> list[float]:
 
 
 def key(label: str, look: Mapping[str, object], shape: str = "M0 12H24") -> Markup:
-    """An entry of a legend."""
+    """Return a legend entry: a sample drawn with the SVG attributes `look`, and its label."""
     return tag("li", tag("svg", tag("path", d=shape, **look), viewBox="0 0 24 24", aria_hidden="true"), label)
 
 

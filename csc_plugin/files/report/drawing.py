@@ -20,12 +20,13 @@ from ...schema import UNREACHABLE
 from .markup import Markup, join, tag
 from .pens import Pen, marker_path
 
-# A map is drawn on a grid of whole numbers, ten to a screen pixel, which keeps the page small.
+# A map is WIDTH map units wide, ten to a screen pixel. Whole numbers of them keep the page small.
 WIDTH = 9600
 FLATTEST, TALLEST = 0.5, 0.86
+"""The limits of a map's height, as a share of its width."""
 DRAWN_LAYERS = ("sensors", "gateways", "links", "coverage", "targets", "gaps", "removed")
 
-# Per layer of a map. A corner takes about 7 bytes, and a marker about as much as 7 corners.
+# The size limit for one layer of a map. A vertex takes about 7 bytes, and a marker as many as 7 vertices.
 MOST_CORNERS = 60_000
 CORNERS_PER_MARKER = 7
 FINEST_TOLERANCE = 1.5
@@ -33,9 +34,11 @@ FINEST_TOLERANCE = 1.5
 
 @dataclass(frozen=True)
 class View:
+    """The rectangle of ground that a map shows, with north up."""
+
     centre: Floats
     metres: float
-    """Across the map."""
+    """The width of the ground that is shown."""
     height: int
 
     @property
@@ -43,6 +46,7 @@ class View:
         return WIDTH / self.metres
 
     def place(self, xy: Floats) -> Floats:
+        """Convert metres on the ground to map units, whose y points down."""
         return (xy - self.centre) * (self.scale, -self.scale) + (WIDTH / 2, self.height / 2)
 
     def shows(self, shapes: Shapes) -> Mask:
@@ -53,7 +57,7 @@ class View:
 
 
 def ground_shapes(result: Result) -> dict[str, Shapes]:
-    """Each layer's shapes on a plane that is centred on the plan, so that 180° and the poles are no edge."""
+    """Project each layer to metres around the plan's centre, so that 180° and the poles draw correctly."""
     layers = result.layers()
     shapes = {name: np.asarray(layers[name].geometry.values) for name in DRAWN_LAYERS if name in layers}
     if result.obstacles is not None:
@@ -70,7 +74,7 @@ def ground_shapes(result: Result) -> dict[str, Shapes]:
 
 
 def overview(result: Result, shapes: dict[str, Shapes]) -> View:
-    """The whole plan and its targets, but for stray ones that would shrink the rest to a speck."""
+    """Return a view of the whole plan and its targets, without far outliers that would shrink the rest."""
     unreachable = (result.targets["status"] == UNREACHABLE).to_numpy(bool)
     core = _corners(np.concatenate([shapes["sensors"], shapes["targets"][~unreachable]]))
     gateways, removed = (shapes.get(name, np.empty(0, object)) for name in ("gateways", "removed"))
@@ -95,11 +99,11 @@ def _corners(shapes: Shapes) -> Floats:
 
 
 class Sketch(NamedTuple):
-    """Shapes in map units."""
+    """A layer's shapes in map units, simplified and ready to draw."""
 
     points: Floats
     specks: Floats
-    """Lines and areas that are too small to draw as they are."""
+    """The centres of the lines and areas that are so small that they are drawn as dots."""
     lines: Shapes
     areas: Shapes
 
@@ -109,6 +113,7 @@ class Sketch(NamedTuple):
 
 
 def sketch(shapes: Shapes, view: View) -> Sketch:
+    """Simplify the shapes in view, doubling the tolerance until they fit in MOST_CORNERS vertices."""
     parts = explode(shapes[view.shows(shapes)])[0]
     parts = shapely.transform(parts[view.shows(parts)], view.place)
     bounds, dimensions = shapely.bounds(parts), shapely.get_dimensions(parts)
@@ -129,7 +134,7 @@ def sketch(shapes: Shapes, view: View) -> Sketch:
 
 
 def paint(drawn: Sketch, pen: Pen, size: float) -> Markup:
-    """`size` scales markers and line widths."""
+    """Return the SVG paths of a sketch. `size` scales the markers and the line widths."""
     size = max(size, pen.smallest)
     width = pen.line_width * size
     dashes = " ".join(f"{dash * width:.0f}" for dash in pen.dashes) or None

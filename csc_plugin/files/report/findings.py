@@ -19,7 +19,7 @@ MOST_LETTERS = 80
 
 
 def shortfall_section(result: Result) -> Markup:
-    """Every target that is not covered, by its status and its reason."""
+    """Tabulate the targets that are not fully covered, grouped by status and by reason."""
     targets, summary = result.targets, result.summary
     parts = [paragraph(wording.target_counts(result))]
     for status, words in wording.SHORT_STATUSES.items():
@@ -39,7 +39,7 @@ def shortfall_section(result: Result) -> Markup:
         causes = {} if result.options.coverage is None else {schema.LEFT_BY_BUDGET: schema.LEFT_BY_SHARE}
         pieces = [f"{amount(size, unit)} {causes.get(cause, cause)}" for (cause, unit), size in sizes.items()]
         parts.append(paragraph(f"Not covered, of the lines and areas: {'; '.join(pieces)}."))
-    # The tables leave out the covered targets, and give only one reason for each of the others.
+    # The tables give only one reason for each target, so these sentences add the other causes.
     if len(result.gaps) or summary["targets_short"]:
         joining = wording.joining(result)
         parts.append(
@@ -52,7 +52,7 @@ def shortfall_section(result: Result) -> Markup:
 
 
 def weakest_sensors(result: Result) -> Indices:
-    """The rows of the sensors that the page lists as weak points, the most harmful first."""
+    """Return the rows of the sensors that are listed as weak points, by the targets lost if each fails."""
     weak = np.flatnonzero(_is_weak(result))
     harm = np.asarray(result.sensors["n_lost"], float)[weak]
     return weak[np.argsort(-harm, kind="stable")[:MOST_ROWS]]
@@ -138,7 +138,7 @@ def _nearest_examples(lost: pd.DataFrame) -> Markup:
 
 
 def _names(features: pd.DataFrame, id_field: str) -> list[Markup]:
-    """Each feature's id and, where the layer has a name field, its name. A label stands for both."""
+    """Return each feature's label if the layer has labels, and else its id with any name in brackets."""
     if id_field != "target_id" and features[schema.column_of("label", features)].notna().any():
         return [join([name]) for name in schema.site_names(features, id_field)]
     field = next((column for column in features.columns if str(column).lower() == "name"), None)

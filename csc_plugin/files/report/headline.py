@@ -61,7 +61,7 @@ def quality_section(result: Result) -> Markup | None:
 
 
 def _figures(result: Result) -> list[tuple[str, str, str]]:
-    """Each is a value, what it counts, and a line of detail."""
+    """Return the headline tiles, each as a value, its caption and a line of detail."""
     summary, options = result.summary, result.options
     unit, total = summary["coverage_unit"], summary["coverage_total"]
     relays = f"including {count(summary['relays'], 'relay')}" if summary["relays"] else "with no relays"
@@ -115,6 +115,7 @@ def _comparison(result: Result) -> Markup:
 
 
 def _provenance(result: Result) -> Markup:
+    """Say when the plan was made, and which of its input layers were filtered."""
     day, _, time = result.settings.get("made", "").partition("T")
     verb = "Checked" if result.kind == "check" else "Planned"
     layers = result.settings.get("layers", {}).values()

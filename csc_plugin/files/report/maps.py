@@ -24,9 +24,10 @@ from .pens import Pen
 
 MOST_SPARE_LINKS = 15_000
 MOST_LABELLED_GATEWAYS = 60
-# Symbols have their full size when sensors are this many map units apart, and shrink with the distance.
+# Symbols have their full size if sensors are this many map units apart, and shrink if they are closer.
 FULL_SIZE_SPACING = 330
 SMALLEST_SIZE, CROWDED_SIZE, ENLARGED_SIZE = 0.2, 0.45, 0.8
+"""Shares of a symbol's full size. A map at CROWDED_SIZE or less is followed by an enlargement."""
 
 _STATUS_PENS = {
     schema.UNREACHABLE: pens.UNREACHABLE,
@@ -40,7 +41,7 @@ _LABEL_OFFSETS = np.array([(140, -130), (-140, -130), (140, 130), (-140, 130), (
 
 
 def map_sections(result: Result, numbered: Indices) -> Markup:
-    """`numbered` holds the rows of the sensors that get the labels 1, 2, 3 and so on."""
+    """Return the map and any enlargement. The sensors in the rows `numbered` are labelled 1, 2, 3, etc."""
     shapes = ground_shapes(result)
     layers = [(pen, layer) for pen, layer in _layers(result, shapes) if len(layer)]
     view, sensors = overview(result, shapes), shapely.bounds(shapes["sensors"])[:, :2]
@@ -69,7 +70,7 @@ def _shows_loads(result: Result) -> bool:
 
 
 def _captions(result: Result, shapes: dict[str, Shapes], view: View) -> Markup:
-    """The letters of the weakest links, and the load of each gateway."""
+    """Label the weakest links with letters, and each gateway with the number of sensors that it serves."""
     letters = _letter_labels(shapes["links"][weakest_links(result.links)], view)
     if result.gateways is None or not _shows_loads(result):
         return letters
@@ -82,7 +83,7 @@ def _main_links(result: Result) -> Mask:
 
 
 def _layers(result: Result, shapes: dict[str, Shapes]) -> Iterator[tuple[Pen, Shapes]]:
-    """From the bottom of the map up."""
+    """Yield each layer of the map with its pen, in drawing order: the bottom one first."""
 
     def rows(name: str, condition: Any) -> Shapes:
         return shapes[name][np.asarray(condition, bool)]
@@ -90,7 +91,7 @@ def _layers(result: Result, shapes: dict[str, Shapes]) -> Iterator[tuple[Pen, Sh
     sensors, main = result.sensors, _main_links(result)
     if "obstacles" in shapes:
         yield pens.OBSTACLE, shapes["obstacles"]
-    # The hull makes one disk again of the two halves of one that was cut at 180°.
+    # The convex hull rejoins the two halves of a disk that was cut at 180°.
     sensed = shapes["coverage"]
     yield pens.COVERAGE, sensed if result.options.sensing_sight else shapely.convex_hull(sensed)
     for status, pen in _STATUS_PENS.items():
@@ -166,7 +167,7 @@ def _figure(
 
 
 def _legend_entry(pen: Pen, drawn: Sketch) -> Markup:
-    """With a swatch of the kind of shape that the layer has most of."""
+    """Return a legend entry whose sample is a point, line or area, whichever the layer has most of."""
     nothing, nowhere = np.empty(0, object), np.empty((0, 2))
     centre, stroke = np.array([[150.0, 150.0]]), shapely.linestrings([[(20, 150), (280, 150)]])
     patch = shapely.buffer(
@@ -199,7 +200,7 @@ def _scale_bar(view: View) -> Markup:
 
 
 def _number_labels(numbered: Floats, sensors: Floats, view: View, enlarged: View | None = None) -> Markup:
-    """Each number on the freest side of its sensor. Left out if it has no room, or is in `enlarged`."""
+    """Put each number on its sensor's least crowded side. Skip it if it has no room, or is in `enlarged`."""
     labels: list[Markup] = []
     symbols, taken = view.place(sensors), np.empty((0, 2))
     for number, spot in enumerate(view.place(numbered), 1):
@@ -219,7 +220,7 @@ def _number_labels(numbered: Floats, sensors: Floats, view: View, enlarged: View
 
 
 def _letter_labels(links: Shapes, view: View) -> Markup:
-    """A, B, C and so on, each at the middle of its link."""
+    """Label the links A, B, C and so on, each at its midpoint."""
     bounds = shapely.bounds(links)
     return join(
         tag("text", letter, x=round(x), y=round(y) + 50, fill=PURPLE, class_="letter")
@@ -229,7 +230,7 @@ def _letter_labels(links: Shapes, view: View) -> Markup:
 
 
 def _load_labels(gateways: Floats, served: Iterable[int], view: View) -> Markup:
-    """Under each gateway that is on the map, the number of sensors that it serves."""
+    """Write under each gateway in view the number of sensors that it serves."""
     labels = (
         tag("text", load, x=round(x), y=round(y) + 270, fill=NAVY)
         for (x, y), load in zip(view.place(gateways), served)
@@ -245,7 +246,7 @@ def _enlargement_frame(close: View, view: View) -> Markup:
 
 
 def shared_definitions() -> Markup:
-    """The hatching that maps and legends refer to."""
+    """Return a hidden SVG that defines the hatch pattern for all maps and legends."""
     stripe = tag("path", d="M25 0V50", stroke=PURPLE, stroke_width=14)
     pattern = tag(
         "pattern",

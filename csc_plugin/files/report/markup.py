@@ -1,4 +1,4 @@
-"""Building HTML and SVG so that any text is escaped unless this module made it."""
+"""Builds HTML and SVG. All text is escaped, unless it is `Markup` already."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ class Markup(str):
 
 
 def tag(name: str, *children: object, **attributes: object) -> Markup:
-    """An element. `class_` stands for `class` and `stroke_width` for `stroke-width`; None is left out."""
+    """Build an element. Write `class_` for `class` and `stroke_width` for `stroke-width`. None is omitted."""
     pairs = (
         f' {key.rstrip("_").replace("_", "-")}="{escape(_text(value))}"'
         for key, value in attributes.items()
@@ -35,7 +35,7 @@ def paragraph(*sentences: str, **attributes: object) -> Markup | None:
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]], words: Collection[str] = ()) -> Markup:
-    """The first column and those named in `words` are set left; the others hold figures."""
+    """Build a table. The first column and those named in `words` are left-aligned; the rest hold numbers."""
     kinds = ["words" if not place or head in words else None for place, head in enumerate(heads)]
 
     def row(cell: str, values: Sequence[object]) -> Markup:

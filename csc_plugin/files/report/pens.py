@@ -1,4 +1,4 @@
-"""How each kind of feature looks on the map, after the styles that QGIS gets. Sizes are in map units."""
+"""How each kind of feature is drawn on the report's map, to match the QGIS styles. Sizes are in map units."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Pen(NamedTuple):
     dashes: tuple[float, ...] = ()
     area: str = "none"
     smallest: float = 0
-    """The share of its size that it keeps on a crowded map."""
+    """On a crowded map, the symbol shrinks to no less than this share of its size."""
 
 
 _OCHRE = "#b8ab00"

@@ -88,6 +88,6 @@ def _cell(site: dict[str, Any], column: str) -> str:
 
 
 def _in_natural_order(name: str) -> list[Any]:
-    """Pole 9 comes before pole 10."""
+    """A sort key that compares runs of digits as numbers, so that pole 9 comes before pole 10."""
     parts = re.split(r"([0-9]{1,18})", name.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)]

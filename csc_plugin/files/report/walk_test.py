@@ -1,4 +1,4 @@
-"""The page of a calibration: the readings, and the law through them."""
+"""The report of a calibration: a plot of the readings, and the path loss model that was fitted to them."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ def _plot(calibration: Calibration) -> Markup:
         {level: number(level) for level in level_ticks},
         height=460,
     )
-    # Dots on one pixel are drawn once, so that a long log makes no heavy page.
+    # Dots on the same pixel are drawn once, which keeps the page small for a long log.
     dots = np.unique(np.column_stack([axes.x(decades), axes.y(rssi)]).round().astype(int), axis=0)
     return axes.chart(
         "Distance",

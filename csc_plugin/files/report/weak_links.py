@@ -1,4 +1,4 @@
-"""The radio links that a plan can least count on: a table, and each seen from the side."""
+"""The radio links with the least margin: a table, and a profile of the terrain under each."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def weak_links_section(result: Result) -> Markup | None:
         "Weakest links",
         paragraph(explanation),
         table(("On the map", "From", "To", "Length", "Margin"), rows, ["From", "To"]),
-        # A plan says this beside its proof.
+        # If there is a section on the proof, it already has this caveat.
         None if wording.proof(result) else paragraph(ONLY_A_MODEL, class_="note"),
         *figures,
         _legend(result.profiles) if figures else None,
@@ -69,7 +69,7 @@ def _site_names(result: Result) -> dict[Any, str]:
 
 
 def _figure(profile: Profile, title: str) -> Markup:
-    """The earth's bulge is added to the ground, so that the beam is straight."""
+    """Draw a link's profile. The earth's bulge is added to the ground, so that the beam is straight."""
     along, length = profile.distances_m, profile.distances_m[-1] or 1.0
     spread = along * (length - along)
     bulge = spread / (2 * profile.earth_radius_m)
@@ -77,7 +77,7 @@ def _figure(profile: Profile, title: str) -> Markup:
     beam = profile.start_altitude_m + (profile.end_altitude_m - profile.start_altitude_m) * along / length
     zone = np.sqrt(wavelength_m(profile.frequency_mhz) * spread / length)
     heights = np.concatenate([ground, roofs, beam - zone, beam + zone])
-    # The far antenna is the end of the axis, and has no room for a tick just before it.
+    # The last tick is at the far antenna, so a round tick just before it would overlap.
     ticks = [tick for tick in spanning_ticks(np.array([0, length]), 8) if tick < 0.92 * length]
     axes = Axes(
         {tick: distance(tick) for tick in (*ticks, length)},
