@@ -22,7 +22,7 @@ PINK, WHITE, GREY, BLACK, CLEAR = "#cc79a7", "#ffffff", "#6b6b6b", "#000000", "#
 
 MOST_WEAK_LINKS = 5
 _FEW = 25
-"""So many marks can stay large on a map of a whole city."""
+"""Up to this many highlighted features can keep large symbols, even on a map of a whole city."""
 
 # Each holds a symbol for points, for lines and for areas.
 _COVERED = marker("circle", 1.4, GREEN, WHITE, 0.1), line(GREEN, 0.45), area(GREEN + "66", GREEN)
@@ -41,13 +41,13 @@ _MOST_SAMPLES = 2_000
 
 
 def style_xml(layer_name: str, frame: DataFrame) -> str | None:
-    """The QML for one layer or table of a result, or None if the name is not one of ours."""
+    """Return the QML for a layer or table of a result, or None if no result has one of that name."""
     name = "sensors" if layer_name == "curve_sensors" else layer_name
     if name != "summary" and name not in schema.FIELDS:
         return None
     if layer_name not in _RULES:
         return document([], table_settings(name, frame))
-    # Targets have small symbols, and a few that touch hide nothing.
+    # Targets have small symbols that may overlap a little, so they shrink only in a dense crowd.
     spacing = _spacing_expression(frame, nth=40 if layer_name in ("targets", "gaps") else 1)
     rules, caption = _RULES[layer_name](frame), _caption(layer_name, frame)
     return document(rules, table_settings(name, frame), caption, spacing)
@@ -76,7 +76,7 @@ def _sensor_rules(sensors: DataFrame) -> list[Rule]:
 
 
 def _added_rules(sites: DataFrame, size: float) -> list[Rule]:
-    """What has no such halo was kept."""
+    """Return the rule that puts a halo on the sites that a revision added, if it added any."""
     column = schema.column_of("change", sites.columns)
     if column is None or not (added := schema.is_added(sites).sum()):
         return []
@@ -108,7 +108,7 @@ def _detour_rules(sensors: DataFrame) -> list[Rule]:
 
 
 def _cut_off_rules(sensors: DataFrame) -> list[Rule]:
-    """Only a plan that was checked, not made, can have sensors outside its network."""
+    """Highlight sensors that are disconnected or beyond the hop limit. Only a checked plan can have any."""
     halo = marker("square", 5.5, YELLOW, NAVY, 0.2)
     if "hops" in sensors:
         lost = sensors["hops"].isna().sum()
@@ -123,12 +123,12 @@ def _cut_off_rules(sensors: DataFrame) -> list[Rule]:
 
 
 def beyond_hop_limit(sensors: DataFrame) -> Series:
-    """Of the sensors that have a route, only these neither cover nor relay."""
+    """Find the sensors beyond the hop limit: those that have a route, yet neither cover nor relay."""
     return sensors["hops"].notna() & (sensors["n_covered"] == 0) & ~sensors["is_relay"]
 
 
 def _curve_sensor_rules(sensors: DataFrame) -> list[Rule]:
-    """One entry a budget, so that each plan can be switched on alone. Small ones lie on top."""
+    """Return a rule for each budget, so that each plan can be shown alone. Small budgets are drawn on top."""
     budgets = sorted(set(sensors["budget"].tolist()))
     colours = NAVY, SKY, VERMILION, YELLOW, PURPLE, GREEN
     return [
@@ -161,7 +161,7 @@ def main_link_field(links: DataFrame) -> str:
 
 
 def weakest_links(links: DataFrame) -> Indices:
-    """The rows with the least margin, in order, of the unmeasured links that a plan relies on."""
+    """Return the rows of the main links with the least margin, weakest first. Measured links are skipped."""
     field = main_link_field(links)
     if not {field, "margin_db"} <= set(links):
         return np.empty(0, int)
@@ -172,7 +172,7 @@ def weakest_links(links: DataFrame) -> Indices:
 
 
 def has_few_spare_links(main: Series | Mask) -> bool:
-    """A few are the second paths that a plan survives by, and should show. Many would bury the map."""
+    """Whether the links outside `main` are few enough to draw boldly, as backup paths, without clutter."""
     return bool(len(main) <= 2.5 * main.sum())
 
 
@@ -223,18 +223,21 @@ _RULES = {
 
 
 def _spacing_expression(frame: GeoDataFrame, nth: int = 1) -> str:
-    """A QGIS expression for the usual millimetres to the `nth` nearest feature. Empty if there is none."""
+    """Return a QGIS expression for the median millimetres on screen to the `nth` nearest feature, or ""."""
     spacing = _spacing(frame, nth)
     if spacing is None:
         return ""
     if frame.crs is None:
-        # With no units QGIS's scale means nothing, so this takes the map to be of a usual width.
+        # Without a CRS, QGIS's map scale is meaningless, so this assumes a map of a typical width.
         return f"{spacing * _MAP_WIDTH_MM:.4f} / @map_extent_width"
     return f"{spacing * 1000:.1f} / @map_scale"
 
 
 def _spacing(frame: GeoDataFrame, nth: int) -> float | None:
-    """In metres, or with no CRS in the layer's own units."""
+    """Return the median distance to the `nth` nearest feature, or for links the median backbone length.
+
+    It is in metres or, with no CRS, in the layer's own units.
+    """
     if {"from_id", "length_m", "backbone"} <= set(frame) and frame.crs is not None:
         distances = frame["length_m"][frame["backbone"].isin([True])].to_numpy(float)
     else:
@@ -248,7 +251,7 @@ def _spacing(frame: GeoDataFrame, nth: int) -> float | None:
 
 
 def _centres(frame: GeoDataFrame) -> Floats:
-    """The middle of each feature. Degrees go onto a sphere, where the poles and 180° are no special case."""
+    """Return each feature's centre. Degrees become 3D points on a sphere, which has no seam at 180°."""
     bounds = shapely.bounds(np.array(frame.geometry.values))
     bounds = bounds[(np.abs(bounds) < 1e15).all(axis=1)]
     xy = (bounds[:, :2] + bounds[:, 2:]) / 2

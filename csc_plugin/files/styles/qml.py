@@ -11,23 +11,23 @@ from pandas import DataFrame, Series
 from ... import schema
 
 _SIZES = {"size": "size", "outline_width": "outlineWidth", "line_width": "outlineWidth"}
-"""The properties that follow the scale, with their names as data-defined properties."""
+"""Maps each symbol property that shrinks with the map's scale to its name as a data-defined property."""
 _FULL_SIZE_SPACING, _CAPTION_SPACING = 11, 14
-"""Millimetres between neighbours on the map."""
+"""The millimetres between neighbours on screen that full-size symbols need, and that captions need."""
 _MIN_SCALE, _MIN_SCALE_STANDING_OUT = {"marker": 0.22, "line": 0.5, "fill": 0.5}, 0.7
-"""Shares of a symbol's full size. From afar, a network reads best as its lines."""
+"""The least share of its full size that a symbol shrinks to. Lines keep more, to show the network."""
 
 
 _DECIMALS = {"(m)": 1, "(dB)": 1, "size": 1, "seconds": 1, "share": 3, "gap": 3, "antenna": None}
-"""By a field's name or unit. Costs, weights and antennas are the user's own numbers, and show in full."""
+"""The decimals to show, by a field's name or unit. Numbers that the user gave are not rounded."""
 
 
 class Symbol(NamedTuple):
     kind: str
-    """marker, line or fill."""
+    """One of marker, line and fill."""
     properties: dict[str, object]
     casing: Symbol | None = None
-    """Drawn below all the symbols of the layer."""
+    """A wider symbol that gives this one a border. It is drawn below all the symbols of the layer."""
 
 
 class Rule(NamedTuple):
@@ -37,7 +37,7 @@ class Rule(NamedTuple):
     condition: str
     symbol: Symbol
     stands_out: bool = False
-    """It shrinks only a little, so that it can be found from afar."""
+    """If true, the symbol shrinks only a little, so that it stays visible when zoomed out."""
 
 
 def marker(shape: str, size: float, fill: str, outline: str = "#ffffff", width: float = 0.25) -> Symbol:
@@ -52,7 +52,7 @@ def cross(size: float, colour: str, width: float) -> Symbol:
 
 
 def line(colour: str, width: float, pattern: str = "solid") -> Symbol:
-    """With a white casing that is as opaque as the line, so that it shows on a dark map too."""
+    """Return a line with a white casing of the same opacity, so that it also shows on a dark map."""
 
     def stroke(colour: str, width: float, pattern: str) -> Symbol:
         look = {"line_color": _rgba(colour), "line_width": width, "line_style": pattern}
@@ -101,7 +101,7 @@ def _renderer(rules: Sequence[Rule], spacing: str) -> str:
     for index, (label, condition, symbol, stands_out) in enumerate(rules):
         entries.append(tag("rule", key=f"rule{index}", label=label, filter=condition, symbol=index))
         least = _MIN_SCALE_STANDING_OUT if stands_out else _MIN_SCALE[symbol.kind]
-        # A legend has no scale, and shows the full size.
+        # The legend has no map scale, so there `coalesce` gives the full size.
         factor = spacing and f"coalesce(clamp({least}, {spacing} / {_FULL_SIZE_SPACING}, 1), 1)"
         layers = [_layer(symbol.casing, 0, factor)] if symbol.casing else []
         layers.append(_layer(symbol, len(rules) - index, factor))
@@ -120,7 +120,7 @@ def _layer(symbol: Symbol, level: int, factor: str) -> str:
 
 
 def _data_defined(expressions: dict[str, str]) -> str:
-    """Data-defined properties. Type 3 is an expression."""
+    """Return the QML that binds each property to a QGIS expression, which is type 3."""
     each = [_option_map(name, active="true", type=3, expression=text) for name, text in expressions.items()]
     return tag("Option", tag("Option", *each, name="properties", type="Map"), type="Map")
 
@@ -130,7 +130,7 @@ def _rgba(colour: str) -> str:
 
 
 def table_settings(layer: str, frame: DataFrame) -> list[str]:
-    """Elements of QML."""
+    """Return the QML for the attribute table: aliases, column widths, rounding for display, and notes."""
     ours = schema.our_columns(layer, frame.columns)
     rounded = {name: decimals for name, field in ours.items() if (decimals := _decimals(field))}
     columns = [
@@ -148,7 +148,7 @@ def table_settings(layer: str, frame: DataFrame) -> list[str]:
     return [
         tag("aliases", *(tag("alias", field=name, name=field.alias) for name, field in ours.items())),
         tag("fieldConfiguration", *(_rounding(*each) for each in rounded.items())),
-        # Or else a form could save the rounded value along with any other edit.
+        # Rounded fields are read-only, or a form could save the rounded value with any other edit.
         tag("editable", *(tag("field", name=name, editable=0) for name in rounded)),
         tag("attributetableconfig", tag("columns", *columns)),
         tag("userNotes", value=notes),
@@ -160,7 +160,7 @@ def _decimals(field: schema.Field) -> int | None:
 
 
 def _width(field: schema.Field, values: Series) -> int:
-    """In pixels, or -1 for the usual width."""
+    """Return the column's width in pixels, or -1 for QGIS's default."""
     texts = [each for each in values.unique() if isinstance(each, str)]
     letters = min(max(map(len, [field.alias, *texts])), 40)
     return 8 * letters + 12 if letters > 11 else -1
