@@ -44,7 +44,7 @@ def write(
 ) -> list[Path]:
     """Write every layer of `result` and its summary, in the format that the ending of `path` names.
 
-    Returns the files that hold them. `monitor` hears of whatever the format could not keep.
+    Returns the files that were written. `monitor` is warned of anything that the format could not keep.
     """
     path = Path(path).expanduser()
     if isinstance(result, Calibration):
@@ -54,7 +54,7 @@ def write(
         return [_write_for_crew(crew.CrewPlan.of(result), path, monitor)]
     writer = write_file_set if path.suffix.lower() in SUFFIXES else write_geopackage
     with warnings.catch_warnings():
-        # A floor plan has no CRS, and that is as it should be.
+        # A floor plan rightly has no CRS, so pyogrio's warning is not wanted.
         warnings.filterwarnings("ignore", "'crs' was not provided")
         return writer(result, path, monitor or Monitor())
 
@@ -62,7 +62,7 @@ def write(
 def export(
     plan: str | Path, path: str | Path, overwrite: bool = False, monitor: Monitor | None = None
 ) -> Path:
-    """Write a crew's file from a plan's GeoPackage, as that now stands, without planning again."""
+    """Write a crew's file from a plan's GeoPackage, with any edits made to it, without planning again."""
     plan, path = Path(plan).expanduser(), Path(path).expanduser()
     check_crew_ending(path)
     kept = read_crew_plan(plan)

@@ -29,7 +29,7 @@ _COLLECTORS = (shapely.multipoints, shapely.multilinestrings, shapely.multipolyg
 
 
 def existing_members(path: Path) -> list[Path]:
-    """The files of an earlier plan of this name and format."""
+    """Return the files on disk that belong to an earlier plan of this name and format."""
     suffix = path.suffix.lower()
     layers, suffixes = list(_MAP_LAYERS), [suffix, ".qml"]
     if suffix == ".shp":
@@ -52,7 +52,7 @@ def write_file_set(result: Result, path: Path, monitor: Monitor) -> list[Path]:
         files.append(folder / f"{path.stem}_summary.json")
         files[-1].write_text(json.dumps(result.summary, indent=2) + "\n", encoding="utf-8")
         written = {file.name for file in folder.iterdir()}
-    # A layer or a spatial index left from the earlier plan would pass for part of this one.
+    # A layer or spatial index left from the earlier plan would be mistaken for part of this one.
     for member in earlier:
         if member.name not in written:
             member.unlink(missing_ok=True)
@@ -79,7 +79,7 @@ def _write_geojson(path: Path, layer: str, frame: GeoDataFrame, monitor: Monitor
         # GeoJSON can name a CRS only by its code. With none, every reader would assume degrees.
         code = frame.crs.to_epsg()
         frame = frame.set_crs(code, allow_override=True) if code else frame.to_crs(4326)
-    # Left to itself, GDAL writes a text such as "[1]" as a list.
+    # By default, GDAL writes a text such as "[1]" as a JSON list.
     options = {"AUTODETECT_JSON_STRINGS": "NO"}
     write_layer(
         path, layer, frame, named_fields(layer, frame, monitor), driver="GeoJSON", layer_options=options
@@ -92,7 +92,7 @@ def _write_geojson(path: Path, layer: str, frame: GeoDataFrame, monitor: Monitor
 
 
 def _split_by_family(frame: GeoDataFrame) -> dict[str, GeoDataFrame]:
-    """The points, lines and areas apart. A mixed collection has a row in each family that it touches."""
+    """Split a layer into points, lines and areas, as shapefiles require. A collection may be in several."""
     rows, shapes = [], []
     for row, shape in enumerate(frame.geometry):
         mixed = shape is not None and shape.geom_type == "GeometryCollection"
@@ -128,7 +128,7 @@ def _write_shapefile(path: Path, layer: str, frame: GeoDataFrame, monitor: Monit
 
 
 def _fits_a_number_field(field: FieldData) -> bool:
-    """A real number gets 24 characters, from which GDAL drops decimals but cannot drop digits."""
+    """Whether the values fit the 24 characters of a shapefile's real number, if decimals are dropped."""
     return field.values.dtype.kind != "f" or not (np.abs(field.values.astype(float)) >= 1e22).any()
 
 

@@ -26,10 +26,10 @@ from .crew import CrewPlan
 from .layer import named_fields, write_layer
 
 FORMAT_VERSION = "1"
-"""Raise it when a layer or a field is removed or changes its meaning."""
+"""Increase it when a layer or a field is removed or changes its meaning."""
 
 Writer = Callable[..., None]
-"""`write_layer`, or its like where there is no pyogrio."""
+"""A function like `write_layer`. The provider passes its own, since QGIS may lack pyogrio."""
 
 _NEEDED = {"sensors": {"site_id"}, "links": {"from_id", "to_id", "backbone"}}
 
@@ -39,7 +39,7 @@ def write_geopackage(
 ) -> list[Path]:
     with replacing(path) as temporary:
         add = partial(_add_table, writer, temporary, monitor)
-        # Only numbers are ever absent from a summary, and NaN keeps their field a number.
+        # Only numbers can be None in a summary, and writing NaN keeps their fields numeric.
         summary = pd.DataFrame({k: [math.nan if v is None else v] for k, v in result.summary.items()})
         styles = []
         for name, frame in {**result.layers(), "summary": summary}.items():
@@ -58,11 +58,11 @@ def _add_table(
 ) -> str:
     """Write one layer or table. Return the name of its geometry column, which is empty for a table."""
     fields = named_fields(name, frame, monitor)
-    # GDAL would take a user's `fid` for the primary key, and fail at its first repeat.
+    # GDAL would use a user's field `fid` as the primary key, and fail if a value repeats.
     key, geometry_column = distinct_names([key, "geom"], reserved=fields)
     options: dict[str, Any] = {"layer_options": {"FID": key, "GEOMETRY_NAME": geometry_column}}
     if not path.exists():
-        # The GDAL of older QGIS releases warns of any later version.
+        # The GDAL in older QGIS releases warns when it opens a later version of GeoPackage.
         options["dataset_options"] = {"VERSION": "1.2"}
         options["dataset_metadata"] = {"CSC_FORMAT_VERSION": FORMAT_VERSION}
     writer(path, name, frame, fields, driver="GPKG", **options)
@@ -101,7 +101,7 @@ def read_crew_plan(plan: Path) -> CrewPlan:
 
 
 def crew_plan_of(plan: Path, layers: dict[str, Any], settings: dict[str, Any]) -> CrewPlan:
-    """`layers` are the frames that were read from it, by name."""
+    """Build a `CrewPlan` from the `layers` that were read from the file `plan`, or say that it is no plan."""
     for name, fields in _NEEDED.items():
         if name not in layers or not fields <= set(layers[name]):
             raise InputError(
@@ -116,7 +116,7 @@ def tables_of(plan: Path) -> set[str]:
 
 
 def _call_pyogrio(plan: Path, function: str, **keywords: str) -> Any:
-    """What that function of pyogrio says of the file."""
+    """Call the named pyogrio function on the GeoPackage, and turn a failure into an InputError."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 

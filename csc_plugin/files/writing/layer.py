@@ -18,10 +18,10 @@ from ...schema import our_columns
 from ..names import distinct_names
 from ..plain_path import plain_path
 
-# With no feature to go by, these types still let the layer take its style and join others of its name.
+# The geometry types for empty layers, so that they can still be styled and merged with others.
 _USUAL_TYPES = {"links": "LineString", "coverage": "Polygon", "gaps": "Polygon"}
 
-# GDAL counts a time zone in quarters of an hour from 100, which is UTC. 0 means that there is none.
+# GDAL codes a time zone as 100 plus its offset from UTC in quarters of an hour. 0 means no zone.
 _UTC, _NO_ZONE = 100, 0
 _PLAIN_TYPES = tuple(map(np.dtype, (bool, np.int32, np.int64, np.float32, float)))
 
@@ -33,7 +33,7 @@ def attributes(frame: pd.DataFrame) -> pd.DataFrame:
 def named_fields(
     layer: str, frame: pd.DataFrame, monitor: Monitor, max_bytes: int | None = None
 ) -> dict[str, FieldData]:
-    """The attributes, under names that the format can hold and tell apart. Ours never change."""
+    """Return the attributes as fields, renaming the user's if the format needs shorter or distinct names."""
     table = attributes(frame)
     old = [str(name) for name in table.columns]
     ours = our_columns(layer, old) if layer != "summary" else {}
@@ -70,14 +70,14 @@ def write_layer(
 
 
 def geometry_data(layer: str, frame: GeoDataFrame) -> tuple[np.ndarray, str, str | None]:
-    """The WKB of each feature, the type that holds them all, and the CRS."""
+    """Return the WKB of each feature, a geometry type that fits them all, and the CRS."""
     geometry = _without_unknown_heights(np.array(frame.geometry.values))
     crs = frame.crs and (frame.crs.srs if frame.crs.srs.startswith("EPSG:") else frame.crs.to_wkt())
     return shapely.to_wkb(geometry, output_dimension=3), _geometry_type(layer, geometry), crs
 
 
 def _without_unknown_heights(geometry: np.ndarray) -> np.ndarray:
-    """A Z that is not a number would fail a shapefile, and cost a GeoJSON feature its whole geometry."""
+    """Flatten shapes that have a Z of NaN, which would fail a shapefile or lose a GeoJSON geometry."""
     raised = np.flatnonzero(shapely.has_z(geometry))
     coordinates, owners = shapely.get_coordinates(geometry[raised], include_z=True, return_index=True)
     unknown = raised[np.unique(owners[~np.isfinite(coordinates[:, 2])])]

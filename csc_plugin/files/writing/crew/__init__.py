@@ -1,6 +1,6 @@
-"""A plan for the people who install it: one file in WGS 84, for a phone, a GPS or a spreadsheet.
+"""Writes a plan for the crew that installs it: one file in WGS 84, for a phone, a GPS or a spreadsheet.
 
-The standard library writes these, since QGIS may lack pyogrio, and GDAL's drivers differ by version.
+GDAL is not used, since QGIS may lack pyogrio, and GDAL's drivers differ by version.
 """
 
 from __future__ import annotations
@@ -25,6 +25,6 @@ def crew_file(plan: CrewPlan, suffix: str, monitor: Monitor) -> bytes:
     if suffix == ".xlsx":
         return xlsx(table, monitor)
     folders = site_marks(crew, table)
-    if suffix != ".gpx":  # A GPS would offer each link as a way to drive.
+    if suffix != ".gpx":  # A GPS would show each link as a track to follow.
         folders["Links"] = link_marks(plan.links, crew.names, monitor)
     return MAPS[suffix]("Sensor plan", folders)

@@ -20,11 +20,11 @@ from .roster import Roster, id_texts, in_degrees
 from .text import XML_HEADER, printable, rows_of, xml, zipped
 
 MOST_LINKS = 20_000
-"""More would stall a phone."""
+"""With more links than this, only the main ones are written, so that a phone does not stall."""
 
 _SYMBOLS = {"sensor": "Flag, Blue", "relay": "Flag, Green", "gateway": "Flag, Red"}
 
-# A colour, and the size of an icon or the width of a line. The colours stay apart on a yellow pin.
+# Each is a colour, and an icon's scale or a line's width. The colours differ even on a yellow pin.
 _STYLES = {
     "sensor": (styles.BLUE, 1.0),
     "relay": (styles.ORANGE, 0.9),
@@ -33,21 +33,23 @@ _STYLES = {
     "spare": (styles.WHITE, 1),
     "other": (styles.GREEN, 1),
 }
-# The p of the p-norm whose unit ball is the icon: a disk, a diamond and a square.
+# Each icon is the unit ball of a p-norm with this p: a disk, a diamond and nearly a square.
 _ICONS = {"sensor": 2, "relay": 1, "gateway": 12}
 _TYPES = {bool: "bool", int: "int", float: "double"}
 
 
 class Mark(NamedTuple):
+    """One feature of a map: a KML placemark, or a GPX waypoint or track."""
+
     name: str
     kind: str
-    """sensor, relay, gateway, link, spare or other."""
+    """One of sensor, relay, gateway, link, spare and other."""
     shape: shapely.Geometry | None
     facts: dict[str, Any]
     note: str = ""
-    """One line, for the small screen of a GPS."""
+    """A one-line summary, for the small screen of a GPS."""
     own_fields: tuple[str, ...] = ()
-    """The names of those facts that are the user's, and so are not in the note."""
+    """The keys of `facts` that are the user's own fields, which the note leaves out."""
 
 
 Folders = dict[str, list[Mark]]
@@ -72,13 +74,13 @@ def link_marks(links: GeoDataFrame, names: dict[str, str], monitor: Monitor) -> 
 
 
 def layer_marks(layer: str, frame: GeoDataFrame, names: dict[str, str]) -> list[Mark]:
-    """Any one layer of a result. `names` has those of its sites, by id."""
+    """Return the marks for any one layer of a result. `names` maps each site's id to its name."""
     if layer == "links":
         return _marks(frame, _link_names(frame, names), _link_kinds(frame))
     id_field = schema.FIELDS[layer.removeprefix("curve_")][0].name
     ids = id_texts(frame[id_field])
     titles = ids if id_field == "target_id" else [names.get(id_, id_) for id_ in ids]
-    # A field called name is the usual title, unless the run was told of another.
+    # A field called name gives the title, unless the site already has a label.
     own = next((name for name in frame if str(name).lower() == "name"), None)
     if own is not None:
         titles = [
@@ -151,7 +153,7 @@ def _track(mark: Mark, lines: list[shapely.Geometry]) -> str:
 
 
 def _gpx_texts(mark: Mark) -> str:
-    """A GPS shows the short comment, and a phone the description, which has the user's fields too."""
+    """Return the name, a short comment for a GPS, and a description with the user's fields for a phone."""
     names = mark.own_fields if mark.note else mark.facts
     facts = [f"{name}: {printable(mark.facts[name])}" for name in names if mark.facts[name] is not None]
     comment = f"<cmt>{xml(mark.note)}</cmt>" if mark.note else ""
@@ -164,9 +166,9 @@ def _lines(part: shapely.Geometry) -> list[shapely.Geometry]:
 
 
 def kml(title: str, folders: Folders, for_kmz: bool = False) -> bytes:
-    """KML 2.2 that fetches nothing.
+    """Return KML 2.2 that loads nothing from the network.
 
-    Google Earth shows a balloon as HTML. So ours holds only the description, whose text is escaped twice.
+    Google Earth renders a description as HTML, so its text is escaped twice: for HTML, then for XML.
     """
     # GDAL finds no schema in a KMZ file, so there the fields go without one, as text.
     schemas = {} if for_kmz else {name: f"fields{number}" for number, name in enumerate(folders)}
@@ -197,7 +199,7 @@ def _style(kind: str, icons: bool) -> str:
 
 
 def _kml_fields(mark: Mark) -> dict[str, object]:
-    """GDAL would read fields of these two names over the placemark's own."""
+    """Return the facts except `name` and `description`, which GDAL would take for the placemark's own."""
     return {name: value for name, value in mark.facts.items() if name.lower() not in ("name", "description")}
 
 
@@ -225,7 +227,7 @@ def _extended_data(mark: Mark, schema: str | None) -> str:
 
 def _placemark(mark: Mark, schema: str | None) -> str:
     facts = (f"{name}: {printable(value)}" for name, value in mark.facts.items() if printable(value))
-    # Google Earth would put the raw name in place of a "$[name]".
+    # Google Earth would replace a "$[name]" in the text with the unescaped name.
     balloon = "<br/>".join(escape(fact).replace("$", "&#36;") for fact in facts)
     parts = [_geometry(part) for part in _simple_parts(mark.shape)]
     shape = f"<MultiGeometry>{''.join(parts)}</MultiGeometry>" if len(parts) > 1 else "".join(parts)
@@ -248,7 +250,7 @@ def _geometry(part: shapely.Geometry) -> str:
 
 
 def _icon(norm: float, size: int = 48) -> bytes:
-    """A PNG of a white shape with a dark rim, for the style to colour."""
+    """Return a PNG of a white shape with a dark rim, which the KML style tints."""
     x, y = np.abs(np.mgrid[-1 : 1 : size * 1j, -1 : 1 : size * 1j])
     radius = (x**norm + y**norm) ** (1 / norm)
     grey, alpha = (255 * np.clip((edge - radius) * size / 2, 0, 1) for edge in (0.7, 0.85))

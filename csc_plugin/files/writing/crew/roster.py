@@ -1,4 +1,4 @@
-"""The sensors and gateways of a plan in one table, by name and in WGS 84."""
+"""The crew's roster: one table of a plan's sensors and gateways, with their names and positions."""
 
 from __future__ import annotations
 
@@ -26,11 +26,11 @@ from ...names import distinct_names
 from ..layer import attributes
 
 DECIMALS = 7
-"""Of a degree: about a centimetre."""
+"""Seven decimals of a degree are about a centimetre."""
 
 
 class CrewPlan(NamedTuple):
-    """As much of a plan as a crew needs. It may have been kept in a file, and edited there."""
+    """The parts of a plan that a crew's file needs. They come from a result, or from a saved GeoPackage."""
 
     sensors: GeoDataFrame
     gateways: GeoDataFrame | None
@@ -48,13 +48,14 @@ class CrewPlan(NamedTuple):
 
 class Roster(NamedTuple):
     ours: pd.DataFrame
+    """The columns that the plan gives: name, position, role, next hop and so on."""
     theirs: pd.DataFrame
-    """The user's own fields, row for row."""
+    """The user's own fields, for the same rows."""
     names: dict[str, str]
-    """By id."""
+    """Maps each site's id to its name."""
 
     def table(self, monitor: Monitor) -> pd.DataFrame:
-        """Ours, then theirs. Theirs keep their names, and one that says the same as ours stands for it."""
+        """Join our columns and the user's. If a name clashes, ours is renamed, unless the two are equal."""
         same = [
             name for name in self.ours if name in self.theirs and _agree(self.ours[name], self.theirs[name])
         ]
@@ -71,13 +72,13 @@ def is_on_earth(result: Result) -> bool:
         return False
     try:
         Transformer.from_crs(crs, 4326)
-    except ProjError:  # another planet's
+    except ProjError:  # The CRS is on another planet.
         return False
     return True
 
 
 def in_degrees(frame: GeoDataFrame) -> np.ndarray:
-    """The shapes in WGS 84, flat, with longitudes from -180 to 180. None where there is no position."""
+    """Return the shapes in 2D WGS 84, with longitudes from -180 to 180. One with no position is None."""
     require_place_on_earth(horizontal(frame.crs) is None, "This format")
     move = partial(reproject, source=horizontal(frame.crs), target=CRS(4326))
     try:
@@ -103,7 +104,7 @@ def roster(plan: CrewPlan, monitor: Monitor) -> Roster:
 
 
 def site_table(plan: CrewPlan, in_wgs84: bool = True) -> pd.DataFrame:
-    """Without the user's own fields. If not in WGS 84, it has the plan's own x and y."""
+    """Return the plan's columns for each sensor and gateway. Without `in_wgs84`, positions are x and y."""
     ours = pd.concat([_our_part(*each, plan, in_wgs84) for each in plan.layers.items()], ignore_index=True)
     names = dict(zip(ours["site_id"], ours["name"]))
     ours["next_hop"] = [names.get(id_, id_) if id_ else None for id_ in ours["next_hop"]]
@@ -113,7 +114,7 @@ def site_table(plan: CrewPlan, in_wgs84: bool = True) -> pd.DataFrame:
 
 
 def id_texts(ids: pd.Series) -> list[str]:
-    """A file gives whole numbers back as fractions if one is missing."""
+    """Return the ids as text, without the ".0" that integers get when nulls make their column floats."""
     return ["" if pd.isna(id_) else f"{id_:.0f}" if isinstance(id_, float) else str(id_) for id_ in ids]
 
 
@@ -143,18 +144,18 @@ def _our_part(layer: str, frame: GeoDataFrame, plan: CrewPlan, in_wgs84: bool) -
 
 
 def _our_columns(layer: str, frame: GeoDataFrame, plan: CrewPlan) -> dict[str, schema.Field]:
-    """A plan without settings is from release 1.0.0, where a field that now gives way was the user's."""
+    """Return the columns that the run added. In a plan of 1.0.0, a name such as `label` is the user's."""
     ours = schema.our_columns(layer, frame.columns)
     return {name: field for name, field in ours.items() if plan.settings or not field.gives_way}
 
 
 def _their_part(layer: str, frame: GeoDataFrame, plan: CrewPlan) -> pd.DataFrame:
-    """The user's fields under their original names, which a field of the result layer may have taken."""
+    """Return the user's fields, undoing any renaming (`role_2`) that made room for a field of the result."""
     theirs = attributes(frame).drop(columns=list(_our_columns(layer, frame, plan)))
     inputs = [
         each["fields"] for role, each in plan.settings.get("layers", {}).items() if role in shown_in(layer)
     ]
-    # The routes in an earlier plan's fields must not pass for those of this one.
+    # An earlier plan's fields keep their suffix, so that its routes are not mistaken for this plan's.
     ids = theirs.get(schema.column_of("gateway_id", theirs.columns), ())
     own = [fields for fields in inputs if schema.plan_layer_with(fields, ids) not in ("sensors", "gateways")]
     lost = {name for fields in own for name in fields} - set(theirs)
@@ -167,7 +168,7 @@ def _their_part(layer: str, frame: GeoDataFrame, plan: CrewPlan) -> pd.DataFrame
 
 
 def _neighbours(links: GeoDataFrame, ids: pd.Series, names: dict[str, str]) -> list[str]:
-    """With no gateway there is no next hop, so a crew tests the links of the backbone."""
+    """Name each site's neighbours on the backbone, which a crew tests when there is no next hop."""
     backbone = links[links["backbone"].isin([True])]
     neighbours: dict[str, list[str]] = defaultdict(list)
     for ends in zip(id_texts(backbone["from_id"]), id_texts(backbone["to_id"])):

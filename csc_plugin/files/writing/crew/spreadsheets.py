@@ -19,9 +19,9 @@ from .text import XML_HEADER, printable, rows_of, xml, zipped
 _SIGN = r"[=+\-@\uff1d\uff0b\uff0d\uff20]"
 _FORMULA = re.compile(rf"\s*{_SIGN}|[\t\r]")
 _INNER_FORMULA = re.compile(rf'([;\t\r\n] *)(?=[" ]*{_SIGN})')
-"""A spreadsheet that splits at semicolons or tabs ignores our quotation marks, and starts a cell here."""
+"""A spreadsheet that splits at semicolons or tabs ignores our quoting, so a formula can start mid-text."""
 _HARMLESS = re.compile(r"\s*[+-]([\d.,]*\d([eE][+-]?\d+)?\.?)?")
-"""A number that came as text, with either decimal mark, or a dash for none."""
+"""Text that starts like a formula but is only a signed number, or a lone sign."""
 _MOST_LETTERS = 32_767
 _OFFICE = "http://schemas.openxmlformats.org"
 _SHEET = f'xmlns="{_OFFICE}/spreadsheetml/2006/main"'
@@ -39,7 +39,7 @@ _STYLES = (
 
 
 def without_formulas(table: pd.DataFrame, monitor: Monitor) -> pd.DataFrame:
-    """CSV cannot mark a cell as text, so whatever a spreadsheet would run gets an apostrophe before it."""
+    """Put an apostrophe before any text that a spreadsheet would run as a formula, and warn of it."""
     table, changed = table.copy(), 0
     for name in table.columns:
         values = list(table[name])
@@ -56,7 +56,7 @@ def without_formulas(table: pd.DataFrame, monitor: Monitor) -> pd.DataFrame:
 
 
 def _escaped(value: Any) -> Any:
-    """Return the same object if it is safe."""
+    """Return the value with its formulas escaped, or the very same object if it has none."""
     if not isinstance(value, (str, list, tuple, dict, np.ndarray)):
         return value
     text = as_text(value)
@@ -78,7 +78,7 @@ def xlsx(table: pd.DataFrame, monitor: Monitor) -> bytes:
     sheet = _sheet(rows, texts)
     if long := sum(len(text) > _MOST_LETTERS for text in texts):
         monitor.warn(f"A cell holds {_MOST_LETTERS:,} characters, so {count(long, 'text')} had to be cut.")
-    # Excel reads _x0041_ as A.
+    # Excel would decode a literal _x0041_ as A, so its underscore is escaped.
     kept = (re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text[:_MOST_LETTERS]) for text in texts)
     strings = "".join(f'<si><t xml:space="preserve">{xml(text)}</t></si>' for text in kept)
     files = {
@@ -95,7 +95,7 @@ def xlsx(table: pd.DataFrame, monitor: Monitor) -> bytes:
 
 
 def _sheet(rows: list[list[Any]], texts: dict[str, int]) -> str:
-    """Adds the texts that it refers to."""
+    """Return the worksheet's XML, and add its strings to `texts`, the table of shared strings."""
     widths = (min(max(len(printable(value)) for value in column) + 3, 40) for column in zip(*rows))
     columns = (f'<col min="{n}" max="{n}" width="{w}" customWidth="1"/>' for n, w in enumerate(widths, 1))
     lines = []

@@ -1,4 +1,4 @@
-"""Users' values as text that breaks no file."""
+"""Converts users' values to text that is safe in XML and CSV, and packs zip files."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ XML_HEADER = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
 def rows_of(table: pd.DataFrame) -> list[list[Any]]:
-    """Plain Python values, with None for whatever is missing."""
+    """Return the rows as lists of plain Python values, with None for a missing one."""
     values = table.astype(object).where(table.notna(), None).to_numpy()
     return [
         [each.item() if isinstance(each, (np.number, np.bool_)) else each for each in row] for row in values
