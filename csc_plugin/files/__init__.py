@@ -1,4 +1,4 @@
-"""Layers in through `reading`; a result out through `writing` and `report`.
+"""Reads layers (`reading`), and writes results (`writing`, `report`) with their QGIS styles (`styles`).
 
-The loose modules are what those share: safe paths and writes, field names, and the styles for QGIS.
+The other modules are shared helpers. They import nothing heavy, so QGIS can use them in any thread.
 """

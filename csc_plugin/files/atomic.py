@@ -1,4 +1,4 @@
-"""Replacing a file so that a crash, a kill or a full disk leaves the old one whole."""
+"""Replaces files atomically, so that a crash, a kill or a full disk leaves the old one intact."""
 
 from __future__ import annotations
 
@@ -16,19 +16,19 @@ _DATABASES = (".gpkg", ".sqlite")
 
 
 def check_replaceable(path: str | Path, overwrite: bool, inputs: Iterable[str | Path] = ()) -> None:
-    """Raise InputError unless `path` may be written, and can be."""
+    """Raise InputError if `path` must not or cannot be written, or is open in another program."""
     check_permitted(Path(path), overwrite, inputs)
     check_not_in_use(Path(path))
 
 
 def check_permitted(path: Path, overwrite: bool, inputs: Iterable[str | Path] = ()) -> None:
-    """All of `check_replaceable` that holds whoever has the file open."""
+    """Like `check_replaceable`, but without the test of whether the file is in use."""
     try:
         if path.exists():
             _check_existing(path, overwrite, inputs)
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Create it first.")
-        # Permission bits say nothing of read-only disks, or of root: only trying does.
+        # Permission bits do not reveal a read-only disk or root's rights, so try to write.
         _scratch_folder(path.resolve().parent).rmdir()
     except OSError as error:
         raise _write_error(path, error) from error
@@ -46,7 +46,10 @@ def _check_existing(path: Path, overwrite: bool, inputs: Iterable[str | Path]) -
 
 
 def check_not_in_use(path: Path) -> None:
-    """Windows cannot replace an open file. Other systems can, and its editor then saves into the void."""
+    """Raise InputError if another program has the file open.
+
+    Windows cannot replace an open file. Other systems can, but that program's later edits would be lost.
+    """
     if path.is_file() and (_is_held_open(path) or _is_locked_database(path)):
         raise InputError(
             f"Cannot write {path}: it is open in another program, or is being edited in QGIS. "
@@ -56,7 +59,7 @@ def check_not_in_use(path: Path) -> None:
 
 def _is_held_open(path: Path) -> bool:
     try:
-        path.rename(path)  # changes nothing, but Windows refuses it for a file that it would not replace
+        path.rename(path)  # This changes nothing, but fails on Windows if the file is open.
     except OSError as error:
         return isinstance(error, PermissionError)
     return False
@@ -76,7 +79,7 @@ def _is_locked_database(path: Path) -> bool:
 
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
-    """Yield a temporary path. If the block ends well, the file there takes the place of `path`."""
+    """Yield a temporary path. If the block raises no error, the file there replaces `path`."""
     path = Path(path).resolve()
     with staging(path) as folder:
         yield folder / path.name
@@ -84,9 +87,9 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 @contextmanager
 def staging(path: Path) -> Iterator[Path]:
-    """Yield an empty folder. If the block ends well, its files move next to `path`.
+    """Yield an empty folder. If the block raises no error, its files move to the folder of `path`.
 
-    None moves before all are on the disk, and each then appears in one step.
+    All are flushed to disk first, and each is then moved atomically.
     """
     try:
         folder = _scratch_folder(path.parent)
@@ -121,7 +124,7 @@ def _move_over(new: Path, old: Path) -> None:
         shutil.copymode(old, new)
     new.replace(old)
     if old.suffix.lower() in _DATABASES:
-        # SQLite would play the old file's journal back into the new one.
+        # SQLite would apply the old file's journal to the new file, and corrupt it.
         for ending in ("-wal", "-shm", "-journal"):
             Path(f"{old}{ending}").unlink(missing_ok=True)
 

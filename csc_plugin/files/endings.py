@@ -1,4 +1,4 @@
-"""What the ending of a file for the field asks of a run. QGIS checks it before it imports anything heavy."""
+"""The file endings for a crew, and what they require. QGIS checks these before it imports anything heavy."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Field names that a format can tell apart."""
+"""Makes field names distinct and short enough for a file format."""
 
 from __future__ import annotations
 
@@ -9,10 +9,13 @@ from itertools import count
 def distinct_names(
     names: Sequence[str], *, reserved: Iterable[str] = (), max_bytes: int | None = None
 ) -> list[str]:
-    """`names`, changed only where one is too long, reserved, or repeats another in any letter case."""
+    """Return `names`, with those that are too long cut, and a suffix on reserved or repeated ones.
+
+    Names that differ only in letter case count as the same.
+    """
     taken = {name.casefold() for name in reserved}
     chosen: dict[int, str] = {}
-    # Names that can stay go first, so that a made-up name never pushes out a real one.
+    # Names that need no change are assigned first, so that a generated name never displaces one.
     for position, name in enumerate(names):
         if name == _cut(name, "", max_bytes) and name.casefold() not in taken:
             chosen[position] = name

@@ -1,4 +1,4 @@
-"""Paths that pyogrio takes for what they are."""
+"""Works around pyogrio's misreading of paths that contain ! or ;."""
 
 from __future__ import annotations
 
@@ -15,10 +15,10 @@ _URL_MARKS = re.compile(r"[!;]")
 
 @contextmanager
 def plain_path(path: Path) -> Iterator[Path]:
-    """Yield a path to read or write `path` by, side files and all.
+    """Yield a path by which pyogrio can safely read or write `path` and its side files.
 
-    pyogrio parses every path as a URL, but for those with a Windows drive, so `new!/plan.gpkg`
-    would lead it to `/plan.gpkg`. Such a file is reached through links in a temporary folder.
+    pyogrio parses a path as a URL unless it has a Windows drive, so it takes `new!/plan.gpkg` for
+    `/plan.gpkg`. Such a file is reached through symbolic links in a temporary folder.
     """
     path = path.absolute()
     if sys.platform == "win32" or not _URL_MARKS.search(str(path)):

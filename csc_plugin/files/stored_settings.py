@@ -1,4 +1,4 @@
-"""The table `settings` of a plan, however it was read. QGIS imports this before anything heavy."""
+"""Decodes the table `settings` of a plan. QGIS imports this module, so it must load nothing heavy."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..options.kinds import each_of
 
 _AROUND_A_PATH = re.compile(r"^\w+://file:(//)?(/(?=\w:))?|[|?].*")
-"""What QGIS adds to make the address of a layer."""
+"""Matches what QGIS puts around a path in a layer's source: a URL prefix, and options after | or ?."""
 
 
 def decoded(rows: Iterable[Any], plan: Path) -> dict[str, Any]:
@@ -24,7 +24,7 @@ def decoded(rows: Iterable[Any], plan: Path) -> dict[str, Any]:
 
 
 def input_files(settings: dict[str, Any]) -> set[Path]:
-    """What the plan was made from, by the command or in QGIS. No export may replace these."""
+    """Return the files that the plan was made from, so that an export never replaces one."""
     parameters = settings.get("processing", {}).get("parameters", {})
     values = [value for name, value in parameters.items() if not name.startswith("OUTPUT_")]
     values += settings.get("arguments", {}).values()
