@@ -51,11 +51,11 @@ class InputError(CscError, ValueError):
 
 
 class NoPlanError(CscError):
-    """The input is sound, but no plan meets the demands, or none was found in time."""
+    """The input is valid, but no plan meets the demands, or none was found in time."""
 
 
 class RequiredSitesError(InputError):
-    """The required sites cannot be joined, or not within the budget. `sites` holds those at fault."""
+    """The required sites cannot be connected, or not within the budget. `sites` holds those at fault."""
 
     def __init__(self, message: str, sites: Iterable[int] = ()) -> None:
         super().__init__(message)
@@ -63,7 +63,7 @@ class RequiredSitesError(InputError):
 
 
 class RequiredSitesOverBudgetError(RequiredSitesError):
-    """The required sites can be joined, but at a cost over the budget."""
+    """The required sites can be connected, but only at a cost over the budget."""
 
 
 class CancelledError(CscError):

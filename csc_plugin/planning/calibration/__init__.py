@@ -1,4 +1,4 @@
-"""From a walk test to a radio model: read it, fit the law if it can show one, and say what is shaky."""
+"""Fits a log-distance path loss model to a walk test, and warns where the fit is unreliable."""
 
 from __future__ import annotations
 
@@ -34,8 +34,12 @@ FEW_SPOTS = 30
 USUAL_EXPONENTS = (1.5, 6.0)
 USUAL_SIGMA_DB = 20.0
 UNLIKELY_SIGMAS = 2.33
+"""Only 1% of a normal distribution lies this many standard deviations above its mean."""
 MOST_MISSING_SPOTS = 7
-"""Chance leaves such a gap above the floor in one log of a thousand."""
+"""The most spots that the fit may expect between the floor and the weakest reading, where there are none.
+
+If the floor is right, chance exceeds this in about one log of a thousand (e^-7).
+"""
 
 _WALK_FARTHER = "Take readings from near the transmitter out to where packets are lost."
 
@@ -94,6 +98,7 @@ def _require_enough(readings: int, name: str) -> None:
 
 
 def _floor_dbm(rssi: Floats, stated: float | None, name: str, monitor: Monitor) -> float:
+    """Return the level below which packets were not logged: as the user stated it, or else estimated."""
     floor = estimated_floor_dbm(rssi) if stated is None else stated
     below = f"{np.count_nonzero(rssi < floor):,} of {len(rssi):,} usable readings are below"
     if stated is None:
@@ -107,6 +112,7 @@ def _floor_dbm(rssi: Floats, stated: float | None, name: str, monitor: Monitor) 
 
 
 def _checked_fit(walk: Walk, floor_dbm: float, name: str) -> tuple[Fit, Mask]:
+    """Return the fit and a mask of its outliers. Raise InputError if the readings cannot support a fit."""
     if not walk.has_spread():
         near, far = walk.span_m()
         raise InputError(

@@ -1,4 +1,4 @@
-"""A walk test as distances and levels, without the rows that cannot be used."""
+"""Reads a walk test as distances and signal levels, and drops the rows that cannot be used."""
 
 from __future__ import annotations
 
@@ -20,18 +20,18 @@ from ...options.calibration import COLUMNS, READINGS
 from ...wording import distance
 
 NEAREST_M = 10.0
-"""Any nearer, and the error of a GPS fix is as large as the distance."""
+"""Nearer readings are dropped, because the error of a GPS fix is as large as their distance."""
 FARTHEST_M = 500_000.0
 WEAKEST_DBM = -180.0
 SPOT_M = 10.0
-"""About how far a radio must move for other things to be in its way."""
+"""Readings whose ends share grid cells of this size are one spot: they meet the same obstacles."""
 
 _METRES_A_DEGREE = 111_200.0
 _NEEDED = f"A walk test needs the columns {', '.join(COLUMNS)}, in degrees and dBm."
 
 
 def read_table(source: Any, layer: Any, encoding: str | None, decimal: str | None) -> Layer:
-    # The readers find the header of a table by the columns of one position.
+    # The readers find a table's header by its position columns, so the receiver's are named as those.
     settings = ReadSettings(layer=layer, x="rx_lon", y="rx_lat", encoding=encoding, decimal=decimal)
     try:
         return read_layer(source, READINGS.name, settings)
@@ -42,7 +42,7 @@ def read_table(source: Any, layer: Any, encoding: str | None, decimal: str | Non
 
 
 def usable_readings(layer: Layer, monitor: Monitor) -> pd.DataFrame:
-    """`distance_m`, `rssi` and `spot`. The rows that are left out are counted in a warning, by cause."""
+    """Return `distance_m`, `rssi` and `spot` for each usable row. A warning counts the others by cause."""
     request = Request(layer.name, READINGS.name, ReadSettings(), warnings=list(layer.warnings))
     *positions, levels = _columns(layer)
     tx_lat, tx_lon, rx_lat, rx_lon = (
@@ -78,7 +78,7 @@ def usable_readings(layer: Layer, monitor: Monitor) -> pd.DataFrame:
 
 
 def _grid_cells(lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
-    """The row and column of each position, among squares of `SPOT_M`."""
+    """Return the row and column of each position in a grid of squares that are `SPOT_M` wide."""
     side = SPOT_M / _METRES_A_DEGREE
     row = np.round(lat / side)
     return row, np.round(lon * np.cos(np.radians(row * side)) / side)
@@ -106,7 +106,7 @@ def _without_column_flags(error: InputError) -> str:
 
 
 def _levels(column: pd.Series) -> Floats:
-    """No level runs to thousands, so a comma is a decimal mark."""
+    """Parse levels such as `-87,5 dBm`. None is in the thousands, so a comma is always a decimal mark."""
     texts = [text.lower().removesuffix("dbm").strip() for text in texts_of(column)]
     levels = {text: parse_number(text, "comma" if "," in text else "point") for text in set(texts)}
     return np.array([levels[text] for text in texts], dtype=float)
