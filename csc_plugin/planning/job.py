@@ -36,7 +36,7 @@ from .solving import demands
 from .solving.curves import Points, trace_curve
 from .solving.homes import warn_of_strays, with_homes
 from .solving.revising import revise
-from .technology import blaming_the_radio, with_radios_hop_limit
+from .technology import with_radios_hop_limit
 
 READ, MODELLED, SOLVED = 0.05, 0.2, 0.95
 """How far along the progress bar each step ends."""
@@ -91,8 +91,7 @@ class Job:
         model = self.model
         network = plan_network(model, np.flatnonzero(~model.problem.gateways), self._solving)
         assessment = solving.assess(model, network.sensors, working_sites(model, network), self._solving)
-        with blaming_the_radio(self.options, self.inputs):
-            demands.require_all_covered(self.inputs, model, assessment)
+        demands.require_all_covered(self.inputs, model, assessment)
         return self._result(network, assessment)
 
     def curve(self, budgets: list[float] | None, executor: Executor | None) -> Result:
@@ -107,11 +106,7 @@ class Job:
 
     @contextmanager
     def _explaining_failures(self, model: Model) -> Iterator[None]:
-        with (
-            demands.blaming_exclusions(self.inputs),
-            blaming_the_radio(self.options, self.inputs),
-            demands.naming_required_sites(self.inputs, model),
-        ):
+        with demands.blaming_exclusions(self.inputs), demands.naming_required_sites(self.inputs, model):
             yield
 
     def _result(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..options.radios import TECHNOLOGY_OF
+from ..options.radios import TECHNOLOGY_OF, Technology
 from ..schema import COVERED, UNREACHABLE, column_of, site_names
 from .figures import count, number, series
 
@@ -69,6 +69,10 @@ def hop_limit(result: Result) -> str:
     if limit == most:
         return f"{limit}, the most that {name} allows"
     return f"{number(limit) if limit else 'none'}, where {name} allows {most}"
+
+
+def hop_rule(technology: Technology) -> str:
+    return f"{technology.name} allows at most {count(technology.most_hops, 'hop')} to a gateway"
 
 
 def radios_hop_limit(result: Result) -> int | None:

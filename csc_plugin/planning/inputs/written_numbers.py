@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Floats
-from ...errors import InputError
+from ...errors import Advice, InputError, Message
 from ...files.reading import numbers
 from ...files.reading.numbers import Quantity, split_unit
 from ...monitor import Monitor
@@ -45,7 +45,8 @@ def _decimal_mark(
         return evident or "point"
     example, quantity = next(iter(doubtful.items()))
     has = f'{features.name}: the field {column.name} ({flag(option)}) has "{example}"'
-    remedy = f"give {features.role.flag}-decimal point or comma, or copy the values to a field of numbers."
+    by_flag = Advice("field decimal", f"give {features.role.flag}-decimal point or comma, or ")
+    remedy = Message(by_flag, "copy the values to a field of numbers.")
     marks = {"comma" if "." in each.digits else "point" for each in doubtful.values()}
     stated = features.layer.decimal if features.layer.decimal_is_given else None
     is_a_guess = False
@@ -58,10 +59,12 @@ def _decimal_mark(
     elif marks == {"comma"} and not any(_HUNDREDS.match(str(cell)) for cell in column):
         mark, is_a_guess = "point", True
     else:
-        raise InputError(f"{has}, where the mark could set off decimals or thousands. To settle it, {remedy}")
+        raise InputError(
+            Message(f"{has}, where the mark could set off decimals or thousands. To settle it, ", remedy)
+        )
     reading = f"{has}, which is read as {numbers.parse_number(quantity.digits, mark):g}."
     if is_a_guess:
-        monitor.warn(f"{reading} If the mark sets off thousands, {remedy}")
+        monitor.warn(Message(f"{reading} If the mark sets off thousands, ", remedy))
     else:
         monitor.info(reading)
     return mark

@@ -17,7 +17,7 @@ from ...geo.space import Shapes, Space
 from ...geo.space.parts import is_point
 from ...monitor import Monitor
 from ...options import Options
-from ...wording import NOT_SETTLED, Blockages, blocked_between_networks
+from ...wording import NOT_SETTLED, Blockages, blocked_between_networks, hop_rule
 from .links.chain import Chain
 from .links.faults import Blocked
 from .links.listing import LinkListing, Links
@@ -131,8 +131,12 @@ class Model:
         left_out = ~np.isin(labels, labels[self.problem.any_gateway])
         limited = limit and (left_out if sites is None else left_out & sites).any()
         blocked = self.blocked_links(None if sites is None else self.joined_but_for_blocks(sites))
+        technology = self.chain.budget.technology if self.chain.budget else None
         notes = (
             f"With --max-hops {limit}, more gateways or a higher limit may help." if limited else "",
+            f"That limit is the radio's: {hop_rule(technology)}."
+            if limited and technology and technology.most_hops == limit
+            else "",
             blocked_between_networks(blocked),
             "" if self.links.settled else NOT_SETTLED,
         )
