@@ -100,7 +100,7 @@ def best_in_any_home(
     clock, spent = Clock(limits_of(options).seconds, monitor), 0.0
     found: list[Outcome] = []
     failures: list[Exception] = []
-    unsettled: list[Home] = []
+    given_up: list[Home] = []
 
     def size(home: Home) -> int:
         return np.count_nonzero(unequipped) if home.label is None else sizes[home.label]
@@ -122,7 +122,7 @@ def best_in_any_home(
             failures.append(failure)
             if budgeted and isinstance(failure, NoPlanError):
                 # The search failed to join its existing sensors within the budget, which proves nothing.
-                unsettled.append(home)
+                given_up.append(home)
         except CancelledError:
             if not found:
                 raise
@@ -131,10 +131,12 @@ def best_in_any_home(
         waiting = [each for each in others if not budgeted or each.ceiling >= most * (1 - SLACK)]
     if not found:
         raise failures[0]
-    return _best_of(found, unsettled + waiting, model, clock)
+    return _best_of(found, given_up, waiting, model, clock)
 
 
-def _best_of(found: list[Outcome], untried: list[Home], model: Model, clock: Clock) -> Outcome:
+def _best_of(
+    found: list[Outcome], given_up: list[Home], untried: list[Home], model: Model, clock: Clock
+) -> Outcome:
     """Of plans that tie, the one with the most existing sensors. Its bound holds for every home."""
 
     def existing(outcome: Outcome) -> int:
@@ -146,7 +148,7 @@ def _best_of(found: list[Outcome], untried: list[Home], model: Model, clock: Clo
         precision = precision_of(model.problem.costs)
     else:
         best = max(found, key=lambda each: (each.assessment.coverage, existing(each)))
-        ceilings = [home.ceiling * best.assessment.total for home in untried]
+        ceilings = [home.ceiling * best.assessment.total for home in given_up + untried]
         value, bound = best.assessment.coverage, max(*(each.plan.bound for each in found), *ceilings, 0.0)
         precision = precision_of(model.weights)
     optimal = (

@@ -85,3 +85,4 @@ def test_a_network_whose_search_gave_up_still_counts_in_the_bound(monkeypatch):
     monkeypatch.setattr(direct, "solve", give_up_in_the_richer_network)
     summary = budget(ROW, in_a_row([0, 160, 900]), budget=3, existing=in_a_row([5, 900]), **RANGES).summary
     assert (summary["coverage"], summary["bound"], summary["optimal"]) == (1, pytest.approx(2), False)
+    assert (summary["stopped"], summary["more_time_may_help"]) == ("finished", False)
