@@ -159,3 +159,10 @@ def test_a_level_overrides_no_verdict_and_proves_nothing_if_it_was_relayed():
     assert measured(hops=[0, 1]) == measured(hops=[1, 2]) == (1, 0)
     with pytest.raises(InputError, match="the column usable looks like one"):
         measured(usable=["yes", "no"])
+
+
+@pytest.mark.parametrize(("hops", "warned"), [([0, 1], False), ([1, 2], True)])
+def test_a_count_of_hops_that_may_start_at_either_number_gets_a_warning(hops, warned):
+    log = pd.DataFrame({"from": [0, 1], "to": 3, "rssi": -90, "hops": hops})
+    warnings = check(SITES, ENDS, 10, 120, measured_links=log).warnings
+    assert any("1 hop is taken to mean a direct link" in each for each in warnings) == warned

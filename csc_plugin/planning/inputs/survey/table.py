@@ -120,7 +120,7 @@ def rows_of(table: Layer, monitor: Monitor) -> list[Row]:
     names, rows, from_levels = _columns_of(table), [], is_log(table)
     if from_levels:
         _refuse_another_verdict(table, names)
-    frame = _heard_directly(table.frame) if from_levels else table.frame
+    frame = _heard_directly(table, monitor) if from_levels else table.frame
     for number, *cells in frame[names].itertuples(name=None):
         one, other, cell = map(_text, cells)
         place = f"row {number} of {table.name.replace('The measured_links layer', 'the measured links')}"
@@ -140,13 +140,14 @@ def rows_of(table: Layer, monitor: Monitor) -> list[Row]:
     )
     if from_levels and rows:
         monitor.warn(
-            f"{table.name} has no verdict, so each pair with a level in {names[-1]} is taken to work both "
-            "ways, however weak it is. To judge them yourself, add a column works with yes or no."
+            f"{table.name} has no verdict, so a pair is taken to work both ways if most of its packets have "
+            f"a level in {names[-1]}, however weak. To judge for yourself, add a column works with yes or no."
         )
     return rows
 
 
-def _heard_directly(frame: pd.DataFrame) -> pd.DataFrame:
+def _heard_directly(table: Layer, monitor: Monitor) -> pd.DataFrame:
+    frame = table.frame
     for name in (name for name in frame.columns if _bare(name) in _RELAYED):
         frame = frame.loc[[_text(cell).lower() in ("", *NO) for cell in frame[name]]]
     counts = {
@@ -159,7 +160,13 @@ def _heard_directly(frame: pd.DataFrame) -> pd.DataFrame:
         relayed |= counts["hopstart"] > counts["hoplimit"]
     for hops in (counts[name] for name in ("hops", "hopcount") if name in counts):
         # Some logs count the relays, from 0, and others the links, from 1.
-        relayed |= hops > (0 if (hops == 0).any() else 1)
+        direct = 0 if (hops == 0).any() else 1
+        relayed |= hops > direct
+        if direct and (hops == 1).any():
+            monitor.warn(
+                f"{table.name} has no packet with 0 hops, so 1 hop is taken to mean a direct link. "
+                "If it means one relay, call the column hops_away."
+            )
     return frame.loc[~relayed]
 
 
