@@ -97,6 +97,8 @@ def test_the_limit_holds_for_the_gateways_in_a_crews_file(tmp_path):
     (crew,) = write(cover(ROW[:3], ROW[:3], gateways=GATEWAY, **COMMON), tmp_path / "crew.csv")
     assert check(crew, ROW, **LORAWAN).summary["beyond_hop_limit"] == 2
     assert check(crew, ROW, max_hops=3, **LORAWAN).summary["holds"]
+    ranges = ["--sensing-range", "5", "--comm-range", "45"]
+    assert [main(["check", str(crew), str(crew), *ranges, "--max-hops", n]) for n in "23"] == [3, 0]
     with pytest.raises(CscError, match="--max-hops counts the links to a gateway"):
         check(ROW, ROW, max_hops=3, **LORAWAN)
 

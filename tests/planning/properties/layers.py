@@ -1,4 +1,4 @@
-"""The fields of a result's layers, held to what docs/reference.md and networks.md say of them."""
+"""The fields of a result's layers, held to what docs/reference.md and docs/rules.md say of them."""
 
 import math
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from csc_plugin import budget, check, core, cover, curve, schema
+from csc_plugin import InputError, budget, check, core, cover, curve, schema
 from csc_plugin.files.report import render
 from csc_plugin.geo import limits
 from csc_plugin.planning.results.summary import more_time_may_help
@@ -43,9 +43,12 @@ def test_a_budget_or_a_share_is_the_reason_only_for_what_is_in_reach(targets_at,
 
 
 def test_a_check_says_that_a_target_has_too_few_sensors(targets_at, request):
-    if "unlisted" not in request.node.name:
-        result = check(in_a_row([0, 1, 40]), targets_at([0, 40]), 5, 45, redundancy=2)
-        assert reasons(result) == [None, schema.TOO_FEW]
+    job = in_a_row([0, 1, 40]), targets_at([0, 40]), 5, 45
+    if "unlisted" in request.node.name:
+        with pytest.raises(InputError, match="check the targets a part at a time"):
+            check(*job, redundancy=2)
+    else:
+        assert reasons(check(*job, redundancy=2)) == [None, schema.TOO_FEW]
 
 
 def test_a_budget_is_not_blamed_where_only_another_network_has_enough_sites(targets_at):
