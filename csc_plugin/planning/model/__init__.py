@@ -1,4 +1,4 @@
-"""Who hears whom and who senses what: the solver's problem, and the geometry behind it."""
+"""The model of a run: the solver's problem (links and covers), and the geometry behind it."""
 
 from __future__ import annotations
 
@@ -24,37 +24,37 @@ from .links.listing import LinkListing, Links
 from .sight import Sight
 
 SIZE_UNITS = np.array(["", "m", "m2"], dtype=object)
-"""By dimension."""
+"""The unit of a target's size, indexed by its dimension: point, line or area."""
 
 
 class Home(NamedTuple):
     """A network of sites that could hold the plan, together with its existing sensors."""
 
     label: int | None
-    """None stands for all the networks that have no existing sensor."""
+    """The network's number in `network_labels`. None stands for all those with no existing sensor."""
     ceiling: float
-    """No plan there covers a greater share of the targets."""
+    """An upper bound on the share of the targets that a plan in this network can cover."""
     covers_most: bool
-    """A minimum cover may use it."""
+    """Whether it is among the networks that can cover the most, so that a minimum cover may use it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Holds no attributes and no monitor, so that it can be sent to another process."""
+    """A problem and its geometry. It has no user's fields and no monitor, so that it can be pickled."""
 
     space: Space
     xy: Floats
-    """Per site of `problem`: the candidates, the existing sensors, the gateways and the gateway sites."""
+    """Each site's position. Candidates come first, then existing sensors, gateways and gateway sites."""
     sensing: Floats
     """Per site, its sensing range; NaN for a gateway. Compare distances through `space.with_tolerance`."""
     shapes: Shapes
     """The targets: valid, not empty, two-dimensional, in the coordinates of `space`."""
     dimensions: Indices
-    """Per target, 0, 1 or 2, as it was drawn: repair may have left a line of a polygon."""
+    """Each target's dimension (0, 1 or 2) before repair, which may collapse a polygon to a line."""
     weights: Floats
-    """Per target; all 1 without a weight field."""
+    """Each target's weight, which is 1 without a weight field."""
     problem: Problem
-    """Links and all the options. A site covers a target here when any part of it is in range."""
+    """The solver's input. In its covers, a site covers a target if any part of the target is in range."""
     listed: bool
     """False when there are too many site-target pairs to list. `problem` then has no targets."""
     options: Options
@@ -63,24 +63,24 @@ class Model:
     """How the links of `problem` were found, and what was blocked."""
     obstacles: Obstacles | None = None
     sight: Sight | None = None
-    """With it, a site covers only what it also sees."""
+    """Set with --sensing-sight: a site then covers only what it can also see."""
     homes: tuple[Home, ...] = ()
-    """Given where the choice of a network decides which existing sensors the plan has."""
+    """The networks to solve one by one, if the choice decides which existing sensors the plan has."""
     existing: Mask = field(default_factory=lambda: np.empty(0, bool))
-    """With `homes`, per site: whether it is an existing sensor. `problem` then requires none of them."""
+    """Marks the existing sensors when there are `homes`, since `problem` then does not require them."""
 
     @property
     def chain(self) -> Chain:
         return self.listing.chain
 
     def covers(self, sites: Indices, monitor: Monitor | None = None) -> Matrix:
-        """The given sites by all targets: whether any part of the target is in range."""
+        """Return the cover matrix of these sites against all targets, measuring it if it is not listed."""
         if self.listed:
             return self.problem.covers[sites]
         return self.measured_covers(sites, np.arange(len(self.shapes)), monitor)
 
     def measured_covers(self, sites: Indices, targets: Indices, monitor: Monitor | None = None) -> Matrix:
-        """The given sites by the given targets, from the geometry."""
+        """Compute the cover matrix of these sites and targets from the geometry, ignoring `problem`."""
         if self.sight is not None:
             return self.sight.of_targets(targets).covers(sites, self.sensing[sites], monitor or Monitor())
         return cover_matrix(self.space, self.xy[sites], self.sensing[sites], self.shapes[targets], monitor)
@@ -113,20 +113,20 @@ class Model:
         return selected[~self.problem.any_gateway[selected]]
 
     def joined_but_for_blocks(self, sites: Mask) -> Mask:
-        """The sites, and all that would be in a network with any of them if no link were blocked."""
+        """Return these sites and all that would share a network with them if no link were blocked."""
         labels, (first, second, _) = network_labels(self.problem), self._severed()
         labels = component_labels(link_matrix((labels[first], labels[second]), labels.max() + 1))[labels]
         return np.isin(labels, labels[sites])
 
     def blocked_links(self, sites: Mask | None = None) -> Blockages:
-        """How many links between separate networks are blocked: of all, or of those at these sites."""
+        """Count the blocked links between separate networks, or only those with an end at `sites`."""
         return (self._severed() if sites is None else self._severed().at(sites)).counts()
 
     def _severed(self) -> Blocked:
         return self.links.blocked.between(network_labels(self.problem))
 
     def why_not_joined(self, sites: Mask | None = None) -> str:
-        """To end a message about sites that are not joined: the hop limit, and what blocks links."""
+        """Return sentences to append to a message about unjoined sites: the hop limit, and blocked links."""
         limit, labels = self.options.max_hops, network_labels(self.problem)
         left_out = ~np.isin(labels, labels[self.problem.any_gateway])
         limited = limit and (left_out if sites is None else left_out & sites).any()
@@ -144,7 +144,7 @@ class Model:
 
     @property
     def is_exact(self) -> bool:
-        """False where points stand for lines and areas: the best plan for those may not be the best."""
+        """Whether coverage is exact. It is not if sight of lines or areas is tested only at sample points."""
         return self.sight is None or self.sight.spacing is None
 
     @property
@@ -153,5 +153,5 @@ class Model:
 
     @property
     def in_rounds(self) -> bool:
-        """Whether the solver must be given points that stand for the targets."""
+        """Whether it is solved in rounds, each on a sample of points, because the covers cannot be listed."""
         return self.wants_whole_shapes or not self.listed

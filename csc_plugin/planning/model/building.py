@@ -28,7 +28,7 @@ from .sight.building import listed_sight, sight_of
 
 
 def build_model(inputs: Inputs, options: Options, monitor: Monitor, checked: bool = False) -> Model:
-    """`checked`: the sites are the sensors of a given plan."""
+    """Build the model. `checked` means that the sites are the sensors of a plan to check."""
     sites = inputs.sites
     approximation = options.method == "approximation"
     if approximation and len(sites) > scope.MAX_SITES:

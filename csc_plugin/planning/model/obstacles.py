@@ -1,4 +1,4 @@
-"""The obstacles of a run: placed in its space, standing on its terrain, and with its sites among them."""
+"""Places the obstacles on the terrain, and warns of heights and positions that look wrong."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from ..inputs.positions import Positions
 
 BUILDINGS_TESTED, SITES_TESTED = 300, 1000
 OUTSIDE_METRES = 8.0
-"""How far from a building the ground is read: past the blur of a fine raster, and too near for a hill."""
+"""The ground is read this far from a building: beyond a raster's blur, but before hills matter."""
 LEAST_RISE_METRES = 2.0
 
 
@@ -32,7 +32,7 @@ def place_obstacles(
     if inputs.obstacles is None or positions.footprints is None:
         return None
     given, space = inputs.obstacles, positions.space
-    # On a slope, even a top at no height would stand out of the ground.
+    # Obstacles of height 0 are dropped, because on a slope their flat top would still stand out.
     standing = (given.heights > 0) & ~shapely.is_empty(positions.footprints)
     standing &= ~_overhead(given, inputs.sites.heights, options, monitor)
     footprints, heights = positions.footprints[standing], given.heights[standing]
@@ -78,7 +78,7 @@ def ground_at(space: Space, xy: Floats, options: Options) -> Floats:
 
 
 def _overhead(given: Footprints, antennas: Floats, options: Options, monitor: Monitor) -> Mask:
-    """On flat ground, no line reaches an underside that is above every antenna and target."""
+    """Mark raised obstacles whose underside is above every antenna and target. With terrain, none is."""
     highest = np.inf if options.dem is not None else max(antennas.max(), options.target_height or 0)
     overhead = (given.undersides > highest) & (given.undersides < given.heights)
     if overhead.any():
@@ -92,7 +92,7 @@ def _overhead(given: Footprints, antennas: Floats, options: Options, monitor: Mo
 def _warn_of_open_ones(
     given: Footprints, footprints: Shapes, standing: Mask, xy: Floats, monitor: Monitor
 ) -> None:
-    """Only of those among the sites and targets, whose positions are `xy`."""
+    """Warn of obstacles that are open underneath but count as solid, if they lie in the box around `xy`."""
     open_ones = standing & (given.undersides != 0)
     open_ones[open_ones] = shapely.intersects(
         footprints[open_ones], shapely.envelope(shapely.multipoints(xy))
@@ -106,7 +106,7 @@ def _warn_of_open_ones(
 
 
 def _doubt_masts(inputs: Inputs, positions: Positions, options: Options, monitor: Monitor) -> None:
-    """The terrain can show that the antennas' heights are altitudes, where their values alone do not."""
+    """Warn if the antenna heights follow the terrain, and so are probably altitudes above the sea."""
     sites, field = inputs.candidates, options.antenna_height_field
     if options.dem is None or field is None:
         return
@@ -121,7 +121,10 @@ def _doubt_masts(inputs: Inputs, positions: Positions, options: Options, monitor
 def _terrain_holds(
     obstacles: Obstacles, footprints: Shapes, heights: Floats, under: Floats, options: Options
 ) -> bool:
-    """Whether the raster rises under most buildings, over the open ground around each, by half its height."""
+    """Whether the raster is a surface model that already includes the buildings.
+
+    It is if, under most of a sample of them, it rises above the open ground by half their height.
+    """
     space, testable = obstacles.space, np.flatnonzero(np.isfinite(under) & (heights >= LEAST_RISE_METRES))
     chosen = testable[sample(len(testable), BUILDINGS_TESTED)]
     if not len(chosen):
@@ -137,7 +140,7 @@ def _terrain_holds(
 
 
 def _points_around(space: Space, footprint: shapely.Geometry) -> Floats:
-    """Points outside it, in pairs at one distance from its middle. The second half is opposite the first."""
+    """Return a ring of points outside the footprint. The second half lie opposite the first half."""
     middle = shapely.get_coordinates(shapely.point_on_surface(footprint))[0]
     corners = space.to_local(middle, shapely.get_coordinates(footprint))
     angles = np.linspace(0, np.pi, 6, endpoint=False)

@@ -1,4 +1,4 @@
-"""Lines and areas that must be seen whole, as a model whose targets are their spots."""
+"""With sight and --rule whole, lines and areas are solved as their spots, which are sample points."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from . import Model
 
 
 def at_spots(model: Model) -> Model:
-    """Any other model comes back as it is."""
+    """Return the model with each spot as a target, or unchanged if it has no targets to be seen whole."""
     sight, problem = model.sight, model.problem
     if sight is None or sight.whole is None:
         return model
@@ -29,7 +29,7 @@ def at_spots(model: Model) -> Model:
 
 
 def shares(spots: Spots) -> Floats:
-    """Per spot, of its target."""
+    """Return the share of its target's length or area that each spot stands for."""
     return spots.sizes / sums(spots.targets, spots.sizes)[spots.targets]
 
 

@@ -24,7 +24,7 @@ PAIRS_AT_ONCE = 250_000
 
 
 class Figures(NamedTuple):
-    """Per pair. Each figure is None unless the run has what it takes, and NaN where it is not known."""
+    """Arrays over pairs of sites. One that does not apply is None, and an unknown value is NaN."""
 
     faults: Faults
     clearances: Floats | None
@@ -36,12 +36,12 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """A pair gets the same answer in either order, and whatever other pairs are asked with it."""
+    """The link tests, in order. A pair's result depends neither on its direction nor on its batch."""
 
     radios: Radios
-    """With a link budget, no range is longer than its law allows."""
+    """The sites' positions and ranges. With a link budget, the ranges are capped at the radio's."""
     heights: Floats
-    """Per site, of its antenna above the ground."""
+    """Each site's antenna height above the ground."""
     budget: LinkBudget | None = None
     terrain: Terrain | None = None
     fresnel_mhz: float | None = None
@@ -59,11 +59,11 @@ class Chain:
 
     @property
     def earth_radius(self) -> float:
-        """Without terrain, the ground is a plane."""
+        """The effective radius of the earth. It is infinite without terrain, where the ground is a plane."""
         return np.inf if self.terrain is None else EFFECTIVE_EARTH_RADIUS_M
 
     def faults(self, pairs: Pairs, monitor: Monitor) -> Faults:
-        """Each pair leaves the chain at the first test that it fails."""
+        """Return the first test that each pair fails, skipping the later ones. A measurement overrides."""
         faults = np.empty(len(pairs[0]), np.int8)
         with self.opened(monitor) as relief:
             for start in range(0, len(faults), PAIRS_AT_ONCE):
@@ -78,7 +78,7 @@ class Chain:
         return faults
 
     def figures(self, pairs: Pairs, monitor: Monitor) -> Figures:
-        """For the links of a plan: every test in full, with no shortcut."""
+        """Run every test on these pairs with no shortcut, to audit a plan's links and give their figures."""
         first, second = _in_order(*pairs)
         faults = np.where(self.radios.in_range(first, second), Fault.NONE, Fault.RANGE).astype(np.int8)
         clearances = margins = None
@@ -94,7 +94,7 @@ class Chain:
         return Figures(faults, clearances, margins, measured)
 
     def hopeless_sites(self) -> Mask:
-        """Those that only a measurement can link: with no elevation, or walled in."""
+        """Mark the sites that only a measured link can reach: those with no elevation, or walled in."""
         with self.opened(Silent()) as relief:
             altitudes = self.heights + (0 if relief is None else relief.at_sites)
         if self.obstacles is None:

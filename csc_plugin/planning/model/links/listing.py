@@ -1,4 +1,4 @@
-"""Which links a model lists: all of them, a few that do what all do, or only those to the gateways."""
+"""Decides which links are listed: all, a sparse skeleton, or only those to the gateways."""
 
 from __future__ import annotations
 
@@ -27,10 +27,10 @@ from .skeleton import Skeleton
 class Links:
     matrix: Matrix
     finder: LinkFinder | None = None
-    """For the links that are not in the matrix."""
+    """Finds the links that the matrix leaves out. None if the matrix is complete."""
     blocked: Blocked = NOTHING_BLOCKED
     tested: int = 0
-    """How many pairs went through the chain. None do where range alone decides."""
+    """The number of pairs that were tested. It is 0 where range alone decides."""
     no_elevation: int = 0
     settled: bool = True
     """False if a pair that was not tested could join networks, shorten a route or cure a weak point."""
@@ -48,15 +48,18 @@ class LinkListing:
     chain: Chain
     options: Options
     sensor_count: int
-    """The sites that follow these are gateways, or could be."""
+    """The number of sensor sites. Higher indices are gateways and gateway sites."""
     checked: bool
-    """The sites are a given plan, whose links are all wanted."""
+    """Whether the sites are a plan to check, so that all their links are wanted."""
     star: bool = False
     """No sensor may relay, so only the links to the gateways are listed."""
 
     @classmethod
     def choose(cls, chain: Chain, options: Options, sensor_count: int, checked: bool) -> LinkListing:
-        """A check keeps the links between its sensors if it can, to show how far over the limit each is."""
+        """List only the links to gateways if no sensor may relay, and otherwise all of them.
+
+        A check lists all if it can, to report how many hops each sensor beyond the limit would need.
+        """
         full = cls(chain, options, sensor_count, checked)
         if options.max_hops != 1 or options.survivable or (checked and full.count <= full._most_tested):
             return full
@@ -65,12 +68,13 @@ class LinkListing:
 
     @cached_property
     def count(self) -> float:
-        """An estimate of the pairs in range. Those of two gateways are of no use, and are never listed."""
+        """Estimate the pairs in range. Pairs of two gateways are never listed, so they do not count."""
         to_gateways = self._radios.estimate_between(self._sensors, self._gateways)
         return to_gateways + (0 if self.star else self._radios.estimate(self._sensors))
 
     @property
     def thin(self) -> bool:
+        """Whether there are too many pairs to list, so that links are found on demand."""
         return self.count > (limits.MAX_LISTED_LINKS if self.checked else self._most_tested)
 
     def links(self, monitor: Monitor) -> Links:
@@ -87,9 +91,10 @@ class LinkListing:
         return Links(link_matrix((first[works], second[works]), size)).having_tested(first, second, faults)
 
     def with_relays(self, links: Links, monitor: Monitor) -> Matrix:
-        """A star's links, and some between its sensors that give each its fewest hops to a gateway.
+        """Add enough links between sensors to a star's links to give each its fewest hops to a gateway.
 
-        This is only for advice, so a long search or a cancel leaves it with longer routes, or none.
+        This only serves the advice on hop limits, so a long search or a cancel may leave routes longer or
+        missing.
         """
         most = limits.MAX_LINKS_FOR_ADVICE if self.chain.has_things_in_the_way else limits.MAX_SEARCHED_LINKS
         found = links.matrix
@@ -112,7 +117,7 @@ class LinkListing:
         size, ledger = len(self._radios.xy), Ledger(self.chain)
         if self._is_plain:
             return Links(link_matrix(self._radios.thin_pairs(monitor), size), self._radios)
-        # The search is silent, so a test of no pairs tells the faults of the raster.
+        # The skeleton's search drops warnings, so an empty test first reports any fault of the raster.
         self.chain.faults(join_pairs([]), monitor)
         skeleton = Skeleton(ledger, self.sensor_count, monitor, limits.MAX_SEARCHED_LINKS)
         survivable = self.options.survivable
@@ -122,7 +127,8 @@ class LinkListing:
             skeleton.keep_within(self.options.max_hops)
         if survivable:
             skeleton.join(survivable=True)
-        # The solver counts on the skeleton's networks and blocks, which no later link may therefore change.
+        # The solver relies on the skeleton's components and biconnected blocks. If the search was cut short,
+        # later links are confined to those groups so that they cannot change them.
         groups = np.zeros(size, int) if skeleton.settled else skeleton.groups(survivable)
         matrix = skeleton.links()
         kind = SlowOnDemand if self.chain.has_things_in_the_way else OnDemand
@@ -150,7 +156,7 @@ class LinkListing:
 
     @property
     def _is_plain(self) -> bool:
-        """Whether the nearest neighbours of a triangulation are known to do what all links do."""
+        """Whether range alone decides and there is no rule, so that Delaunay edges keep the connectivity."""
         return self.chain.is_range_alone and not (self.options.survivable or self.options.max_hops)
 
     @property

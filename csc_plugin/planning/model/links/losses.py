@@ -1,7 +1,7 @@
 """The margin of links under a link budget, after diffraction over terrain and obstacles.
 
-No loss is counted twice. A law that is steeper than free space has level ground in it, and may have
-buildings, so those add only what they lose beyond that. docs/propagation.md has the formula.
+No loss is counted twice. A path-loss law steeper than free space already includes level ground, and may
+include buildings, so only the diffraction beyond that is added. docs/propagation.md has the formula.
 """
 
 from __future__ import annotations
@@ -23,15 +23,15 @@ from ....monitor import Monitor
 from .faults import Fault, Faults
 
 GLANCE_POINTS = 16
-"""Rows, and as many columns, of the terrain at which a long link is tried first."""
+"""The quick first test of a long link samples this many rows, and as many columns, of the terrain."""
 GLANCE_FROM_CELLS = 64
 GLANCE_METRES = 200.0
-"""From one end of a long link, the walls at which it is tried first."""
+"""The quick first test of a long link looks only at the walls within this distance of one end."""
 ROUNDING_DB = 1e-6
 PATHS_AT_ONCE = 250_000
 
 Points = tuple[Indices, Floats, Floats]
-"""Of profiles: each point's link, its share of the way along, and its altitude."""
+"""Points of path profiles: the index of each one's link, its fraction of the way along, and its altitude."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,10 @@ class Paths:
     second: Indices
 
     def faults(self, monitor: Monitor) -> Faults:
-        """As `margins` gives them, but that a link blocked at a glance is not searched for missing cells."""
+        """Return the faults that `margins` would, but faster.
+
+        A link that fails the quick test counts as blocked, even if elevation is missing elsewhere along it.
+        """
         faults = np.zeros(len(self.first), np.int8)
         if self.relief is not None:
             faults[self._blocked_at_a_glance(self.relief, monitor)] = Fault.TERRAIN
@@ -57,7 +60,7 @@ class Paths:
         return faults
 
     def margins(self, monitor: Monitor) -> tuple[Floats, Faults]:
-        """NaN where elevation is missing, and where there is no way over an obstacle."""
+        """Return each link's margin in dB, and its fault. A margin is NaN if unknown or no signal passes."""
         parts = np.array_split(np.arange(len(self.first)), len(self.first) // PATHS_AT_ONCE + 1)
         margins, faults = zip(*(self._take(part)._margins(monitor, of_failures=True) for part in parts))
         return np.concatenate(margins), np.concatenate(faults)
@@ -69,7 +72,7 @@ class Paths:
         return Beams(altitudes[self.first], altitudes[self.second], lengths, None)
 
     def crests(self, monitor: Monitor) -> Crests:
-        """Without terrain, none."""
+        """Return the points of the ground that decide each link's diffraction; none without terrain."""
         count, width = len(self.first), 0 if self.relief is None else 6
         crests = Crests(np.full((count, width), 0.5), np.full((count, width), np.nan), np.zeros(count, bool))
         if self.relief is not None:
@@ -100,7 +103,7 @@ class Paths:
         return np.where(np.isfinite(margins), margins, np.nan), faults
 
     def _blocked_at_a_glance(self, relief: Relief, monitor: Monitor) -> Indices:
-        """Further points of a profile can only raise its loss."""
+        """Return the long links that fail on a coarse profile. More points could only add to their loss."""
         cells = np.abs(relief.routes.site_cells[self.first] - relief.routes.site_cells[self.second])
         long = np.flatnonzero(self._has_elevation & (cells.sum(axis=1) > GLANCE_FROM_CELLS))
         paths = self._take(long)
@@ -110,11 +113,12 @@ class Paths:
     def _over_obstacles(
         self, obstacles: Obstacles, crests: Crests, loss: Floats, reach: float, monitor: Monitor
     ) -> Floats:
-        """The diffraction over ground and obstacles together, given that over the ground."""
+        """Return the diffraction loss over ground and obstacles. `loss` is that over the ground alone."""
         xy, endless = self.radios.xy, obstacles.of_unknown_height
         walled_in = obstacles.walled_in(xy, self._altitudes)
         shut = walled_in[self.first] | walled_in[self.second]
-        # Such a law was fitted to links through buildings, and of these no more is known than it holds.
+        # A law that includes buildings already accounts for those of unknown height. Under any other law they
+        # block the link.
         if not self.budget.counts_buildings:
             shut[~shut] = endless.blocked(xy, self._altitudes, self.first[~shut], self.second[~shut], monitor)
         loss, left = np.where(shut, np.inf, loss), np.flatnonzero(~shut)
@@ -127,7 +131,7 @@ class Paths:
         return loss
 
     def _margin(self, over_ground: Floats, over_all: Floats) -> Floats:
-        """From the diffraction over the ground, and over ground and obstacles together."""
+        """Return the margin, given the diffraction loss over the ground alone and with the obstacles too."""
         budget, lengths = self.budget, self.beams.length
         in_the_law = budget.law.loss_db(lengths) - free_space(budget.frequency_mhz).loss_db(lengths)
         added_to_the_law = (over_ground if budget.counts_buildings else over_all) - self._over_level_ground()
@@ -135,7 +139,7 @@ class Paths:
         return budget.margin_db(lengths) - np.maximum(added, 0)
 
     def _over_level_ground(self) -> Floats:
-        """A plane is deepest in the Fresnel zone where it would reflect the beam."""
+        """Return the diffraction loss over flat ground, taken at the point where the beam would reflect."""
         start, end = self.heights[self.first], self.heights[self.second]
         lengths, count = self.beams.length, len(start)
         reflection = lengths * (start + 1e-9) / (start + end + 2e-9)

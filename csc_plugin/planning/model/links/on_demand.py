@@ -17,7 +17,7 @@ from .faults import Fault, Faults
 
 
 class Ledger:
-    """Runs the chain on no pair twice, until it holds as many as a search may try."""
+    """A cache of link tests, so that no pair is tested twice. It stops growing at MAX_SEARCHED_LINKS."""
 
     def __init__(self, chain: Chain) -> None:
         self.chain, self._size = chain, len(chain.heights)
@@ -46,14 +46,14 @@ class Ledger:
 
 @dataclass(frozen=True, eq=False)
 class OnDemand:
-    """Core's `LinkFinder`, over the whole chain."""
+    """Implements core's `LinkFinder` with all the link tests, and not only the range."""
 
     ledger: Ledger
     sensor_count: int
-    """The sites that follow these are gateways, or could be."""
+    """The number of sensor sites. Higher indices are gateways and gateway sites."""
     skeleton: Matrix
     groups: Indices
-    """Per site. No link is added to the skeleton between two groups, nor at a site whose group is -1."""
+    """Each site's group. New links must join two sites of one group, and a site in group -1 gets none."""
 
     def among(self, sites: Indices) -> Matrix:
         return link_matrix(self._links_among(sites, Silent()), len(sites)) + self.skeleton[sites][:, sites]
@@ -62,7 +62,10 @@ class OnDemand:
         return self._radios.estimate(sites)
 
     def spread(self, sites: Indices, count: int) -> Indices:
-        """Gateway sites are spread by themselves, since they often stand where sensors could."""
+        """Pick about `count` sites spread over the map.
+
+        Gateway sites are picked separately, or the sensor sites on the same poles would crowd them out.
+        """
         sensors, gateways = sites[sites < self.sensor_count], sites[sites >= self.sensor_count]
         chosen = self._radios.spread(gateways, count // 2 + 1)
         return np.append(self._radios.spread(sensors, max(1, count - len(chosen))), chosen)
@@ -72,7 +75,7 @@ class OnDemand:
         return self.ledger.chain.radios
 
     def _links_among(self, sites: Indices, monitor: Monitor) -> Pairs:
-        """By their places in `sites`."""
+        """Return the links among `sites`, as pairs of indices into that array."""
         first, second = join_pairs([self._radios.subset(sites).pairs(), self._measured_among(sites)])
         one, other = sites[first], sites[second]
         wanted = (self.groups[one] == self.groups[other]) & (self.groups[one] >= 0)
@@ -92,7 +95,7 @@ class OnDemand:
 
 
 class SlowOnDemand(OnDemand):
-    """Core's `SlowLinkFinder`, for terrain and obstacles."""
+    """Implements core's `SlowLinkFinder`, since tests against terrain and obstacles are slow."""
 
     def test_among(self, sites: Indices, monitor: Monitor) -> None:
         self._links_among(sites, OnlyCancelling(monitor))

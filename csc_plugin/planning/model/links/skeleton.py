@@ -1,7 +1,7 @@
-"""Few links that do what all links do, found by testing few pairs.
+"""A sparse subset of the links that has the connectivity of them all, found by testing few pairs.
 
-They join the same sites, give each site the same hops to a gateway, and force the same weak points. Each
-site tries its nearest neighbours, and then ever more, but only those to which a link could change that.
+It has the same connected components, the same hop counts to the gateways, and the same cut vertices. Each
+site tests its nearest neighbours in growing batches, skipping pairs whose link could change none of those.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ LARGE_GROUP = 1000
 
 class Skeleton:
     def __init__(self, ledger: Ledger, sensor_count: int, monitor: Monitor, most_pairs: int) -> None:
-        """The sites that follow the sensors are gateways, or could be."""
+        """Sites from index `sensor_count` up are gateways and gateway sites."""
         radios, measurements = ledger.chain.radios, ledger.chain.measurements
         self.settled = True
         """False once the search has given up on some pair that could matter."""
@@ -49,7 +49,7 @@ class Skeleton:
         return link_matrix(join_pairs(self._found), len(self._on))
 
     def groups(self, survivable: bool) -> Indices:
-        """Per site, a number that it shares only within its network, or else its block; -1 if it is off."""
+        """Label each site with its component or, if `survivable`, its biconnected block; -1 if unusable."""
         nodes = np.minimum(np.arange(len(self._on)), self._sensor_count)
         first, second = join_pairs(self._found)
         both_on = self._on[first] & self._on[second]
@@ -58,12 +58,12 @@ class Skeleton:
         return np.where(self._on, numbers[nodes], -1)
 
     def keep_within(self, max_hops: int) -> None:
-        """Weak points are judged among the sites that a plan may use."""
+        """Drop the sites beyond the hop limit, since they cannot offer a way round a weak point."""
         gateways = np.arange(len(self._on)) >= self._sensor_count
         self._on = self._on & (least_hops(self.links(), gateways, max_hops) <= max_hops)
 
     def join(self, survivable: bool) -> None:
-        """Go on until each site outside the largest group has tried all that are outside its own."""
+        """Add links until every site outside the largest group has tested all its pairs with other groups."""
         done, neighbours = ~self._on, FIRST_NEIGHBOURS
         while self.settled:
             groups = self.groups(survivable)
@@ -75,9 +75,10 @@ class Skeleton:
             neighbours *= GROWTH
 
     def shorten_routes(self, links: Matrix, known_rings: int = 0) -> None:
-        """Ring by ring from the gateways, every site that is further out tries the ring.
+        """Find each site's fewest hops by a breadth-first search from the gateways, testing pairs as it goes.
 
-        `links` are known to work, and hold all that lead to the first `known_rings` rings.
+        A ring is the sites at one hop count. `links` are known to work, and are complete for the first
+        `known_rings` rings.
         """
         ring = np.arange(self._sensor_count, len(self._on))
         further, rings = self._on & ~mask_of(ring, len(self._on)), 0
@@ -90,7 +91,10 @@ class Skeleton:
             ring, further, rings = np.flatnonzero(joined), further & ~joined, rings + 1
 
     def _strangers(self, groups: Indices, waiting: Mask) -> Iterator[Pairs]:
-        """Sites, and those among which they look. A large group would mostly find its own members."""
+        """Yield batches of waiting sites, each with the sites among which to look for neighbours.
+
+        A large group searches only outside itself, or its nearest neighbours would mostly be its own members.
+        """
         large = np.bincount(groups + 1)[groups + 1] >= LARGE_GROUP
         yield np.flatnonzero(waiting & ~large), np.flatnonzero(self._on)
         for group in np.unique(groups[waiting & large]):
@@ -99,7 +103,10 @@ class Skeleton:
     def _try_nearest(
         self, some: Indices, others: Indices, neighbours: int, groups: Indices | None = None
     ) -> tuple[Mask, Mask]:
-        """Per site of `some`: whether it has a link to its nearest `others`, and whether it is to stop."""
+        """Test each of `some` against its nearest `others`.
+
+        Returns two masks over `some`: which found a link, and which have no more neighbours to test.
+        """
         linked, done = np.zeros(len(some), bool), np.ones(len(some), bool)
         hopeful, others = np.flatnonzero(~self._hopeless[some]), others[~self._hopeless[others]]
         if not len(others):

@@ -1,6 +1,7 @@
-"""Who senses what, when terrain and obstacles hide targets.
+"""Which sites sense which targets, when terrain and obstacles can hide them.
 
-A point is decided exactly. A line or area is stood for by spots, at a spacing that the result states.
+A point target is decided exactly. A line or area is tested at sample points, called spots, whose spacing the
+result states.
 """
 
 from __future__ import annotations
@@ -26,18 +27,18 @@ PAIRS_AT_ONCE = 1_000_000
 class Sight:
     eyes: Eyes
     shapes: Shapes
-    """Of the targets."""
+    """The targets' geometry."""
     spot_xy: Floats
     spot_targets: Indices
     spacing: float | None
     """None if the targets are all points."""
     whole: Spots | None = None
-    """Where targets are wanted whole, each of their spots must be seen."""
+    """Set under --rule whole, where every spot of a target must be seen."""
     spot_covers: Matrix | None = None
-    """For those, the sites by the spots, unless they are too many to list."""
+    """With `whole`, the cover matrix of sites against spots. None if it is too large to list."""
 
     def of_targets(self, targets: Indices) -> Sight:
-        """For finding who sees some of the targets."""
+        """Restrict it to these targets, for use with `covers` and `blocks`."""
         numbers = np.full(len(self.shapes), -1)
         numbers[targets] = np.arange(len(targets))
         owners = numbers[self.spot_targets]
@@ -45,29 +46,32 @@ class Sight:
         return replace(self, shapes=self.shapes[targets], spot_xy=xy, spot_targets=owners, spot_covers=None)
 
     def of_spots(self) -> Sight:
-        """With each spot a target."""
+        """Return a `Sight` in which each spot is a point target."""
         points, numbers = shapely.points(self.spot_xy), np.arange(len(self.spot_xy))
         return Sight(self.eyes, points, self.spot_xy, numbers, None)
 
     def tested(self, targets: Indices) -> Shapes:
-        """Of some targets, in ascending order, what a site must have in range before it can see them."""
+        """Return the geometry that is tested for each target: its spots under --rule whole, else its shape.
+
+        `targets` must be in ascending order.
+        """
         if self.whole is None or not len(targets):
             return self.shapes[targets]
         some = self.of_targets(targets)
         return shapely.multipoints(some.spot_xy, indices=some.spot_targets)
 
     def by_target(self, covers: Matrix) -> Matrix:
-        """From sites by spots: whether each site sees any spot of each target."""
+        """Turn a matrix of sites against spots into one against targets, where any one spot counts."""
         shape = covers.shape[0], len(self.shapes)
         return pairs_matrix(entry_rows(covers), self.spot_targets[covers.indices], shape)
 
     def covers(self, sites: Indices, ranges: Floats, monitor: Monitor) -> Matrix:
-        """The given sites, with their ranges, by the targets: whether each sees any of it within range."""
+        """Return the cover matrix of these sites: whether each sees any part of each target in range."""
         blocks = [block for _, block in self.blocks(sites, ranges, monitor)]
         return sparse.vstack(blocks, format="csr")
 
     def blocks(self, sites: Indices, ranges: Floats, monitor: Monitor) -> Iterator[tuple[Indices, Matrix]]:
-        """The same a few rows at a time, each with its sites."""
+        """Yield the matrix of `covers` a few rows at a time, each block with its sites."""
         pairs = estimate_covers(self.eyes.space, self.eyes.xy[sites], ranges, shapely.points(self.spot_xy))
         batches = np.array_split(np.arange(len(sites)), 1 + int(pairs // PAIRS_AT_ONCE))
         for done, batch in enumerate(batches):
@@ -88,7 +92,10 @@ class Sight:
         return known + pairs_matrix(rows[seen], self.spot_targets[spots[seen]], shape)
 
     def _nearest_points_seen(self, sites: Indices, ranges: Floats, monitor: Monitor) -> Matrix:
-        """So that, in the open, a shape counts as soon as any of it is in range, whatever the spacing."""
+        """Test each shape at its point nearest to each site.
+
+        With nothing in the way, a shape then counts as soon as any of it is in range, whatever the spacing.
+        """
         space, xy = self.eyes.space, self.eyes.xy[sites]
         near = cover_matrix(space, xy, ranges, self.shapes)
         rows, targets = entry_rows(near), near.indices

@@ -1,4 +1,4 @@
-"""From the targets to their spots, with what the user should know of them."""
+"""Samples the targets into spots for the tests of sight, and warns of those that cannot be seen."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def sight_of(
 
 
 def listed_sight(sight: Sight, ranges: Floats, monitor: Monitor) -> tuple[Sight, Matrix]:
-    """With all that each site sees, and the sites by the targets."""
+    """Test every site against every spot. Returns the sight with its results, and the cover matrix."""
     sites = np.arange(len(ranges))
     if sight.whole is None:
         return sight, sight.covers(sites, ranges, monitor)
@@ -55,7 +55,10 @@ def listed_sight(sight: Sight, ranges: Floats, monitor: Monitor) -> tuple[Sight,
 
 
 def _spacing(inputs: Inputs, outlines: Outlines, options: Options) -> float:
-    """It follows the option rather than the sites, so that a plan and its check have the same spots."""
+    """Choose the spacing of spots.
+
+    The default follows --sensing-range if it is given, so that a plan and its check test the same spots.
+    """
     if options.sight_spacing is None:
         usual_range = options.sensing_range or float(np.nanmedian(inputs.sites.sensing))
         return outlines.spacing_for(usual_range / SPOTS_PER_RANGE, USUAL_MOST_SPOTS)
@@ -69,7 +72,7 @@ def _spacing(inputs: Inputs, outlines: Outlines, options: Options) -> float:
 
 
 def _without_insides_of_obstacles(spots: Spots, eyes: Eyes) -> Spots:
-    """An area that lies wholly within obstacles is a building, and is watched along its walls."""
+    """Drop the inner spots of an area that lies wholly inside obstacles, so only its outline is tested."""
     in_the_open = spots.parts[spots.inner][~eyes.walled_in(spots.xy[spots.inner])]
     return spots.take(~spots.inner | np.isin(spots.parts, in_the_open))
 

@@ -36,7 +36,7 @@ class Eyes:
         return np.inf if self.options.dem is None else EFFECTIVE_EARTH_RADIUS_M
 
     def see(self, sites: Indices, places: Floats, which: Indices, monitor: Monitor) -> Mask:
-        """Whether each of the sites sees its one of the places. Where elevation is missing, it does not."""
+        """For each i, whether `sites[i]` sees `places[which[i]]`. Missing elevation counts as hidden."""
         if not len(sites):
             return np.zeros(0, bool)
         (sites, first), (which, second) = _in_use(sites), _in_use(which)
@@ -63,6 +63,6 @@ class Eyes:
 
 
 def _in_use(indices: Indices) -> tuple[Indices, Indices]:
-    """As `np.unique` with its inverse, without the sorting."""
+    """Like `np.unique(indices, return_inverse=True)`, but in linear time."""
     used = np.bincount(indices) > 0
     return np.flatnonzero(used), (np.cumsum(used) - 1)[indices]
