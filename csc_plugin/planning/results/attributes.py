@@ -1,4 +1,4 @@
-"""The users' own fields beside ours, with every value and type kept."""
+"""Puts the user's own fields beside ours in a result layer, keeping every value and type."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def own_fields(features: Features, chosen: Indices, without: Iterable[str]) -> p
 
 
 def stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """The rows of several layers in one table. Fields of one name but of different kinds stay apart."""
+    """Concatenate the rows of several layers. Fields that share a name but not a type stay separate."""
     whole, *others = tables
     for table in others:
         whole, table = _nullable(whole), _nullable(table)
@@ -44,7 +44,7 @@ def stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def layer_frame(
     layer: str, ours: Mapping[str, Any], shapes: Shapes, crs: Any, theirs: pd.DataFrame | None = None
 ) -> GeoDataFrame:
-    """Our fields, then theirs, under names that clash with nothing."""
+    """Build a result layer with our fields and then the user's, renaming those whose names clash."""
     table = pd.DataFrame(dict(ours), index=range(len(shapes)))
     if theirs is not None:
         giving_way = [field.name for field in FIELDS[layer] if field.gives_way]
@@ -58,7 +58,7 @@ def layer_frame(
 
 
 def ids_at(ids: Ids, places: Indices) -> Any:
-    """The ids at the given places, and null where a place is negative."""
+    """Return `ids[places]`, with null where the index is negative."""
     places = np.maximum(places, -1)
     if ids.dtype == object:
         return texts(np.append(ids, np.array([None]))[places])
@@ -66,7 +66,7 @@ def ids_at(ids: Ids, places: Indices) -> Any:
 
 
 def counts(values: Indices) -> Any:
-    """Whole numbers, and null for those that are negative."""
+    """Return a nullable integer array, with null in place of negative values."""
     return pd.arrays.IntegerArray(values.astype(np.int64), values < 0)
 
 
@@ -75,7 +75,7 @@ def texts(values: Any) -> pd.Series:
 
 
 def _nullable(table: pd.DataFrame) -> pd.DataFrame:
-    """Whole numbers and flags would turn into fractions or objects on meeting a null."""
+    """Switch to nullable dtypes, or a null would turn integers into floats and booleans into objects."""
     plain = {
         name: kind for name, kind in table.dtypes.items() if isinstance(kind, np.dtype) and kind.kind in "iub"
     }

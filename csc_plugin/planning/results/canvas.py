@@ -24,7 +24,7 @@ class Canvas:
         self._sites, self._space, self._map = inputs.sites, model.space, candidates.crs
         stated = candidates.layer.frame.crs
         self.crs: Any = None if self._map is None and stated is not None and stated.is_geographic else stated
-        """What the layers are labelled with. A floor plan that claimed to be in degrees is not."""
+        """The CRS of the result layers. None for a floor plan whose file claimed to be in degrees."""
         self._middle = 0.0
         if self._map is not None and self._map.is_geographic:
             # Sites that count their longitudes on past 180 are drawn on a map around the Pacific.
@@ -40,7 +40,7 @@ class Canvas:
         )
 
     def points(self, sites: Indices) -> Shapes:
-        """With their heights, if all of them have one."""
+        """Return the sites as points, with their Z values if all of them have one."""
         originals = np.concatenate([group.originals()[own] for group, own in self._sites.by_group(sites)])
         xy, heights = self.positions(sites), shapely.get_z(originals)
         return _drawable(shapely.points(np.column_stack([xy, heights]) if np.isfinite(heights).all() else xy))
@@ -52,7 +52,7 @@ class Canvas:
         return _drawable(restore_shapes(self._space, shapes, self._map, self._middle))
 
     def from_layer(self, features: Features) -> Shapes:
-        """The features as they were drawn, heights and faults and all."""
+        """Return the features' original geometry in the result's CRS, unrepaired and with any Z values."""
         shapes = without_measures(features.originals())
         if features.crs is None or self._map is None or features.crs == self._map:
             return shapes
@@ -69,5 +69,5 @@ class Canvas:
 
 
 def _drawable(shapes: Shapes) -> Shapes:
-    """A stray on the far side of the earth may have no place in the sites' projection."""
+    """Replace shapes that cannot be projected, such as a point on the far side of the earth, with None."""
     return np.where(has_numbers(shapes), shapes, None)  # type: ignore[call-overload]

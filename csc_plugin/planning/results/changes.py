@@ -25,7 +25,7 @@ from .canvas import Canvas
 
 
 def change_of(inputs: Inputs, sites: Indices) -> Ids:
-    """Of sites in the plan. None without a previous plan, and for a gateway that no plan chose."""
+    """Label each of a plan's sites as kept or added. None with no previous plan, and for a given gateway."""
     if not inputs.previous:
         return np.full(len(sites), None)
     before = previous_sites(inputs.previous, len(inputs.sites))[sites]
@@ -59,7 +59,7 @@ def removed_layer(inputs: Inputs, model: Model, members: Indices) -> GeoDataFram
 
 
 def change_figures(inputs: Inputs, members: Indices, revised: Revised) -> dict[str, Any]:
-    """For the summary."""
+    """Return the summary's figures about the revision."""
     sensors, *gateways = inputs.previous
     senses, changes = ~inputs.sites.any_gateway[members], change_of(inputs, members)
     figures = {

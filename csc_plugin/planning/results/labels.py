@@ -14,7 +14,7 @@ from ..inputs.features import Ids, listing
 
 
 def labels_of(sites: Sites, members: Indices) -> Ids:
-    """Of ascending sites. All are None if no layer has names."""
+    """Return a unique label for each of `members`, which must ascend. All are None if no layer has names."""
     if all(group.names is None for group in sites.groups):
         return np.full(len(members), None)
     names, shared = _names(sites, members)

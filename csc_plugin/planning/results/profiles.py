@@ -1,4 +1,4 @@
-"""The weakest links that a plan relies on, seen from the side."""
+"""Path profiles of the weakest links that a plan relies on, for the report."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def weakest_profiles(inputs: Inputs, model: Model, network: Network) -> tuple[Pr
 
 
 def _walls(path: Paths) -> tuple[Floats, Floats]:
-    """The share of the way along, and the top, of each wall that the link passes."""
+    """Return the fraction of the way along, and the top's altitude, of each wall that the link crosses."""
     found = (
         [] if path.obstacles is None else path.obstacles.crossings(path.radios.xy, path.first, path.second)
     )
@@ -56,7 +56,7 @@ def _walls(path: Paths) -> tuple[Floats, Floats]:
 
 
 def _shares(path: Paths, walls: Floats) -> Floats:
-    """Even steps, the points that decide the loss, and each wall with its two sides."""
+    """Choose where to sample the profile: at even steps, at the crests, and at and beside each wall."""
     beside = BESIDE_WALL_M / max(path.beams.length[0], 1)
     even, crests = np.linspace(0, 1, EVEN_POINTS + 1), path.crests(Silent()).shares[0]
     return np.unique(np.clip(np.concatenate([even, crests, walls - beside, walls, walls + beside]), 0, 1))

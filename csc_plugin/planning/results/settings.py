@@ -44,7 +44,7 @@ def settings_of(
 
 
 def _paths(source: Any) -> Any:
-    """None for what came from memory. Text that names no file, such as an address, is no path."""
+    """Return the source's absolute paths, or None if it came from memory. A URL loses its password."""
     if not all(isinstance(each, (str, os.PathLike)) for each in each_of(source)):
         return None
     files = {os.fspath(each): Path(each).expanduser().absolute() for each in each_of(source)}

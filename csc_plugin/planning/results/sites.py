@@ -123,7 +123,7 @@ def _sensor_fields(inputs: Inputs, model: Model, network: Network, failures: Fai
 
 
 def _shared_fields(inputs: Inputs, model: Model, network: Network, members: Indices) -> dict[str, Any]:
-    # With no height, the model puts antennas on the ground, which is no instruction to a crew.
+    # Without a height the model assumes 0, which a crew must not take for an instruction.
     given = model.options.has_antenna_heights
     return {
         "label": texts(labels_of(inputs.sites, network.sites)[members]),

@@ -21,7 +21,7 @@ LISTED_IDS = 1000
 PLAN_KEYS = ("bound", "gap", "optimal", "guarantee", "method", "stopped")
 LEAST_GAP_WORTH_TIME = 0.01
 MOST_IDLE_SHARE = 0.75
-"""A search that gained nothing in this last share of its time is unlikely to gain from a little more."""
+"""If a search found nothing better in this last share of its time, more time is unlikely to help."""
 
 
 def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -> dict[str, Any]:
@@ -72,7 +72,7 @@ def summarise(inputs: Inputs, model: Model, review: Review, plan: Plan | None) -
 
 
 def more_time_may_help(plan: Plan) -> bool:
-    """Whether a limit ended a search that had room to gain, and had not long ceased to gain."""
+    """Whether a limit stopped the search while it still had a gap and had recently improved the plan."""
     cut_short = plan.stopped in ("time", "iterations") and plan.method != "approximation"
     return cut_short and plan.gap >= LEAST_GAP_WORTH_TIME and plan.idle_share < MOST_IDLE_SHARE
 

@@ -1,4 +1,4 @@
-"""What each sensor really sees, for the coverage layer. These are drawings: no plan is decided by them."""
+"""Each sensor's viewshed, for the coverage layer. These are only drawings, and decide no plan."""
 
 from __future__ import annotations
 
@@ -20,11 +20,11 @@ from ..model.sight.eyes import Eyes
 MOST_RINGS, FEWEST_RINGS, RAYS_PER_RING = 90, 16, 2
 CELLS_IN_ALL, CELLS_AT_ONCE = 3_000_000, 300_000
 SPECK = 1e-9
-"""A smaller share of the disk is left by rounding, between two shadows."""
+"""A piece smaller than this share of the squared range is a rounding sliver between two shadows."""
 
 
 def views(eyes: Eyes, sites: Indices, ranges: Floats) -> Shapes:
-    """Per site, a multipolygon in the space, which is empty if it sees nothing."""
+    """Return what each site sees, as a multipolygon in the model's space. It may be empty."""
     drawn = _over_terrain if eyes.options.dem is not None else _on_flat_ground
     parts, owners = explode(np.array(list(drawn(eyes, sites, ranges)), object))
     large = shapely.area(parts) > SPECK * ranges[owners] ** 2
@@ -50,7 +50,7 @@ def _on_flat_ground(eyes: Eyes, sites: Indices, ranges: Floats) -> Iterator[shap
 
 
 def _over_terrain(eyes: Eyes, sites: Indices, ranges: Floats) -> Iterator[shapely.Geometry]:
-    """On a polar grid, which is coarser where the sensors are many."""
+    """Yield each viewshed, computed on a polar grid that gets coarser as the sensors get more numerous."""
     rings = int(np.clip(np.sqrt(CELLS_IN_ALL / RAYS_PER_RING / max(len(sites), 1)), FEWEST_RINGS, MOST_RINGS))
     rays = RAYS_PER_RING * rings
     step = CELLS_AT_ONCE // (rays * rings)
@@ -66,7 +66,7 @@ def _over_terrain(eyes: Eyes, sites: Indices, ranges: Floats) -> Iterator[shapel
 
 
 def _cells_seen(eyes: Eyes, sites: Indices, ranges: Floats, rays: int, rings: int) -> Mask:
-    """Sites by rays by rings: whether the middle of the cell is above the horizon, and past the obstacles."""
+    """Return whether each cell's centre is visible, as an array of shape (sites, rays, rings)."""
     middles = np.argwhere(np.ones((rays, rings)))[:, ::-1] + 0.5
     offsets = (ranges[:, None, None] / rings * _polar(middles, rays)).reshape(-1, 2)
     origins = np.repeat(np.arange(len(sites)), rays * rings)

@@ -31,16 +31,17 @@ class Assessment:
     status: Texts
     """Per target, one of the four statuses in `schema.py`."""
     share: Floats
-    """Per target, from 0 to 1."""
+    """The covered share of each target, from 0 to 1."""
     coverage: float
     total: float
     """All that there is to cover, unreachable targets included."""
     unit: str
-    """Of `coverage` and `total`: targets, weight, m or m2."""
+    """The unit of `coverage` and `total`: targets, weight, m or m2."""
     spots: Matrix
-    """The sensors, in their order, by spots: a target suffers when one of its spots loses all its sensors.
+    """The cover matrix of the plan's sensors against spots. A target is lost if any spot loses them all.
 
-    A point is one spot. A line or area that is wanted whole has one for each least set of sensors on it.
+    A point is one spot. A whole line or area has a spot for each minimal set of sensors that covers a part of
+    it.
     """
     spot_targets: Indices
     """Per spot, its target."""
@@ -48,16 +49,16 @@ class Assessment:
     short_of_redundancy: int = 0
     """Coverable targets where the network has fewer sites in range than the redundancy asks for."""
     shallow: Mask | None = None
-    """Which those are."""
+    """Marks the targets that `short_of_redundancy` counts."""
     left: Mask | None = None
-    """The targets of which the network could cover more, and which a budget or a share leaves out."""
+    """Marks the targets that the network could cover more of, but that a budget or a share leaves out."""
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     plan: Plan
-    """Its `bound`, `gap` and `optimal` hold for the goal as posed; a budget's bound is in `assessment.unit`.
+    """Its `bound`, `gap` and `optimal` are for the real targets. A budget's bound is in `assessment.unit`.
 
-    Its `covered` and `coverage` are not read: they may be of a sample.
+    Do not read its `covered` or `coverage`, which may describe only a sample of points.
     """
     assessment: Assessment

@@ -1,4 +1,4 @@
-"""A last look at a finished plan, by measuring. Core has already checked it against the matrices."""
+"""Checks a finished plan against the geometry. Core has already verified it against the matrices."""
 
 from __future__ import annotations
 
@@ -56,6 +56,6 @@ def _has_avoidable_weak_point(model: Model, network: Network) -> bool:
 
 
 def _gateways_as_one(links: Matrix, sensor_count: int) -> Matrix:
-    """With one last node in place of all that follow the sensors."""
+    """Contract all the gateways into one node, which comes after the sensors."""
     ends = np.minimum(entry_rows(links), sensor_count), np.minimum(links.indices, sensor_count)
     return pairs_matrix(*ends, (sensor_count + 1, sensor_count + 1))

@@ -21,11 +21,11 @@ from ..model.spots import at_spots
 
 class CutOff(Protocol):
     def __call__(self, joined: Mask) -> Mask:
-        """Per target: whether some of it has too few `joined` sites in range, and has another site."""
+        """Mark the targets that lack sites among `joined`, at some point that another site has in range."""
 
 
 def cut_off_test(model: Model, network: Mask, targets: Indices) -> CutOff:
-    """For the given targets, and for sets of sites that hold all of `network`."""
+    """Build the `CutOff` test for these targets. It may only be given supersets of `network`."""
     if model.sight and model.sight.whole:
         return _for_spots(model, network, targets, model.sight.spot_targets)
     if model.wants_whole_shapes:
@@ -49,7 +49,7 @@ def sensed_by(model: Model, sites: Mask, targets: Indices) -> Mask:
 
 
 def least_sensing(model: Model, sites: Mask, targets: Indices, values: Floats) -> Floats:
-    """Per given target, the least value among those of the sites that sense it; infinite if none does."""
+    """For each target, return the least `values` entry of the sites that sense it; infinity with none."""
     ranges = model.sensing[sites]
     if model.sight is None:
         return least_in_range(model.space, model.xy[sites], ranges, model.shapes[targets], values[sites])

@@ -26,31 +26,31 @@ from .hop_limit import limits_needed, site_hops
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
     reasons: Texts
-    """Per target; None if it is covered."""
+    """Why each target is not covered; None if it is."""
     distances: Floats
-    """Per unreachable target, to the nearest site; NaN for the others."""
+    """The distance from each unreachable target to the nearest site; NaN for the others."""
     reaching_ranges: Floats
     """Per target with no site in range, the sensing range that would bring it into reach; else NaN."""
     hops_needed: Indices
     """Per target, the least hop limit that would not keep sites from it; -1 if the present one does not."""
     site_networks: int | None
-    """A gateway that no site reaches is not one. None for a star, whose sites' links are not listed."""
+    """The number of networks that the sites form. None if only the links to gateways are listed."""
     partly_cut_off: int
-    """Targets in reach, of which more could be covered if all the sites were joined."""
+    """The number of targets in reach that could be covered further if all the sites were joined."""
     short_by_cut_off: int
-    """Covered targets that would have more of the sensors that the redundancy asks for."""
+    """The number of covered targets that would come closer to the redundancy if all the sites were joined."""
     joining_range: float | None
     """The communication range at which the plan's network would reach all that is cut off."""
     blocked_links: Blockages
-    """Those that would join the plan's network to sites that it lacks."""
+    """Counts of the blocked links that would join the plan's network to the sites that it lacks."""
     lost_by_exclusion: int | None = None
-    """Targets of which more could be covered with the excluded sites."""
+    """The number of targets that could be covered further with the excluded sites."""
 
 
 def diagnose(
     model: Model, network: Mask, assessment: Assessment, checked: bool, monitor: Monitor
 ) -> Diagnosis:
-    """`network` holds the sites that the plan could choose from. `checked`: those are a given plan."""
+    """`network` marks the sites that the plan could choose from. `checked` means that the job is a check."""
     labels, sites = network_labels(model.problem.changed(max_hops=None)), ~model.problem.any_gateway
     unreachable, covered = assessment.status == UNREACHABLE, assessment.status == COVERED
     none = np.zeros(len(covered), bool)
@@ -61,7 +61,7 @@ def diagnose(
     if model.options.max_hops and len(suspects):
         hops = site_hops(model, monitor)
         hops_needed[suspects] = limits_needed(model, hops, network, suspects)
-        # What is left to explain is what no limit would serve.
+        # The hop limit is now accounted for, so only what no limit would serve remains to be explained.
         routed = np.isfinite(hops)
         suspects = suspects[~(unreachable & (hops_needed > 0))[suspects]]
         suspects = suspects[sensed_by(model, ~routed, suspects)]
@@ -69,7 +69,8 @@ def diagnose(
     if len(suspects):
         test = cut_off_test(model, routed, suspects)
         cut_off[suspects] = unreachable[suspects] | test(routed)
-        # A longer range is no promise of a link that may be blocked, nor of a route within a hop limit.
+        # A joining range is advised only where it is sure to work: not if links can be blocked, and not with
+        # a hop limit.
         if not model.chain.is_range_alone:
             unblocked = model.joined_but_for_blocks(routed)
             if in_range_of(model, unblocked & ~routed, model.shapes[cut_off]).any():
@@ -113,7 +114,7 @@ def diagnose(
 
 
 def _hidden(model: Model, asked: Mask) -> Mask:
-    """Those of the asked targets with a point that some site has in range, and that none sees."""
+    """Mark the asked targets that have a point which is in range of some site but seen by none."""
     hidden, sites = np.zeros(len(asked), bool), ~model.problem.any_gateway
     if model.sight is None or not asked.any():
         return hidden
@@ -125,7 +126,10 @@ def _hidden(model: Model, asked: Mask) -> Mask:
 
 
 def _reaching_ranges(model: Model, network: Mask, targets: Mask) -> Floats:
-    """The nearest site of all may be cut off, so only the network's count. With sight, no range is sure."""
+    """Return the sensing range that would reach each target from the plan's network.
+
+    Sites outside the network do not count. With sight the result is NaN, since no range is sure to help.
+    """
     ranges = np.full(len(targets), np.nan)
     if model.sight is None and network.any() and targets.any():
         ranges[targets] = nearest_sites(model.space, model.xy[network], model.shapes[targets])[1]
@@ -135,7 +139,7 @@ def _reaching_ranges(model: Model, network: Mask, targets: Mask) -> Floats:
 def _joining_range(
     model: Model, labels: Indices, network: Mask, cut_off: CutOff, monitor: Monitor
 ) -> float | None:
-    """None if the run is cancelled: the plan is then wanted at once, and this is only advice."""
+    """Find by bisection the least communication range that leaves nothing cut off. None after a cancel."""
     try:
         monitor.raise_if_cancelled()
         ranges = joining_ranges(model.space, model.xy, labels, network, monitor)

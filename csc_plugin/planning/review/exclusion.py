@@ -41,9 +41,10 @@ def with_losses(
     network: Mask,
     monitor: Monitor,
 ) -> Diagnosis:
-    """`network` holds the sites that the plan could choose from.
+    """Add to the diagnosis the targets that exclusions put out of reach, by modelling all the sites again.
 
-    The losses stay unknown after a cancel, or if the sites pass a limit only with the excluded ones.
+    `network` marks the sites that the plan could choose from. The losses stay unknown after a cancel, or if
+    the full set of sites exceeds a size limit.
     """
     if inputs.exclusion is None:
         return diagnosis
@@ -75,7 +76,7 @@ def with_losses(
 
 
 def _lost(whole: Model, network: Mask, suspects: Indices) -> Indices:
-    """Those of which more could be covered in the model that has every site."""
+    """Return the suspects that could be covered further in `whole`, the model with no site excluded."""
     problem, labels = whole.problem, network_labels(whole.problem)
     homes = labels[network]
     if whole.listed and not (problem.required.any() or problem.any_gateway.any()):

@@ -1,8 +1,8 @@
-"""What the failure of each sensor and each gateway would cost, for all of them at once.
+"""Works out what the failure of each sensor and each gateway would cost, all in one pass.
 
-A failure cuts off whatever then reaches no gateway or, with none, all but the largest piece of its
-network. So the gateways, or the middle of each network, hang from one root, and a member takes with it
-all that it dominates: those whose every path to the root runs through it.
+A failure cuts off whatever then reaches no gateway or, with no gateways, all but the largest piece of its
+network. So a virtual root is linked to the gateways, or to the centre of each network. A failed member then
+cuts off its subtree in the dominator tree: the members whose every path to the root runs through it.
 
 With a hop limit, a failure also strands the sensors whose shortest remaining route is too long.
 """
@@ -37,15 +37,15 @@ class Failures:
     critical: Mask
     """Per sensor, whether its failure leaves another with no path at all."""
     only: Indices
-    """Per sensor, the targets that no other covers."""
+    """Per sensor, the number of targets that need it because no other sensor covers some part of them."""
     too_far: Indices
-    """Per sensor, those that its failure strands although they keep a path, because of the hop limit."""
+    """Per sensor, how many others its failure leaves with a path, but with none within the hop limit."""
     stranded: Indices
-    """Per member of the network, the other sensors that work now and would not without it."""
+    """Per sensor or gateway, how many other sensors work now and would not without it."""
     lost: Indices
-    """Per member, the targets that would lose all their sensors, in whole or in part."""
+    """Per sensor or gateway, how many targets its failure would uncover, wholly or in part."""
     forced: Mask | None = None
-    """Where the plan must be survivable: the critical sensors that the sites force."""
+    """With --survivable, marks the critical sensors that the candidate sites offer no way round."""
 
 
 def failures_of(network: Network, assessment: Assessment) -> Failures:
@@ -81,10 +81,10 @@ def _distinct_counts(owners: Indices, labels: Indices, size: int) -> Indices:
 
 
 def _down_beyond(network: Network, limit: int) -> Iterator[tuple[Indices, Matrix]]:
-    """Members whose failure lengthens a route, and for each a row of the sensors that then stop working.
+    """Yield members whose failure lengthens a route, with a matrix row of the sensors that each puts down.
 
-    A sensor's route grows only if the failed member lies on all its shortest routes. Members that are equally
-    far from the gateways share no such sensor, so one search serves them all.
+    A route grows only if the failed member lies on all of that sensor's shortest routes. Members at the same
+    hop count share no such sensor, so one search serves them all.
     """
     hops = np.append(np.where(network.working, network.routes.hops, -1), np.zeros(len(network.gateways), int))
     tree = _Tree(_route_dominators(network.links, hops))
@@ -99,7 +99,10 @@ def _down_beyond(network: Network, limit: int) -> Iterator[tuple[Indices, Matrix
 
 
 def _hops_without(links: Matrix, hops: Indices, groups: Indices, members: Indices, level: int) -> Floats:
-    """Per given member, its hops once the one at `level` in its group has failed. Outsiders keep theirs."""
+    """Return each member's hop count after the failure of its group's top, which is at `level` hops.
+
+    Members outside a group keep their `hops`.
+    """
     size, rows = len(members), links[members]
     place, group_of = np.full((2, len(hops)), -1)
     place[members], group_of[members] = np.arange(size), groups
@@ -119,7 +122,7 @@ def _hops_without(links: Matrix, hops: Indices, groups: Indices, members: Indice
 
 
 def _route_dominators(links: Matrix, hops: Indices) -> Indices:
-    """Per member, the nearest one on all its shortest routes, or else the root, which comes last."""
+    """Return each member's immediate dominator among the shortest routes. The root has the last index."""
     root = len(hops)
     dominators, levels = np.full(root + 1, root), np.append(hops, -1)
     for level in range(1, hops.max() + 1):
@@ -137,7 +140,7 @@ def _route_dominators(links: Matrix, hops: Indices) -> Indices:
 
 
 def _anchors(network: Network) -> Indices:
-    """The members that hang from the root: gateways, and in other networks both ends of a central link."""
+    """Return the members to link to the root: the gateways, and a central link's ends in other networks."""
     served = np.isin(network.numbers, network.numbers[network.gateways])
     firsts = np.unique(network.numbers, return_index=True)[1]
     firsts = firsts[~served[firsts]]
@@ -162,7 +165,7 @@ def _towards_largest_piece(network: Network, middles: Indices) -> Indices:
 
 
 def _dominators(network: Network, anchors: Indices) -> Indices:
-    """Per member, the nearest one that dominates it, or else the root, which comes last."""
+    """Return each member's immediate dominator. The root has the last index."""
     root = len(network.sites)
     ends = np.append(network.first, anchors), np.append(network.second, np.full(len(anchors), root))
     graph = link_matrix(ends, root + 1)
@@ -197,14 +200,14 @@ class _Tree:
             self._leaps.append(self._leaps[-1][self._leaps[-1]])
 
     def subtrees(self, tops: Indices) -> tuple[Indices, Indices]:
-        """All the nodes at or below the given ones: for each, the place of its top, and the node itself."""
+        """List the subtrees of `tops`. Returns each node's index into `tops`, and the node itself."""
         sizes = self.sizes[tops]
         places = np.repeat(np.arange(len(tops)), sizes)
         offsets = self._first[tops] - (np.cumsum(sizes) - sizes)
         return places, self._order[np.arange(len(places)) + offsets[places]]
 
     def meeting_points(self, groups: Matrix) -> Indices:
-        """Per row, the lowest node that has all the row's nodes at or below it."""
+        """Return the lowest common ancestor of the nodes in each row."""
         if not groups.shape[0]:
             return np.empty(0, int)
         places, starts = self._first[groups.indices], groups.indptr[:-1]
@@ -212,7 +215,7 @@ class _Tree:
         return self._meet(self._order[ends[0]], self._order[ends[1]])
 
     def count_below(self, nodes: Indices, labels: Indices) -> Indices:
-        """Per node, how many different labels the given nodes have at or below it."""
+        """For each node, count the distinct labels among the given nodes in its subtree."""
         order = np.lexsort((self._first[nodes], labels))
         nodes, again = nodes[order], np.diff(labels[order]) == 0
         # Above the point where two nodes of one label meet, the label would be counted twice.
@@ -223,6 +226,7 @@ class _Tree:
         return running[self._first + self.sizes] - running[self._first]
 
     def _meet(self, first: Indices, second: Indices) -> Indices:
+        """Return the lowest common ancestor of each pair, by binary lifting."""
         for leap in reversed(self._leaps):
             first = np.where(self._holds(leap[first], second), first, leap[first])
         return np.where(self._holds(first, second), first, self._leaps[0][first])

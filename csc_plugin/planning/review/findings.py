@@ -1,4 +1,4 @@
-"""All that is found out about one plan, in one place."""
+"""The review of one plan: its network, its coverage, its failures and its diagnosis."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class Review:
 
 
 def working_sites(model: Model, network: Network) -> Mask:
-    """All that a checked plan has to cover with: its working sensors, and the gateways."""
+    """Mark the sites that count in a checked plan: its working sensors and the gateways."""
     return mask_of(network.working_sensors, len(model.xy)) | model.problem.gateways
 
 
@@ -48,7 +48,7 @@ def review_plan(
     plan: Plan | None,
     monitor: Monitor,
 ) -> Review:
-    """`plan` is None for the user's own sensors, which may have any fault."""
+    """`plan` is None in a check. The user's sensors may break any rule, so they are not audited."""
     if plan is None:
         failures = _taking_marks_on_trust(inputs, model, failures_of(network, assessment))
     else:
@@ -60,14 +60,14 @@ def review_plan(
 
 
 def audited_failures(model: Model, network: Network, assessment: Assessment) -> Failures:
-    """Of a plan that the solver made. If it is survivable, the audit shows that each weak point is forced."""
+    """Audit a solver's plan and return its failures. Any weak point that passes the audit is forced."""
     audit(model, network, assessment)
     failures = failures_of(network, assessment)
     return replace(failures, forced=failures.critical) if model.options.survivable else failures
 
 
 def _taking_marks_on_trust(inputs: Inputs, model: Model, failures: Failures) -> Failures:
-    """A check does not see the candidate sites, so only the layers can say what those force."""
+    """Take the forced weak points from the checked layer, since a check does not see the candidate sites."""
     if not model.options.survivable:
         return failures
     marks = np.concatenate([forced_marks(group) for group in inputs.sites.groups if group.role.senses])

@@ -22,7 +22,7 @@ def site_hops(model: Model, monitor: Monitor) -> Floats:
 
 
 def limits_needed(model: Model, hops: Floats, network: Mask, targets: Indices) -> Indices:
-    """Per given target, the least limit that gives it all that any would; -1 if the present one does."""
+    """Return the least hop limit that serves each target as well as no limit; -1 if the present one does."""
     routed = np.isfinite(hops)
     beyond, needed = routed & ~network, np.full(len(targets), -1)
     if not (beyond.any() and len(targets)):

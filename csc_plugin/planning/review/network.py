@@ -23,7 +23,7 @@ from ..monitors import OnlyCancelling
 
 
 class Routes(NamedTuple):
-    """Per sensor, by the shortest of the ways with fewest hops. All are negative if it reaches no gateway."""
+    """Each sensor's route: the shortest of those with the fewest hops. Negative if it reaches no gateway."""
 
     gateways: Indices
     next_hops: Indices
@@ -32,7 +32,10 @@ class Routes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Its members are the sensors and then the gateways. Every array but `sites` counts in members."""
+    """A plan's graph. Its members are the sensors and then the gateways.
+
+    `sites` gives each member's index in the model. All other indices refer to members.
+    """
 
     sites: Indices
     sensor_count: int
@@ -42,11 +45,11 @@ class Network:
     """With `first`, the ends of each link."""
     lengths: Floats
     figures: Figures
-    """Per link, from a test of it afresh."""
+    """Each link's figures, from a fresh run of the link tests."""
     numbers: Indices
     """Per member, the number of its network, from 1 for the one with the most sensors."""
     needs_gateways: bool
-    """True too for an empty plan that chose none of its gateway sites."""
+    """Whether the job has gateways or gateway sites, even if an empty plan chose none of them."""
     max_hops: int | None
 
     @property
@@ -100,7 +103,7 @@ class Network:
 
     @cached_property
     def weakest_links(self) -> Indices:
-        """Those of the routes, or else of the backbone, whose margin is modelled: the least first."""
+        """Return the links of the routes, or else of the backbone, weakest first, except measured ones."""
         margins, measured = self.figures.margins, self.figures.measured
         if margins is None:
             return np.empty(0, int)
@@ -113,7 +116,7 @@ class Network:
         if not len(self.gateways):
             return Routes(*np.full((3, self.sensor_count), -1))
         size = len(self.sites)
-        # Each hop weighs 1, and the lengths of a whole route add up to less than half.
+        # Each hop weighs 1, and lengths only break ties: over a whole route they add up to less than 0.5.
         weights = 1 + self.lengths / (2 * size * (self.lengths.max(initial=0) + 1))
         graph = summed_matrix(weights, self.first, self.second, (size, size))
         hops, next_hops, gateways = dijkstra(
@@ -124,7 +127,7 @@ class Network:
 
 
 def plan_network(model: Model, selected: Indices, monitor: Monitor | None = None) -> Network:
-    """`selected` holds the sensors and the chosen gateway sites. Only with a monitor can it be cancelled."""
+    """Build the graph of the `selected` sensors and gateway sites. Only a monitor can cancel it."""
     sensors = model.sensors_of(selected)
     sites = np.union1d(selected, np.flatnonzero(model.problem.gateways)).astype(int)
     if model.problem.link_finder and model.chain.radios.estimate(sites) > limits.MAX_LISTED_LINKS:
