@@ -34,7 +34,7 @@ _ID_PREFIXES = tuple(role.id_prefix for role in ROLES.values() if role.id_prefix
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """The candidates, existing sensors, gateways and gateway sites, in order. Each array has them all."""
+    """The candidates, existing sensors, gateways and gateway sites, in that order, in one set of arrays."""
 
     groups: tuple[Features, ...]
     sensing: Floats
@@ -43,7 +43,7 @@ class Sites:
     costs: Floats
     required: Mask
     known_as: Ids
-    """The id of each in the result layers."""
+    """Each site's id in the result layers."""
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -56,7 +56,7 @@ class Sites:
         return np.concatenate([np.full(len(group), group.role is role) for group in self.groups])
 
     def by_group(self, sites: Indices) -> Iterator[tuple[Features, Indices]]:
-        """Each layer, and the places in it of the given sites, which must ascend."""
+        """Yield each layer with the given sites' indices within it. `sites` must be in ascending order."""
         start = 0
         for group in self.groups:
             yield group, sites[(start <= sites) & (sites < start + len(group))] - start
@@ -78,14 +78,14 @@ class Sites:
         return Sites(tuple(groups), *(values[kept] for values in arrays))
 
     def skipped_ids(self) -> list[str]:
-        """Of the sites that could sense. A skipped gateway has only its warning."""
+        """Return the ids of skipped candidates and existing sensors. Skipped gateways only get a warning."""
         sensing = (group for group in self.groups if group.role.senses)
         return [f"{group.role.id_prefix}{id_}" for group in sensing for id_ in group.skipped_ids]
 
 
 class Exclusion(NamedTuple):
     sites: Sites
-    """All of them, before any was excluded."""
+    """All the sites, before any was excluded."""
     measurements: Measurements | None
     excluded: Mask
 
@@ -120,7 +120,7 @@ def read_inputs(
     monitor: Monitor,
     checked: bool = False,
 ) -> Inputs:
-    """`sources` and `settings` are by the name of the role."""
+    """Read and clean every layer. `sources` and `settings` are keyed by the role's name, such as "sites"."""
     budget, sources = link_budget(options), as_layers(sources, settings)
     layers = _read_layers(sources, settings, options, monitor, checked)
     targets = layers.pop(TARGETS)
@@ -154,7 +154,7 @@ def _read_layers(
     monitor: Monitor,
     checked: bool,
 ) -> dict[Role, Features]:
-    """In the order of `ROLES`, by which the sites are numbered."""
+    """Read the layers, and return them in the order of `ROLES`, which sets the numbering of the sites."""
     named = [value for name, value in options.given().items() if _names_a_field(name)]
     layers = {}
     for given in (role for name, role in ROLES.items() if name in sources and role is not MEASURED_LINKS):
@@ -179,7 +179,7 @@ def _names_a_field(option: str) -> bool:
 
 
 def _source_ids(groups: tuple[Features, ...]) -> Ids:
-    """With several layers they are text, and name the layer."""
+    """Return every site's id. With several layers of sites, ids are text with prefixes like `existing:`."""
     own = groups[0].ids
     if len(groups) == 1:
         return own
@@ -190,7 +190,7 @@ def _source_ids(groups: tuple[Features, ...]) -> Ids:
 
 
 def _without(inputs: Inputs, excluded: Mask) -> Inputs:
-    """No later stage sees an excluded site, so none can be chosen, or counted on for a second path."""
+    """Remove the excluded sites, so that no later stage can choose one or count on it for a second path."""
     return replace(
         inputs,
         sites=inputs.sites.only(~excluded),
@@ -226,7 +226,7 @@ def _sites(
         )
         costs.append(np.zeros(len(group)))
         bought = allowed & ~were_existing(group) if checked else allowed
-        costs[-1][bought] = _costs(group.subset(bought), options, monitor)  # The others need no price.
+        costs[-1][bought] = _costs(group.subset(bought), options, monitor)  # Only these need a price.
         required.append(
             fields.flags(group, options, role.required_option)
             if role.required_option

@@ -17,14 +17,15 @@ from ...wording import count
 
 _ROLES = ("sensor", "relay", "gateway")
 _SIGNS = (("site_id", "next_hop"), ("installed", "next_hop"), ("site_id", "installed", "antenna_height_m"))
-"""A table with a role and one of these sets is ours, even if the crew has deleted the other columns."""
+"""A table with a `role` column and any one of these sets of columns is a crew's file."""
 _OF_THE_OLD_PLAN = ("role", "next_hop", "links_to")
 
 
 def split_by_role(layer: Layer, role: Role, given: Collection[str], checked: bool) -> dict[Role, Layer]:
-    """The layer under its role. Of a crew's file, only the rows of that role, and perhaps its gateways too.
+    """Return `{role: layer}`, but split a crew's file into its sensors and its gateways.
 
-    `given` names the layers that the user gave. `checked`: the sites are the sensors of a plan.
+    Its gateways are used in a check or as the previous plan's, unless the user gave that layer too. `given`
+    names the layers that the user gave, and `checked` means that the job is a check.
     """
     if role not in (SITES, EXISTING, PREVIOUS, GATEWAYS, PREVIOUS_GATEWAYS):
         return {role: layer}
@@ -51,12 +52,12 @@ def split_by_role(layer: Layer, role: Role, given: Collection[str], checked: boo
 
 
 def _gateway_rows(frame: pd.DataFrame) -> Mask | None:
-    """None unless it is a crew's file."""
+    """Mark the rows that are gateways. Returns None if the table is not a crew's file."""
     names, column = list(frame.columns), _our_column(frame, "role")
     if column is None or not any(all(_our_column(frame, sign) for sign in signs) for signs in _SIGNS):
         # GPX has no fields of ours, and some receivers drop a waypoint's type.
         column = next((name for name in ("type", "cmt", "desc") if name in names and "sym" in names), None)
-    # In the layer of a plan, our own fields come first, and any role is left from its input.
+    # A plan's layer has our fields first. A `role` after them came from that plan's input, and is stale.
     if column is None or {"n_links", "n_sensors"} & set(names[: names.index(column)]):
         return None
     texts = (value if isinstance(value, str) else "" for value in frame[column])
@@ -66,7 +67,7 @@ def _gateway_rows(frame: pd.DataFrame) -> Mask | None:
 
 
 def _our_column(frame: pd.DataFrame, name: str) -> str | None:
-    """The first of that name, even if someone has retyped `site_id` as `Site ID`."""
+    """Find our column of this name, even if someone has retyped `site_id` as `Site ID`."""
     plain = ["_".join(str(each).lower().split()) for each in frame.columns]
     found = column_of(name, plain)
     return None if found is None else frame.columns[plain.index(found)]
@@ -74,7 +75,7 @@ def _our_column(frame: pd.DataFrame, name: str) -> str | None:
 
 def _gateways(layer: Layer, is_gateway: Mask, role: Role) -> Layer:
     frame = layer.frame
-    if role is PREVIOUS_GATEWAYS:  # Those that the plan was given are not its to change.
+    if role is PREVIOUS_GATEWAYS:  # A revision can change only the chosen gateways.
         is_gateway = is_gateway & ~_installed(frame)
     gateways, ids = _rows(layer, is_gateway), _our_column(frame, "site_id")
     if ids is None or "gateway_id" in frame:
@@ -89,7 +90,7 @@ def _installed(frame: pd.DataFrame) -> Mask:
 
 
 def _rows(layer: Layer, which: Mask) -> Layer:
-    """Without the roles and routes, which must not pass for those of the next plan."""
+    """Select rows, and drop the old plan's roles and routes, which would be taken for the new plan's."""
     stale = [column for name in _OF_THE_OLD_PLAN if (column := _our_column(layer.frame, name))]
     note = f"{layer.name} is a crew's file, so its columns {', '.join(stale)} are not carried into this plan."
     notes = (*layer.notes, note) if stale else layer.notes

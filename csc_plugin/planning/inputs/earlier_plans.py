@@ -1,4 +1,4 @@
-"""A layer of one of our plans that comes back as an input: which of its fields are ours, and its ids."""
+"""Recognises an input that is a layer of an earlier plan, and finds our fields and ids in it."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ def plan_layer_of(features: Features) -> str | None:
 
 
 def our_fields(features: Features) -> dict[str, str]:
-    """What the layer calls each field that a run added to it. They say nothing true of another plan."""
+    """Map each field that an earlier run added to its column in this layer. Empty for any other layer."""
     layer, names = plan_layer_of(features), field_names(features)
     if layer is None:
         return {}
@@ -26,9 +26,10 @@ def our_fields(features: Features) -> dict[str, str]:
 
 
 def stale_fields(features: Features, revising: bool) -> list[str]:
-    """Those of `our_fields` that the result layer makes anew.
+    """Return the earlier run's columns to drop, because the result layer writes them again.
 
-    Outside a revision, programs count on `site_id_2` for the earlier id, and on all the fields of targets.
+    Outside a revision the id stays, as `site_id_2`, and so do all the fields of targets: programs rely on
+    them.
     """
     layer = features.role.result_layer
     id_field, *others = (field.name for field in FIELDS[layer])
@@ -37,13 +38,16 @@ def stale_fields(features: Features, revising: bool) -> list[str]:
 
 
 def ids_in_plan(features: Features) -> Ids | None:
-    """As text; empty for a row that was added by hand. None unless they are the sites of a plan."""
+    """Return the earlier plan's ids as text, empty for a row added by hand. None for any other layer."""
     layer = plan_layer_of(features)
     return None if layer is None or layer == "targets" else texts_of(features, FIELDS[layer][0].name)
 
 
 def _giving_way(layer: str, names: list[str]) -> dict[str, str]:
-    """Our columns are contiguous. Release 1.1.0 lacks the newer ones, and release 1.0.0 has none."""
+    """Find our fields that get a number when the user has the same name, such as `label_2`.
+
+    They are recognised by being contiguous. Release 1.1.0 lacks the newer ones, and release 1.0.0 has none.
+    """
     ours = [field for field in FIELDS[layer] if field.gives_way]
     stems = [re.sub(r"_\d+$", "", name) for name in names]
     for wanted in ([field.name for field in ours], [field.name for field in ours if not field.newer]):

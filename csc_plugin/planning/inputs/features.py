@@ -38,7 +38,7 @@ class Features:
     crs: CRS | None
     """None for a floor plan."""
     rows: Indices
-    """Per feature, its row in the layer. A multipoint of sites has one feature a point."""
+    """Each feature's row in the layer. In a layer of sites, each point of a multipoint is a feature."""
     ids: Ids
     shapes: Shapes
     """Valid and two-dimensional. Sites are points."""
@@ -46,7 +46,7 @@ class Features:
     skipped_ids: Ids
     repaired: int
     names: Ids | None = None
-    """What people call each site, from `name_field`. Empty where that is."""
+    """Each site's value in `name_field`, or an empty string."""
     name_field: str | None = None
 
     def __len__(self) -> int:
@@ -66,7 +66,7 @@ class Features:
         return shapely.get_coordinates(self.shapes)
 
     def listed(self, which: Indices | Mask, most: int = 5) -> str:
-        """For a message: by their ids, each with its name if it has one."""
+        """List these features for a message, by id and by name if they have one."""
         ids = self.ids[which]
         if self.names is None:
             return listing(ids, most)
@@ -89,7 +89,7 @@ def usable_features(layer: Layer, role: Role, options: Options, monitor: Monitor
         monitor.warn(warning)
     shapes, ids = np.asarray(layer.frame.geometry.values), _source_ids(layer, monitor)
     _check_size(layer, shapes)
-    # To skip a building for a fault in its courtyard would let links through all of it.
+    # A building with a broken hole is filled in, since skipping it would let links through all of it.
     shapes, filled = cleaning.fill_broken_holes(shapes) if role is OBSTACLES else (shapes, None)
     usable = cleaning.has_numbers(shapes)
     crs = crs_to_use(layer, role, shapes[usable], options, monitor)
@@ -115,7 +115,7 @@ def usable_features(layer: Layer, role: Role, options: Options, monitor: Monitor
 
 
 def listing(ids: Sequence[Any] | Ids, most: int = 5) -> str:
-    """`id 4`, or `ids 4, 7 and 3 more`."""
+    """Format ids for a message: `id 4`, or `ids 4, 7 and 3 more`."""
     more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
     return f"{'id' if len(ids) == 1 else 'ids'} {', '.join(str(each) for each in ids[:most])}{more}"
 
@@ -139,7 +139,7 @@ def _check_size(layer: Layer, shapes: Shapes) -> None:
 
 
 def _without_a_fix(shapes: Shapes, usable: Mask, crs: CRS | None) -> Mask:
-    """Points at 0, 0. That is a real place only where the rest lies around it, as in a made-up lattice."""
+    """Mark points at (0, 0), which stands for a missing GPS fix unless the other features lie near it."""
     at_origin = is_at_origin(shapes) & (crs is not None)
     if crs is None or not at_origin.any():
         return at_origin

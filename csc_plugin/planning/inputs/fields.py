@@ -25,7 +25,7 @@ SHOWN = 5
 def amounts(
     features: Features, options: Options, option: str, monitor: Monitor, fallback: float | None = None
 ) -> Floats:
-    """Costs or weights, from the field that the option names; if it names none, `fallback` or else 1."""
+    """Read costs or weights from the field that the option names. With no field, use `fallback` or 1."""
     if getattr(options, option) is None or not len(features):
         return np.full(len(features), 1.0 if fallback is None else fallback)
     column = column_for(features, options, option)
@@ -36,7 +36,7 @@ def amounts(
             f"{features.name}: the field {column.name} ({flag(option)}) mixes the units {shown}. "
             "Give all its values in one."
         )
-    # 1.2k is not 1.2, and 15% beside 0.2 is not 15.
+    # Refuse multiples such as 1.2k, and percentages that are mixed with bare numbers.
     unsafe = {unit for unit in set(units) if Quantity("", unit).has_multiple or (unit == "%" and "" in units)}
     values[np.isin(units, list(unsafe))] = np.nan
     if fallback is not None:
@@ -46,7 +46,7 @@ def amounts(
 
 
 def flags(features: Features, options: Options, option: str) -> Mask:
-    """Empty means no."""
+    """Read the yes-or-no field that the option names. An empty value means no."""
     if getattr(options, option) is None:
         return np.zeros(len(features), bool)
     column = column_for(features, options, option)
@@ -80,7 +80,7 @@ def lengths(
 
 
 def says_unknown(column: pd.Series) -> Mask:
-    """Empty, or a word such as `n/a`."""
+    """Mark the values that are empty, or a word such as `n/a`."""
     worded = [isinstance(value, str) and value.strip().lower() in UNKNOWN for value in column]
     return _blank(column) | np.array(worded, bool)
 
@@ -133,7 +133,7 @@ def in_metres(
     monitor: Monitor,
     stated_unit: str | None = None,
 ) -> Floats:
-    """A bare number is in `stated_unit`, else in the unit that the field's name has, else in metres."""
+    """Convert to metres. A bare number is in `stated_unit`, else in the unit in the field's name, if any."""
     named = stated_unit or length_unit_in(str(column.name))
     if not stated_unit and LENGTH_UNITS[named] != 1 and "" in units:
         monitor.warn(f"{features.name}: the field {column.name} is read in {named}, as its name says.")
@@ -177,7 +177,7 @@ def refuse(features: Features, column: pd.Series, option: str, faulty: Mask, wan
 
 
 def examples(features: Features, column: pd.Series, which: Mask) -> str:
-    """`id 4 has "tall", id 7 is empty, and 3 more`."""
+    """Describe these values for a message: `id 4 has "tall", id 7 is empty, and 3 more`."""
     places = np.flatnonzero(which)
     shown = column.iloc[places[:SHOWN]]
     parts = [

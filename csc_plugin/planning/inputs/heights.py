@@ -1,4 +1,4 @@
-"""Heights from a field, as cities publish them: with marks for the unknown, lists, and the wrong datum."""
+"""Reads heights as cities publish them: with no-data values, lists of values, or the wrong datum."""
 
 from __future__ import annotations
 
@@ -26,10 +26,10 @@ TALLEST_METRES = 900.0
 RARE_METRES = 350.0
 """Few buildings are taller, so a greater height is used but pointed out."""
 HIGHEST_MEDIAN_METRES = 100.0
-"""Neither the buildings of a district nor the masts of a network are mostly taller."""
+"""A greater median height of buildings or masts suggests that the field holds altitudes."""
 MANY = 30
 LOWEST_TENTH_METRES = 30.0
-"""Among `MANY` buildings, at least a tenth are lower."""
+"""In any real set of `MANY` buildings or more, at least a tenth are lower than this."""
 
 _NO_DATA = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 65535)
 _NO_STOREYS = (99, 255)
@@ -49,7 +49,7 @@ class _Cell(NamedTuple):
 
 
 def obstacle_heights(features: Features, options: Options, option: str, monitor: Monitor) -> Floats:
-    """Metres, from the field of heights or of storeys that the option names. NaN where it is not known."""
+    """Return heights in metres, from the option's field of heights or storeys. NaN where unknown."""
     if getattr(options, option) is None:
         return np.full(len(features), np.nan)
     column, in_storeys = fields.column_for(features, options, option), option == "obstacle_storeys_field"
@@ -92,13 +92,13 @@ def obstacle_heights(features: Features, options: Options, option: str, monitor:
 
 
 def plain_length(text: str, bare_unit: float) -> float:
-    """Metres, or NaN. A bare number counts `bare_unit` metres."""
+    """Parse a length into metres, or NaN. A number with no unit is multiplied by `bare_unit`."""
     cell = _greatest(_quantities(text, in_storeys=False), "point")
     return cell.number * (LENGTH_UNITS.get(cell.unit, np.nan) if cell.unit else bare_unit)
 
 
 def doubt_antenna_heights(features: Features, heights: Floats, options: Options, monitor: Monitor) -> None:
-    """GPS logs and node lists give an altitude, and a mast of that height would clear everything."""
+    """Warn if the antenna heights look like altitudes, as in GPS logs. Such masts would clear everything."""
     name = options.antenna_height_field and fields.find_field(features, options.antenna_height_field)
     if not name or not len(features):
         return
@@ -120,7 +120,7 @@ def doubt_antenna_heights(features: Features, heights: Floats, options: Options,
 
 
 def above_the_sea(features: Features, options: Options, option: str, median: float) -> str:
-    """The warning about the field that the option names."""
+    """Return the warning that the option's field may hold heights above the sea."""
     in_another_unit = " If they are not metres, give --obstacle-height-unit."
     return (
         f"{_field(features, options, option)} has a median of {distance(median)}, and may hold height above "
@@ -143,7 +143,7 @@ def seem_above_the_sea(heights: Floats, ground: Floats) -> bool:
 
 
 def _is_named_as_altitude(name: str, median: float) -> bool:
-    """People also call a height above the ground an altitude, so low values are left alone."""
+    """Whether the field's name says altitude. Low values pass, as people use that word for masts too."""
     own = set(words(name))
     may_be = bool(own & _ALTITUDE) and not own & {"agl", "ground", "rel", "relative"}
     return bool(own & _ABOVE_SEA) or (may_be and median > 20)
@@ -156,7 +156,7 @@ def _doubt_about_field(features: Features, options: Options, option: str, metres
         return None
     median = float(np.median(known))
     none_is_low = len(known) >= MANY and np.quantile(known, 0.1) > LOWEST_TENTH_METRES
-    # In a field that is mostly empty, people have filled in the landmarks.
+    # A mostly empty field may hold only the tall landmarks, so its lack of low values proves nothing.
     too_high = median > HIGHEST_MEDIAN_METRES or (none_is_low and 2 * len(known) > len(metres))
     has = f"{_field(features, options, option)} has a median of"
     if option == "obstacle_storeys_field":
@@ -212,7 +212,7 @@ def _quantities(text: str, in_storeys: bool) -> list[Quantity]:
 
 
 def _greatest(found: list[Quantity], mark: str) -> _Cell:
-    """A unit at the end, as in `30-40 ft`, also holds for the bare numbers before it."""
+    """Return the greatest of the values. A final unit, as in `30-40 ft`, also applies to the bare numbers."""
     cells = [
         _Cell(numbers.parse_number(each.digits, mark) or 0.0, each.unit or found[-1].unit, len(found) > 1)
         for each in found

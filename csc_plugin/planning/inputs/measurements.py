@@ -25,9 +25,10 @@ class Measurements(NamedTuple):
         return measured, measured & np.append(self.works, False)[places]
 
     def shared(self, site: Indices, twin: Indices, size: int) -> Measurements:
-        """With what holds for each site holding for its twins too, one of which is itself.
+        """Copy each measurement to the other sites at the same position.
 
-        A pair's own measurement goes first, and then a failure.
+        `site[i]` and `twin[i]` share a position, and each site is its own twin. In a conflict a pair's own
+        measurement wins, and otherwise a failure does.
         """
         twins, own = pairs_matrix(site, twin, (size, size)), _keys(self.first, self.second)
 
@@ -43,7 +44,7 @@ class Measurements(NamedTuple):
         return Measurements((keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32), works)
 
     def among(self, kept: Mask) -> Measurements:
-        """Once the other sites are gone, and these are numbered anew."""
+        """Keep the measurements between `kept` sites, renumbered for the removal of the others."""
         both, numbers = kept[self.first] & kept[self.second], np.cumsum(kept, dtype=np.int32) - 1
         return Measurements(numbers[self.first[both]], numbers[self.second[both]], self.works[both])
 

@@ -30,7 +30,7 @@ def with_names(groups: tuple[Features, ...], options: Options, checked: bool) ->
 
 
 def plan_ids(groups: tuple[Features, ...], ids: Ids) -> Ids | None:
-    """If some of the layers are those of a plan: the ids of all the sites, as the plan has them."""
+    """Return every site's id as an earlier plan has it. None if no layer comes from a plan."""
     fields = [find_field(group, _PLAN_IDS[group.role.result_layer]) for group in groups]
     if not any(fields):
         return None
@@ -39,7 +39,7 @@ def plan_ids(groups: tuple[Features, ...], ids: Ids) -> Ids | None:
 
 
 def were_existing(group: Features) -> Mask:
-    """In a plan's layer or a crew's file, the sensors that the plan was given, and so did not pay for."""
+    """Mark the sensors of a plan's layer or a crew's file that already existed, and so cost nothing."""
     field = find_field(group, _PLAN_IDS["sensors"])
     ids = texts_of(group, field) if field else [""] * len(group)
     return np.array([id_.startswith(EXISTING.id_prefix) for id_ in ids], bool)
@@ -55,7 +55,7 @@ def texts_of(group: Features, field: str) -> Ids:
 
 
 def as_name(value: object) -> str:
-    # A gap turns a field of whole numbers into fractions, and pole 12 is not pole 12.0.
+    # One null turns a column of integers into floats, but pole 12 must not become "12.0".
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return str(value).strip()

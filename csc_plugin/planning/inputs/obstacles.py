@@ -28,7 +28,7 @@ _ON_POSTS = ("roof", "carport", "canopy", "bridge")
 _SIGNS_OF_3D_TAGS = {"building:part", "building:levels", "num_floors", "min_floor"}
 """Fields of OpenStreetMap and Overture, whose min_height is known to be that of the underside."""
 MOSTLY = 0.9
-"""The share of a building's outline that its parts must cover, to stand for it."""
+"""A building's parts replace its outline if they cover this share of it, and reach this share of its top."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Footprints:
     """Metres above the ground; infinite where they are not known."""
     from_height_field: Mask
     undersides: Floats
-    """Metres from the ground up to each: 0 for most, and NaN for one that is open to an unknown height."""
+    """The height of each underside in metres: 0 for most, and NaN if it is raised by an unknown amount."""
 
 
 def as_obstacles(layer: Layer, options: Options) -> Layer:
@@ -98,7 +98,7 @@ def read_footprints(features: Features, options: Options, monitor: Monitor) -> F
 def _compare(
     features: Features, stated: Floats, by_storeys: Floats, options: Options, monitor: Monitor
 ) -> None:
-    """Heights in feet are about ten to a storey."""
+    """Warn if the heights are probably feet, which shows as storeys of about ten units each."""
     both = ~np.isnan(stated) & ~np.isnan(by_storeys)
     if both.sum() < 5 or 2 * both.sum() < np.count_nonzero(~np.isnan(stated)):
         return

@@ -30,11 +30,11 @@ FAR_RANGES = 10
 class Positions:
     space: Space
     xy: Floats
-    """Of the sites."""
+    """The sites' positions."""
     shapes: Shapes
-    """Of the targets."""
+    """The targets' geometry."""
     footprints: Shapes | None = None
-    """Of the obstacles, which have no say in the choice of the space. Empty where it cannot hold one."""
+    """The obstacles' geometry, empty for any that cannot be projected. They have no effect on `space`."""
 
 
 def place_layers(inputs: Inputs, planar: bool, monitor: Monitor) -> Positions:
@@ -91,7 +91,7 @@ def _outlines(shapes: Shapes) -> Floats:
 
 
 def _stray_positions(space: Space, xy: Floats, lonlat: Floats, centre: Floats) -> Floats:
-    """The projected positions, but for those that the projection cannot place or puts far wrong."""
+    """Return the positions of far outliers, correcting those that the projection distorts or cannot place."""
     with np.errstate(invalid="ignore"):
         on_map = space.distances(xy, place_points(space, centre[None], WGS84))
     holds = np.abs(on_map / GLOBE.distances(lonlat, centre) - 1) <= STRAY_DISTORTION

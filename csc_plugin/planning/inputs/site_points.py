@@ -1,4 +1,4 @@
-"""A layer of sites as single points: those of multipoints, and those on, along or inside other shapes."""
+"""Turns a layer of sites into single points: it splits multipoints, and samples lines and polygons."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def as_sites(features: Features, options: Options, monitor: Monitor) -> Features
 
 
 def _spaced(features: Features, spacing: float, planar: bool, monitor: Monitor) -> Features:
-    """Each site has the row, and so the fields, of its feature. The layer's own points stay as they are."""
+    """Place sites along lines and inside polygons, each with its feature's fields. Points stay as given."""
     wide, dots = np.flatnonzero(features.dimensions), np.flatnonzero(features.dimensions == 0)
     spreader = Spreader(features.shapes[wide], features.crs, planar)
     given, given_by = cleaning.site_points(features.shapes[dots])
@@ -48,7 +48,7 @@ def _spaced(features: Features, spacing: float, planar: bool, monitor: Monitor) 
     xy, owners = np.vstack([given, made]), np.r_[dots[given_by], wide[made_by]]
     repeats = _repeats(in_metres(xy, features.crs, features.crs, planar), min(SAME_PLACE_M, spacing / 100))
     repeats[: len(given)] = False
-    # Numbered before the repeats go, so that a site's id does not depend on the other features.
+    # Sites are numbered before duplicates are dropped, so that an id does not depend on other features.
     order, sizes = np.argsort(owners, kind="stable"), np.bincount(owners, minlength=len(features))
     numbers, kept = runs(sizes)[1][~repeats[order]] + 1, order[~repeats[order]]
     owners, numbered = owners[kept], (sizes > 1) | (features.dimensions > 0)
@@ -69,7 +69,7 @@ def _spaced(features: Features, spacing: float, planar: bool, monitor: Monitor) 
 
 
 def _repeats(points: Floats, metres: float) -> Mask:
-    """Those that stand where an earlier one does, as at a junction."""
+    """Mark the points that duplicate an earlier one, as where two streets meet."""
     repeats = np.zeros(len(points), bool)
     repeats[point_tree(points).query_pairs(metres, output_type="ndarray")[:, 1]] = True
     return repeats

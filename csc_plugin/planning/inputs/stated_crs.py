@@ -20,7 +20,7 @@ CITY_DEGREES = 2.0
 
 
 def crs_to_use(layer: Layer, role: Role, shapes: Shapes, options: Options, monitor: Monitor) -> CRS | None:
-    """None for a floor plan. `shapes` are the layer's features that have coordinates."""
+    """Return the layer's CRS, or None for a floor plan. `shapes` are its features that have coordinates."""
     crs, xy = horizontal(layer.frame.crs), shapely.get_coordinates(shapes)
     suspect = role is SITES and _looks_like_a_city_in_degrees(xy, options)
     if crs is None:
@@ -68,7 +68,7 @@ def in_range_of_crs(layer: Layer, role: Role, shapes: Shapes, crs: CRS) -> Mask:
 
 
 def _looks_like_a_city_in_degrees(xy: Floats, options: Options) -> bool:
-    """Read as metres, such sites would all stand within one pace and one range of each other."""
+    """Whether the coordinates fit degrees, and as metres would span less than 2 m and less than one link."""
     if not len(xy) or (np.abs(xy) > [180, 90]).any():
         return False
     return bool(0 < np.ptp(xy, axis=0).max() < min(CITY_DEGREES, options.comm_range or np.inf))

@@ -61,7 +61,7 @@ def tag(frame: pd.DataFrame, key: str) -> np.ndarray:
 
 
 def words(frame: pd.DataFrame, key: str) -> pd.Series:
-    """The same in lower case, for comparing."""
+    """Return the values of `tag` in lower case, for comparing."""
     return pd.Series([value.lower() for value in tag(frame, key)], dtype=object)
 
 
@@ -81,7 +81,7 @@ def with_tags_as_fields(layer: Layer, names: Iterable[str], even_if_empty: Itera
 
 
 def is_from_osm(frame: pd.DataFrame) -> Mask:
-    """Per row, since such a layer may have been joined to another, or drawn on."""
+    """Mark the rows that come from OpenStreetMap. A joined or edited layer may have others too."""
     ids = [name for name in _ID_FIELDS if name in frame]
     return frame[ids].notna().any(axis=1).to_numpy() & ("building" in frame or _is_raw(frame))
 
@@ -109,7 +109,7 @@ def only_structures(layer: Layer) -> Layer:
 
 
 def _is_raw(frame: pd.DataFrame) -> bool:
-    """As GDAL reads an OpenStreetMap file, with every kind of area in one layer."""
+    """Whether it is a whole OpenStreetMap file as GDAL reads it, with every kind of area in one layer."""
     return "osm_way_id" in frame and ("other_tags" in frame or "all_tags" in frame)
 
 
@@ -119,7 +119,7 @@ def _is_not_a_structure(frame: pd.DataFrame) -> Mask:
     solid |= words(frame, "man_made").isin(_SOLID)
     if _is_raw(frame) and solid.any():
         return ~solid.to_numpy()
-    # Someone chose these areas, so woods stay, and so does whatever is not known to be flat.
+    # The user has filtered this layer, so keep woods and anything else that is not known to be flat.
     wood = words(frame, "natural").isin(_WOODS) | words(frame, "landuse").isin(_WOODS)
     land = np.any([tag(frame, key) != "" for key in _LAND_KEYS], axis=0)
     return (~solid & ~wood & (land | (building != ""))).to_numpy()

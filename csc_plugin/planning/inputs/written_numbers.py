@@ -1,4 +1,4 @@
-"""The numbers in a field that may be text: their units, and their decimal mark."""
+"""Parses a field whose numbers may be text, with units and either decimal mark."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ def quantities(
 def _decimal_mark(
     features: Features, column: pd.Series, option: str, found: Mapping[str, Quantity], monitor: Monitor
 ) -> str:
-    """What the field's own values show, else what money allows, else the mark of the layer."""
+    """Choose point or comma: by the field's values, else by the rule for prices, else by the layer's mark."""
     doubtful = {text: each for text, each in found.items() if numbers.depends_on_mark(each.digits)}
     evident = numbers.evident_mark(each.digits for each in found.values())
     if not doubtful or (evident and all(numbers.is_number(each.digits, evident) for each in found.values())):
@@ -55,7 +55,7 @@ def _decimal_mark(
         mark = marks.pop()
     elif features.layer.decimal is not None:
         mark = features.layer.decimal
-    # Programs write 1.250 for a decimal. Beside 980, it is more likely a person's thousand.
+    # A program would write 1.250 as a decimal. Beside a value such as 980, it is more likely 1,250.
     elif marks == {"comma"} and not any(_HUNDREDS.match(str(cell)) for cell in column):
         mark, is_a_guess = "point", True
     else:

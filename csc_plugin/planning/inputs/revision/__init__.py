@@ -1,4 +1,4 @@
-"""What the user says of the sites when a plan is revised: which to exclude or keep, and where it stood."""
+"""The inputs of a revision: the sites to exclude, the sites to keep, and the previous plan."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .previous import Previous, find_previous, previous_sites
 
 
 class Revision(NamedTuple):
-    """Over all the sites, excluded ones too."""
+    """Its arrays cover all the sites, including the excluded ones."""
 
     excluded: Mask
     kept: Mask

@@ -20,8 +20,8 @@ _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 def lasting_ids(places: Places, ids: Ids, previous: tuple[Previous, ...], monitor: Monitor) -> Ids:
-    """`ids`, but with those that earlier plans gave. A site whose own is thereby taken gets a new one."""
-    if not previous:  # Programs join the result of any other run to its input by id.
+    """Return the sites' ids, reusing those of earlier plans. A site whose id is taken gets a new one."""
+    if not previous:  # Outside a revision, programs join the result to its input by id.
         return ids
     from_layers, from_previous = _from_plan_layers(places), _from_previous(places, previous)
     retired = {id_ for each in previous for id_ in each.ids[each.sites < 0]} - {""}
@@ -55,7 +55,7 @@ def lasting_ids(places: Places, ids: Ids, previous: tuple[Previous, ...], monito
 
 
 def with_ids(previous: Previous, ids: Ids) -> Previous:
-    """What is not from a plan of ours has the id of its site, or else its own after `previous:`."""
+    """Give each previous feature its site's id, else its earlier id, else one such as `previous:3`."""
     features = previous.features
     known = [
         str(ids[site]) if site >= 0 else id_ or f"{features.role.name}:{own}"
@@ -65,7 +65,7 @@ def with_ids(previous: Previous, ids: Ids) -> Previous:
 
 
 def like(ids: Ids, texts: list[str]) -> Ids:
-    """Whole numbers if `ids` are, and all the texts can be."""
+    """Convert the texts to integers if `ids` are integers and every text is one."""
     if ids.dtype != object and all(map(_WHOLE.fullmatch, texts)):
         return np.array([int(text) for text in texts], np.int64)
     return np.array(texts, object)
@@ -85,7 +85,7 @@ def _from_plan_layers(places: Places) -> dict[int, str]:
 
 
 def _from_previous(places: Places, previous: tuple[Previous, ...]) -> dict[int, str]:
-    """What is installed goes by the name of its layer."""
+    """Map candidates and gateway sites to their previous ids. Installed sites keep their layer's ids."""
     choices = places.having_role(SITES, GATEWAY_SITES)
     pairs = (pair for each in previous for pair in zip(each.sites.tolist(), each.ids))
     return {site: id_ for site, id_ in pairs if site >= 0 and id_ and choices[site]}

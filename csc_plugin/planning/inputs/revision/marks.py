@@ -17,7 +17,7 @@ MOST_NAMED = 50
 
 
 def excluded_sites(places: Places, layer: Features | None, monitor: Monitor) -> Mask:
-    """By --exclude and --exclude-field. What is installed is no choice, and is never excluded."""
+    """Mark the sites that --exclude or --exclude-field rules out. Installed ones are never excluded."""
     excluded = _marked_in_field(places)
     if layer is not None:
         excluded |= _marked_by_layer(places, layer, monitor)
@@ -34,7 +34,7 @@ def excluded_sites(places: Places, layer: Features | None, monitor: Monitor) -> 
 
 
 def kept_sites(places: Places, layer: Features | None, previous: Mask, monitor: Monitor) -> Mask:
-    """By --keep. A point keeps one site, or a sensor and a gateway if the `previous` plan had both there."""
+    """Mark the sites that --keep requires: one a point, or a sensor and a gateway if `previous` had both."""
     if layer is None:
         return np.zeros(len(places), bool)
     refuse_shapes(layer, layer.dimensions > 0, "lines or polygons", "Give a point at each site to keep.")
@@ -61,7 +61,7 @@ def refuse_contradictions(places: Places, excluded: Mask, kept: Mask) -> None:
 
 
 def _marked_in_field(places: Places) -> Mask:
-    """Gateway sites need not have the field, and then the sites need not."""
+    """Read --exclude-field. It is enough that either the sites or the gateway sites have the field."""
     field = places.options.exclude_field
     choices = [group for group in places.groups if field and group.role in (SITES, GATEWAY_SITES)]
     marked = [group for group in choices if fields.find_field(group, str(field))] or choices[:1]

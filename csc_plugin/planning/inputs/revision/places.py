@@ -24,7 +24,7 @@ TOLERANCE_M = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Sites are numbered through all their layers, as in `Sites`."""
+    """Matches features to sites by position. Sites are numbered across all their layers, as in `Sites`."""
 
     groups: tuple[Features, ...]
     options: Options
@@ -34,7 +34,7 @@ class Places:
 
     @property
     def tolerance(self) -> float:
-        """Less on a small floor plan or a fine grid, where a metre would take in the next site."""
+        """The matching distance: 1 m, or less on a small floor plan or a fine grid."""
         scales = (self.options.sensing_range, self.options.site_spacing)
         return min([TOLERANCE_M, *(scale / 10 for scale in scales if scale)])
 
@@ -55,7 +55,7 @@ class Places:
         return " and ".join(places)
 
     def at_points(self, features: Features) -> tuple[Indices, Indices, Floats]:
-        """Each feature with each site that is at one of its points, and the distance."""
+        """Return the pairs of a feature and a site that is at one of its points, and their distances."""
         points, owners = _parts(features, dimension=0)
         located = self._in_metres(shapely.get_coordinates(points), features)
         held = np.isfinite(located).all(axis=1)
@@ -63,12 +63,12 @@ class Places:
         return owners[held][point], site, distances
 
     def beside(self, sites: Indices, metres: float) -> tuple[Indices, Indices]:
-        """Each of the sites with itself, and with each other site that is so near."""
+        """Return the pairs of a given site and any site within `metres` of it, including itself."""
         own, other, _ = pairs_within(self._sites[sites], self._sites, min(metres, self.tolerance))
         return sites[own], other
 
     def in_polygons(self, features: Features) -> tuple[Indices, Indices]:
-        """Each feature with each site that is inside one of its polygons."""
+        """Return the pairs of a feature and a site inside one of its polygons."""
         polygons, owners = _parts(features, dimension=2)
         found, start = [np.empty((2, 0), int)], 0
         for group in self.groups if len(polygons) else ():

@@ -24,7 +24,7 @@ from ..names import texts_of
 from .places import Places, refuse_shapes
 
 NOWHERE, EXCLUDED = -1, -2
-"""In place of the number of a site."""
+"""These stand in `Previous.sites` for a feature with no site, or with an excluded one."""
 MOST_NAMED = 50
 
 
@@ -39,7 +39,7 @@ class Previous:
     """Per feature, its id as text; empty while it has none."""
 
     def without(self, excluded: Mask) -> Previous:
-        """Once those sites are gone, and the others are numbered anew."""
+        """Renumber the sites for the removal of the excluded ones."""
         numbers = np.where(excluded, EXCLUDED, np.cumsum(~excluded) - 1)
         return replace(self, sites=np.append(numbers, NOWHERE)[self.sites])
 
@@ -86,7 +86,7 @@ def find_previous(
 
 
 def _chosen(gateways: Features) -> Features:
-    """Those that a plan was given are not its to change."""
+    """Keep only the gateways that the plan chose, since a revision cannot change the given ones."""
     ids = ids_in_plan(gateways)
     if ids is None:
         return gateways
@@ -96,7 +96,7 @@ def _chosen(gateways: Features) -> Features:
 def _found(
     places: Places, features: Features, roles: tuple[Role, Role], ids: Ids, monitor: Monitor
 ) -> Previous:
-    """`roles`: of the sites that are installed, which are matched first, and of those to choose from."""
+    """Match each feature to a site of its own, in the installed layer `roles[0]` or else in `roles[1]`."""
     refuse_shapes(features, features.dimensions > 0, "lines or polygons", "Give the plan's points.")
     if plan_layer_of(features) not in (None, roles[0].result_layer):
         raise InputError(

@@ -27,7 +27,7 @@ Pair = tuple[int, int]
 
 
 def as_input(tables: Sequence[Layer]) -> Features:
-    """With no features: for the record of what a run has read."""
+    """Wrap the tables as an empty `Features`, so that the run records them among its inputs."""
     paths = list(dict.fromkeys(table.path for table in tables if table.path))
     name, nothing = " + ".join(dict.fromkeys(table.name for table in tables)), np.empty(0, int)
     layer = replace(tables[0], name=name, further_paths=tuple(p for p in paths if p != tables[0].path))
@@ -37,7 +37,7 @@ def as_input(tables: Sequence[Layer]) -> Features:
 def measurements_of(
     tables: Sequence[Layer], places: Places, ids: Ids, checked: bool, monitor: Monitor
 ) -> Measurements:
-    """`ids` are those of all the sites. `checked`: they are a given plan."""
+    """Turn the tables' rows into pairs of sites. `ids` are those of all the sites."""
     groups = places.groups
     of_plan = plan_ids(groups, ids) if checked else None
     ids = ids if of_plan is None else of_plan
@@ -47,8 +47,8 @@ def measurements_of(
         numbers = site_numbers(table, rows, places, ids, monitor)
         known = [row for row in rows if row.one in numbers and row.other in numbers]
         if absent := [label for label in labels_in(rows) if label not in numbers]:
-            # A survey outlives the plan that it was made for, but one with none of its sites is a mistake.
-            # A radio's log also has the strangers that it heard.
+            # A survey may name sites that a later plan lacks, and a radio's log may name foreign nodes. But a
+            # table with no known site at all is a mistake.
             may_lack_some = of_plan is not None or (is_log(table) and known)
             if not may_lack_some or absent == labels_in(rows):
                 raise unknown_id_error(rows, absent, groups, ids)
@@ -69,7 +69,10 @@ def measurements_of(
 def shared_at_each_place(
     measured: Measurements, places: Places, heights: Floats, monitor: Monitor
 ) -> Measurements:
-    """One pole can be a site, an existing sensor and a gateway site. A plan must not dodge a failure so."""
+    """Copy each measurement to the other sites with the same position and antenna height.
+
+    One pole can be a site, an existing sensor and a gateway site, and a failed link must hold for all three.
+    """
     site, twin = places.beside(np.union1d(measured.first, measured.second), SAME_PLACE_M)
     alike = heights[site] == heights[twin]
     shared = measured.shared(site[alike], twin[alike], len(heights))

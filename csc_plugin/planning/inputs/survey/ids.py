@@ -29,7 +29,7 @@ def labels_in(rows: Sequence[Row]) -> list[str]:
 def site_numbers(
     table: Layer, rows: Sequence[Row], places: Places, ids: Ids, monitor: Monitor
 ) -> dict[str, int]:
-    """The number of each site, by its id; or by its name, if the table has names and not ids."""
+    """Map the table's labels to site indices. The labels are read as ids or as names, whichever fits."""
     groups, wanted, by_id = places.groups, set(labels_in(rows)), _lookup(ids)
     if is_links_layer(table) or not wanted:
         return by_id
@@ -91,7 +91,7 @@ def unknown_id_error(
 
 
 def _by_name(names: Ids, wanted: set[str], places: Places) -> dict[str, int]:
-    """One pole may be a site and a gateway site, so namesakes at one place count as the first of them."""
+    """Map names to sites. A shared name counts only if its sites stand together, and then means the first."""
     namesakes: dict[str, list[int]] = {}
     for site, name in enumerate(names):
         if name in wanted:
@@ -108,6 +108,6 @@ def _by_name(names: Ids, wanted: set[str], places: Places) -> dict[str, int]:
 
 
 def _lookup(labels: Any) -> dict[str, int]:
-    """A label that several sites share names none of them."""
+    """Map each label to its index, leaving out those that are empty or not unique."""
     texts = pd.Series([str(label) for label in labels], dtype=object).drop_duplicates(keep=False)
     return {text: number for number, text in texts.items() if text}

@@ -50,13 +50,13 @@ _FILLER = re.compile(rf"{_PLACE.pattern}|link(?!ed)|id|name|[\W_]")
 _WHICH = "(rx|last|mean|avg|average|median|min|max)?"
 _LEVEL = re.compile(rf"{_WHICH}(snr|rssi|lqi|rsl|signal(strength|level)?){_WHICH}(dbm?)?{_WHICH}")
 _RELAYED = ("hopsaway", "viamqtt")
-"""A packet that came by way of other nodes says nothing of the link between its two ends."""
+"""Columns that mark relayed packets, which say nothing of the direct link between their ends."""
 _NO_SIGNAL = (*(word for word in NO if word != "0"), "lost", "timeout", "no signal", "not heard")
 
 
 class Row(NamedTuple):
     place: str
-    """For messages."""
+    """Where the row is, for messages."""
     one: str
     other: str
     works: bool
@@ -91,7 +91,7 @@ def is_log(table: Layer) -> bool:
 
 
 def is_links_layer(table: Layer) -> bool:
-    """Of a plan, so that there is no doubt what its ids are."""
+    """Whether it is the links layer of a plan, whose labels are certainly ids."""
     return {"from_id", "to_id", "backbone"} <= set(table.frame.columns)
 
 
@@ -102,7 +102,7 @@ def _bare(name: str) -> str:
 
 
 def _columns(names: Sequence[str]) -> tuple[str, str, str] | None:
-    """Those of the two ends, and of the verdict or else the level."""
+    """Find the columns of the two ends, and that of the verdict or else of the signal level."""
     bare: dict[str, str] = {}
     for name in names:
         bare.setdefault(_bare(name), name)
@@ -116,7 +116,7 @@ def _columns_of(table: Layer) -> list[str]:
 
 
 def rows_of(table: Layer, monitor: Monitor) -> list[Row]:
-    """Those with a verdict or a level. The others were not tried."""
+    """Return the rows that have a verdict or a level. The other links were not tried."""
     names, rows, from_levels = _columns_of(table), [], is_log(table)
     if from_levels:
         _refuse_another_verdict(table, names)
@@ -211,7 +211,7 @@ def _was_heard(level: str, column: str, place: str) -> bool | None:
 
 
 def _refuse_another_verdict(table: Layer, names: Sequence[str]) -> None:
-    """A link that was heard may still have failed, by a column whose name we do not know."""
+    """Refuse a log with an unrecognised yes-or-no column, which may say that a heard link failed."""
     for name in (name for name in table.frame.columns if name not in names and _bare(name) not in _RELAYED):
         values = {_text(cell).lower() for cell in table.frame[name]} - {""}
         is_numeric = all(map(str.isdigit, values))
