@@ -39,7 +39,7 @@ from .solving.revising import revise
 from .technology import with_radios_hop_limit
 
 READ, MODELLED, SOLVED = 0.05, 0.2, 0.95
-"""How far along the progress bar each step ends."""
+"""The position of the progress bar at the end of each stage."""
 
 
 class Job:
@@ -96,7 +96,7 @@ class Job:
 
     def curve(self, budgets: list[float] | None, executor: Executor | None) -> Result:
         model = with_homes(self.inputs, self.model, self._solving)
-        if executor is not None:  # or else each of its workers would compile the kernels
+        if executor is not None:  # Otherwise each worker would compile the kernels itself.
             core.prepare(self._solving, self.model.problem)
         with self._explaining_failures(model):
             points = trace_curve(model, budgets, executor, self._solving)
@@ -112,7 +112,7 @@ class Job:
     def _result(
         self, network: Network, assessment: Assessment, plan: Plan | None = None, points: Points | None = None
     ) -> Result:
-        """Runs to its end even after a cancel, so that the best plan so far is not lost."""
+        """Review the plan and build its layers. A cancel does not stop this, so the plan is not lost."""
         inputs, model, monitor = self.inputs, self.model, self._monitor
         monitor.progress(SOLVED, "Drawing the plan")
         if plan is not None:
@@ -134,7 +134,7 @@ class Job:
         )
 
     def _origins(self) -> dict[str, Any]:
-        """What it takes to repeat the run, and the files that its output must not replace."""
+        """Return the fields of `Result` that say how to repeat the run, and which files were its inputs."""
         read = {features.role.name: features.layer for features in self.inputs.layers}
         sources = {role: layer for role, layer in read.items() if role in self._given}
         files = [value for name, value in self.options.given().items() if OPTIONS[name].kind.is_file]
@@ -164,7 +164,7 @@ def _is_same_source(first: Any, second: Any) -> bool:
 
 
 def _reading_gateway_sites_as_sites(settings: dict[str, ReadSettings]) -> dict[str, ReadSettings]:
-    """Unless they have settings of their own."""
+    """Give the gateway sites the reading settings of the sites, unless they have their own."""
     if settings[GATEWAY_SITES.name] != ReadSettings():
         return settings
     return {**settings, GATEWAY_SITES.name: settings[SITES.name]}

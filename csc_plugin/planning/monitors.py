@@ -1,4 +1,4 @@
-"""Monitors that pass most things on to the user's own."""
+"""Monitors that wrap the user's own, and record or filter what reaches it."""
 
 from __future__ import annotations
 
@@ -36,21 +36,21 @@ class Recorder(Forwarder):
 
 
 class WithoutProgress(Forwarder):
-    """For steps that run side by side."""
+    """Drops progress, for parallel steps that would make the bar jump."""
 
     def progress(self, fraction: float, activity: str) -> None:
         pass
 
 
 class WithoutWarnings(Forwarder):
-    """For a step whose warnings would be about something else."""
+    """Drops warnings, for a step that reuses code whose warnings would mislead there."""
 
     def warn(self, message: str) -> None:
         pass
 
 
 class OnlyCancelling(WithoutProgress, WithoutWarnings):
-    """For a step that is repeated."""
+    """Drops every message but can still be cancelled, for a step that runs many times."""
 
     def info(self, message: str) -> None:
         pass

@@ -11,7 +11,7 @@ from .inputs import Inputs
 
 
 def with_radios_hop_limit(job: str, options: Options, inputs: Inputs, monitor: Monitor) -> Options:
-    """The options in force. A hop limit that the user gave always stands."""
+    """Return the options with the radio's hop limit filled in, unless the user gave a limit."""
     technology = inputs.link_budget.technology if inputs.link_budget else None
     if technology is None:
         return options

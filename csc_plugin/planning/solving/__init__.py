@@ -22,7 +22,7 @@ from .solver import on_one_clock
 def solve(model: Model, start: Indices | None = None, monitor: Monitor | None = None) -> Outcome:
     """The best plan for the budget or the coverage in the model's options, or else a minimum cover."""
     if model.options.require_all and model.options.coverage:
-        # A share of 100% would leave out the targets that have no weight.
+        # Solve a plain minimum cover, since a share of 100% would leave out the targets of weight 0.
         model = replace(model, options=replace(model.options, coverage=None))
     if model.sight and model.sight.whole:
         found = solve(at_spots(model), start, monitor)
@@ -40,7 +40,7 @@ def solve(model: Model, start: Indices | None = None, monitor: Monitor | None = 
 
 
 def _unproved(model: Model, outcome: Outcome) -> Outcome:
-    """A link that was not found could bring in other sites, so only the plainest bound holds."""
+    """Fall back on the trivial bound, since an untested link could allow a better plan."""
     plan, assessment = outcome.plan, outcome.assessment
     value, bound = (
         (plan.cost, 0.0) if model.options.budget is None else (assessment.coverage, assessment.total)

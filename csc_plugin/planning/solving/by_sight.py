@@ -1,4 +1,4 @@
-"""What a plan for the spots of lines and areas achieves for the lines and areas themselves."""
+"""Turns the coverage of spots (sample points) into the coverage of their lines and areas."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ..review.assessment import Assessment, Gaps
 
 
 def of_whole_targets(model: Model, spots: Spots, found: Assessment, by_choice: bool) -> Assessment:
-    """`found` is of the spots. `by_choice`: a budget or a share leaves out what it could have covered."""
+    """`found` is the assessment of the spots. `by_choice` means that a budget or a share may leave gaps."""
     owners = spots.targets
 
     def anywhere(condition: Mask) -> Mask:

@@ -1,4 +1,4 @@
-"""Coverage against budget: one solve a budget, here or on an executor."""
+"""Coverage against budget: one solve for each budget, in turn or on an executor."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from ..monitors import WithoutProgress
 from ..review.assessment import Outcome
 
 Points = dict[float, Outcome]
-"""By budget, ascending."""
+"""The outcome at each budget, in ascending order of budget."""
 
 DEFAULT_POINTS = 8
 MAX_POINTS = 1000
@@ -45,17 +45,17 @@ def parse_budgets(budgets: str | Iterable[float] | None) -> list[float] | None:
 def trace_curve(
     model: Model, budgets: list[float] | None, executor: futures.Executor | None, monitor: Monitor
 ) -> Points:
-    """If the run is cancelled, the points that were done by then."""
+    """Solve at each budget. After a cancel, return the points that were finished."""
     starts: dict[float, Indices | None] = dict.fromkeys(budgets or ())
     points: Points = {}
     if budgets is None:
         full = solving.solve(model, None, monitor.stage(0, 1 / (DEFAULT_POINTS + 1)))
         most = full.plan.cost
         starts = {**dict.fromkeys(_even_budgets(model, most)), most: full.plan.selected}
-        # Until its budget has been solved, the minimum cover stands for it, with the plainest bound.
+        # The minimum cover, with the trivial bound, fills the last point until that budget is solved.
         points[most] = replace(full, plan=replace(full.plan, bound=full.assessment.total, optimal=False))
         monitor = monitor.stage(1 / (DEFAULT_POINTS + 1), 1)
-    # A budget of our own choosing may be too small to join the required sites, which is nobody's mistake.
+    # A default budget may be too small to join the required sites. That is no error, so it is skipped.
     solve = partial(
         _solve_point, model, budgets is None and bool(model.problem.required.any() or model.homes)
     )
@@ -121,7 +121,7 @@ def _on(
 
 
 def _never_falling(points: Points, cancelled: bool) -> Points:
-    """A plan serves every larger budget, and a bound holds for every smaller one."""
+    """Make the curve monotonic: a plan also fits every larger budget, and a bound holds for every smaller."""
     bounds = np.minimum.accumulate([point.plan.bound for point in reversed(points.values())])[::-1]
     best = next(iter(points.values()))
     mended = {}

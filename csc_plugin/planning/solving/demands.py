@@ -1,4 +1,4 @@
-"""Demands that cannot be met, said in the user's terms."""
+"""Errors for demands that cannot be met, which name the user's layers, fields and ids."""
 
 from __future__ import annotations
 

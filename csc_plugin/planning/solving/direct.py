@@ -21,7 +21,7 @@ from .solver import solve_problem
 def solve(model: Model, start: Indices | None, monitor: Monitor) -> Outcome:
     problem, budget, share = model.problem, model.options.budget, model.options.coverage
     if share == 1:
-        # Counted, not weighed: a light target can be too small to show in any total.
+        # For 100%, count the targets instead, since a tiny weight could be lost in the rounding of a sum.
         problem = problem.changed(weights=problem.weights > 0)
     quota = None if share is None else _quota(model, problem, share)
     plan = solve_problem(problem, model.options, budget=budget, quota=quota, start=start, monitor=monitor)
@@ -30,7 +30,7 @@ def solve(model: Model, start: Indices | None, monitor: Monitor) -> Outcome:
 
 
 def assess(model: Model, selected: Indices, network: Mask, needs: Indices | int) -> Assessment:
-    """`needs` is the number of sensors that cover each target. Only sensors in `network` count."""
+    """`needs` is how many sensors it takes to cover each target. Only sensors in `network` count."""
     covers = model.problem.covers
     in_range, spots = column_counts(covers, network), with_rows(covers[selected], network[selected])
     share = np.minimum(column_counts(spots) / np.maximum(needs, 1), 1.0)

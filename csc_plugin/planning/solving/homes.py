@@ -1,7 +1,7 @@
-"""Which networks may hold the plan when there are existing sensors, and the best plan in any of them.
+"""Chooses the network for the plan when there are existing sensors.
 
-A plan has all the existing sensors of its network, and no others. Where they stand in several networks, or
-outside the one that can cover the most, each such network is therefore a problem of its own.
+A plan has all the existing sensors of its network, and no others. If they stand in several networks, or
+outside the one that can cover the most, each candidate network (a "home") is solved as a problem of its own.
 """
 
 from __future__ import annotations
@@ -30,13 +30,13 @@ from .solver import limits_of
 
 MOST_NAMED = 20
 MOST_TIME = 0.9
-"""The share of the time left that one network gets while others wait."""
+"""The largest share of the remaining time that one network gets while others wait."""
 SLACK = 1e-9
-"""A ceiling may be too low by this share, through rounding."""
+"""The relative tolerance on a home's ceiling, for rounding."""
 
 
 def with_homes(inputs: Inputs, model: Model, monitor: Monitor) -> Model:
-    """The model to solve. An existing sensor stays required only if every plan must have it."""
+    """Return the model to solve, in which an existing sensor is required only if every plan must have it."""
     existing = inputs.sites.having_role(EXISTING)
     if not existing.any():
         return model
@@ -67,7 +67,7 @@ def with_homes(inputs: Inputs, model: Model, monitor: Monitor) -> Model:
 
 
 def _ranking(model: Model, among: Indices, monitor: Monitor) -> tuple[Indices, Floats]:
-    """Those of the given networks that can cover the most and, per network, a ceiling on its share."""
+    """Return those of `among` that tie for the most coverage, and a bound on each network's share."""
     model = at_spots(model)
     if model.in_rounds:
         return rounds.ranking(model, among, monitor)
@@ -77,7 +77,7 @@ def _ranking(model: Model, among: Indices, monitor: Monitor) -> tuple[Indices, F
 
 
 def confined(model: Model, *, required: Mask, barred: Mask | bool = False) -> Model:
-    """With further sites required or barred. Each target needs as many sensors as it did before."""
+    """Return the model with further sites required or barred, but with each target's redundancy unchanged."""
     problem, labels = model.problem, network_labels(model.problem)
     rivals = np.isin(labels, compared_networks(problem, labels))
     problem = problem.changed(
@@ -92,7 +92,7 @@ def best_in_any_home(
     start: Indices | None,
     monitor: Monitor,
 ) -> Outcome:
-    """Each home that could beat the best plan so far gets a share of the time, by its number of sites."""
+    """Solve each home that could beat the best plan so far. The time is shared by their numbers of sites."""
     options, labels = model.options, network_labels(model.problem)
     budgeted, sizes = options.budget is not None, np.bincount(labels)
     unequipped = ~np.isin(labels, labels[model.existing])
@@ -137,7 +137,7 @@ def best_in_any_home(
 def _best_of(
     found: list[Outcome], given_up: list[Home], untried: list[Home], model: Model, clock: Clock
 ) -> Outcome:
-    """Of plans that tie, the one with the most existing sensors. Its bound holds for every home."""
+    """Return the best plan, with a bound that holds for every home. Ties go to more existing sensors."""
 
     def existing(outcome: Outcome) -> int:
         return np.count_nonzero(model.existing[outcome.plan.selected])

@@ -31,12 +31,12 @@ REVISING, TOPPING_UP = 0.6, 0.4
 
 class Revised(NamedTuple):
     outcome: Outcome
-    """Its cost, bound and gap are of real costs, and hold against all plans, however different."""
+    """The revised plan. Its cost, bound and gap leave out the charges, and compare it with all plans."""
     afresh: Outcome | None
     """The best plan that was found with changes free. None after a cancel."""
     price: float
     settled: bool | None = None
-    """For a cover: no plan has a lower sum of cost and charges."""
+    """For a cover, whether it is proved that no plan has a lower cost plus charges."""
 
 
 def revise(inputs: Inputs, model: Model, monitor: Monitor) -> Revised:
@@ -60,7 +60,7 @@ def _revise(inputs: Inputs, model: Model, monitor: Monitor) -> Revised:
     costs = model.problem.costs
     found = steps.solve("Revising the plan", REVISING, start, costs=costs + charges)
     afresh = steps.afresh(found.plan.selected)
-    # Every plan's cost is at least this share of its cost with the charges.
+    # Every plan's real cost is at least this fraction of its charged cost, which gives a second bound.
     floor = found.plan.bound * np.divide(costs, costs + charges, np.ones(len(costs)), where=charges > 0).min()
     settled = found.plan.optimal and model.is_exact
     if afresh is not None and math.fsum((costs + charges)[afresh.plan.selected]) < found.plan.cost:
@@ -72,7 +72,7 @@ def _revise(inputs: Inputs, model: Model, monitor: Monitor) -> Revised:
 
 
 def _charges(model: Model, previous: Mask, price: float) -> Floats:
-    """For each site that the plan may add. One that is free is charged as a typical one."""
+    """Return the extra cost of adding each site to the previous plan. A free site counts as a median one."""
     problem = model.problem
     paid = np.sort(problem.costs[problem.costs > 0])
     typical = paid[(len(paid) - 1) // 2] if len(paid) else 1.0
@@ -84,7 +84,7 @@ def _charges(model: Model, previous: Mask, price: float) -> Floats:
 def _within_budget(steps: _Steps, start: Indices, charges: Floats, price: float) -> Revised:
     model = steps.model
     problem, budget = model.problem, float(model.options.budget or 0)
-    # Money that the plan has not spent buys sites with no charge, so only giving one up for another costs.
+    # Raise the budget by the charges on the unspent money, so that only swapping sites is penalised.
     unspent = max(budget - math.fsum(problem.costs[charges == 0]), 0.0)
     try:
         allowed = model.with_budget(budget + price * unspent)
@@ -103,7 +103,7 @@ def _within_budget(steps: _Steps, start: Indices, charges: Floats, price: float)
 
 
 def _topped_up(steps: _Steps, found: Outcome, budget: float) -> Outcome:
-    """No charge is ever paid, so what was set aside for them buys more."""
+    """Spend the rest of the budget with the chosen sites held, since the charges are never really paid."""
     problem, selected = steps.model.problem, found.plan.selected
     held = mask_of(selected, problem.site_count)
     left = budget * (1 + ROUNDING) - math.fsum(problem.costs[held])
@@ -124,7 +124,7 @@ class _Steps:
     def solve(
         self, activity: str, share: float, start: Indices, model: Model | None = None, **changes: object
     ) -> Outcome:
-        """`changes` are to the problem."""
+        """Solve within `share` of the remaining time. `changes` replace fields of the problem."""
         model, clock, begun = model or self.model, self._clock, self._spent
         self._spent += share * (1 - begun)
         # A step keeps its share even if an earlier one was slow to set up, or the bound would get no time.
@@ -139,7 +139,7 @@ class _Steps:
     def attempt(
         self, activity: str, share: float, start: Indices, model: Model | None = None
     ) -> Outcome | None:
-        """For a step after the first plan, which a cancel or the clock must not take away."""
+        """Solve an optional later step. Returns None if it is cancelled or finds no plan."""
         try:
             self._monitor.raise_if_cancelled()
             return self.solve(activity, share, start, model)
@@ -160,7 +160,7 @@ class _Steps:
 
 
 class _Doing(Forwarder):
-    """The solver's own words would give costs with the charges in them, or those of another plan."""
+    """Shows one fixed activity, since the solver's own would quote charged costs, or another plan's."""
 
     def __init__(self, activity: str, monitor: Monitor) -> None:
         super().__init__(monitor)

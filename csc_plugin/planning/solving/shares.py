@@ -1,4 +1,4 @@
-"""The error for a --coverage that no plan can give, however the targets are measured."""
+"""The error for a --coverage that no plan can reach, shared by all the ways of solving."""
 
 from __future__ import annotations
 

@@ -51,7 +51,7 @@ def limits_of(options: Options) -> Settings:
 def on_one_clock(
     model: Model, monitor: Monitor, solve: Callable[[Model, Monitor], T], is_proved: Callable[[T], bool]
 ) -> T:
-    """For several calls on one clock, which must not be running while the kernels are made ready."""
+    """Run `solve`, whose solver calls share one time limit. Compiling the kernels does not count."""
     options = model.options
 
     def solve_within(time_limit: float | None, monitor: Monitor) -> T:
