@@ -16,7 +16,8 @@ COLLECT_AFTER_OBJECTS = 100_000
 
 def run() -> NoReturn:
     _reserve_standard_output()
-    # The libraries' objects all last, yet collecting among them is a fifth of a small job's time.
+    # Collect garbage less often: the libraries' objects are permanent, yet scanning them takes a fifth of a
+    # small job's time.
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
     status = main()
     gc.freeze()

@@ -48,7 +48,7 @@ class _LastingThread(threading.Thread):
             self._do(*self.inbox.get())
 
     def _do(self, work: Callable[[], T], outcome: futures.Future[T]) -> None:
-        # Idle before the outcome is known, so that whoever waits for it finds this thread free.
+        # The thread rejoins the pool before it reports, so that a caller who then starts more work reuses it.
         try:
             result = work()
         except BaseException as error:
@@ -61,7 +61,7 @@ class _LastingThread(threading.Thread):
 
 @atexit.register
 def _finish() -> None:
-    """HiGHS can crash if Python ends under it."""
+    """Wait for the unfinished work, since HiGHS can crash if Python exits while it runs."""
     futures.wait(_unfinished.copy())
 
 

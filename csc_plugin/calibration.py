@@ -15,7 +15,7 @@ class Calibration:
     summary: dict[str, Any]
     """The model and the figures of its fit. As JSON, it is the file that `radio` takes."""
     readings: DataFrame
-    """The `distance_m`, `rssi` and number of the `spot` of those that were fitted, by their ids."""
+    """The readings that were fitted, indexed by id, with the columns `distance_m`, `rssi` and `spot`."""
     name: str
     """What messages call the readings."""
     warnings: tuple[str, ...] = ()

@@ -25,6 +25,6 @@ class Layer:
     decimal: str | None = None
     """The decimal mark of the numbers in its text, point or comma, if that is known."""
     decimal_is_given: bool = False
-    """The user said so. Otherwise a field may show that it has the other."""
+    """Whether the user gave `decimal`. If not, a field's own values may overrule it."""
     further_paths: tuple[Path, ...] = ()
     """The other files that it was joined from."""

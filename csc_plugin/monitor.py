@@ -54,7 +54,7 @@ class _Stage(Monitor):
 
 
 class Silent(Monitor):
-    """For a step whose warnings another step gives."""
+    """Drops warnings, for a step that repeats work whose warnings were already given."""
 
     def warn(self, message: str) -> None:
         pass

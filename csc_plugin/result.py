@@ -22,17 +22,17 @@ class Profile:
     to_id: Any
     margin_db: float
     start_altitude_m: float
-    """Of the antenna at `from_id`."""
+    """The altitude of the antenna at `from_id`."""
     end_altitude_m: float
     distances_m: ndarray
-    """From `from_id`, ascending from 0 to the link's length."""
+    """Distances from `from_id`, ascending from 0 to the link's length."""
     ground_m: ndarray
     """The altitude at each of those distances."""
     obstacles_m: ndarray
     """The altitude of the top of an obstacle there; NaN in the open."""
     frequency_mhz: float
     earth_radius_m: float
-    """As radio waves see it; infinite without terrain. The altitudes do not hold the earth's bulge."""
+    """The effective radius for radio, infinite without terrain. The altitudes leave out the earth's bulge."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class Result:
     curve_sensors: GeoDataFrame | None = None
     """The sensors of every plan on the curve, each with its `budget`."""
     obstacles: GeoDataFrame | None = None
-    """The outlines of those around the plan, for the report's map. They are no layer of the plan."""
+    """The obstacles around the plan, for the report's map. They are not written as a layer."""
     settings: dict[str, Any] = field(default_factory=dict)
     """When and from what it was made, as plain values. A GeoPackage keeps them: see docs/formats.md."""
     profiles: tuple[Profile, ...] = ()

@@ -20,12 +20,12 @@ class Field(NamedTuple):
     """Its heading in the attribute table: a word or two."""
     meaning: str
     gives_way: bool = False
-    """An input field keeps this name, as it did in release 1.0.0, and ours gets a number.
+    """Whether ours gets a number if the input has a field of this name, as release 1.0.0 promised.
 
     Such a field is always in its layer, ahead of the input's fields, so that `column_of` can find it.
     """
     newer: bool = False
-    """It gives way, and a plan of release 1.1.0 lacks it."""
+    """Whether it is a field that gives way and was added after release 1.1.0."""
 
 
 COVERED, PARTLY_COVERED, NOT_COVERED, UNREACHABLE = "covered", "partly covered", "not covered", "unreachable"
@@ -290,7 +290,7 @@ SUMMARY: tuple[Field, ...] = (
 
 
 def column_of(name: str, columns: Iterable[str]) -> str | None:
-    """What a result layer with these columns calls a field of ours that gives way."""
+    """Find the column of one of our fields that gives way, which may have a number, as in `label_2`."""
     return next((each for each in columns if re.fullmatch(rf"{name}(_\d+)?", str(each))), None)
 
 
@@ -325,7 +325,7 @@ def plan_layer_with(columns: Iterable[str], gateway_ids: Iterable[object]) -> st
     """Which layer of a plan has these columns, if any. `gateway_ids` are the values in that column."""
     names = set(columns)
     layer = next((layer for layer, signs in _SIGNS.items() if names.issuperset(signs)), None)
-    if layer == "gateways":  # Anyone might choose those two names, but not our ids.
+    if layer == "gateways":  # A user's layer could have those two fields, but not our ids.
         return (
             layer if any(str(id_).startswith(("gateway:", "gateway_site:")) for id_ in gateway_ids) else None
         )

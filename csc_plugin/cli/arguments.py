@@ -42,7 +42,7 @@ class Command:
     """The function of the api to call."""
     layers: tuple[str, ...]
     keywords: dict[str, Any]
-    """Only those that were given, so that the defaults are the api's."""
+    """The options that were given. The rest are left to the defaults of the api."""
     output: Path | None
     report: Path | None
     overwrite: bool

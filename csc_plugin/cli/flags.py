@@ -27,7 +27,7 @@ _SWITCHES = {
 
 
 class _LastWins(Action):
-    """The last value wins, as scripts that override a flag expect, but not in silence."""
+    """Keeps the last value of a repeated flag, as scripts expect, and warns of it."""
 
     def __call__(self, parser: ArgumentParser, given: Namespace, value: Any, flag: str | None = None) -> None:
         earlier = getattr(given, self.dest, None)
@@ -97,7 +97,7 @@ def _help(declaration: Declaration) -> str:
 
 
 def _add_reading(section: _ArgumentGroup, roles: list[Role]) -> None:
-    """Each setting for each layer. The help shows those of the sites, and the two that targets often need."""
+    """Add each reading flag for each layer. The help shows only the sites', and two of the targets'."""
     others = roles[1:]
     *most, last = (f"{role.flag}-*" for role in others)
     section.description = f"Each {SITES.flag}-* flag also exists as {', '.join(most)} and {last}."

@@ -46,7 +46,7 @@ def run(command: Command, terminal: Terminal) -> int:
 
 
 def _start_demo(command: Command, terminal: Terminal) -> AbstractContextManager[None]:
-    """The sample is planned as well uncompiled, so only a demo that must repeat waits for the compiler."""
+    """Run the demo uncompiled, which suffices for the sample, unless --max-iterations must be repeatable."""
     terminal.info(f"Sensors on the street lamps of Helsinki watch its trees (data {SAMPLE_CREDIT}).")
     if "max_iterations" in command.keywords or not needs_compiling():
         return nullcontext()
@@ -57,7 +57,7 @@ def _start_demo(command: Command, terminal: Terminal) -> AbstractContextManager[
 
 
 def _check_outputs(command: Command) -> None:
-    """Before the solve, so that no one waits for a plan that cannot be saved."""
+    """Check the output paths before solving, so that no one waits for a plan that cannot be saved."""
     others = [command.keywords.get(each.name) for each in offered_by(command.job) if each.kind.is_file]
     inputs = [
         Path(path).expanduser()

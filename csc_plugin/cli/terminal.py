@@ -1,4 +1,4 @@
-"""The command's side of a run: messages, the progress bar and Ctrl-C."""
+"""The command's monitor: messages, the progress bar and Ctrl-C."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ class Terminal(Monitor):
             signal.signal(signal.SIGINT, previous)
 
     def _interrupt(self, *_: object) -> None:
-        """Give up at once while there is nothing to save, or when pressed again."""
+        """Handle Ctrl-C: ask the run to stop, or abort if it has not begun or this is the second press."""
         now = time.monotonic()
         if self._cancelled_at is None:
             self._cancelled_at = now
@@ -96,7 +96,7 @@ class Terminal(Monitor):
 
 
 def _printable(text: str) -> str:
-    """Messages quote users' data, which must not be able to steer the terminal."""
+    """Replace control characters, so that data quoted in a message cannot act as escape codes."""
     return _CONTROL_CHARACTERS.sub("?", text)
 
 

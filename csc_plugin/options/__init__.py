@@ -1,6 +1,6 @@
-"""Every option and input layer, declared once. The flags, the dialog, the checks and the report follow.
+"""Every option and input layer is declared once here. The flags, dialog, checks and report derive from that.
 
-`values.py` declares the options, `roles.py` the layers, and `reading.py` what can be said of any layer.
+`values.py` declares the options, `roles.py` the layers, and `reading.py` the settings for reading a layer.
 """
 
 from .catalogue import offered_by

@@ -1,4 +1,4 @@
-"""What can be said of a walk test. Most of it describes the radio, in the words that a plan uses."""
+"""The options of `calibrate`. Most describe the radio, under the same names as in a plan."""
 
 from __future__ import annotations
 

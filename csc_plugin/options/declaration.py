@@ -1,4 +1,4 @@
-"""What is said once of each option and each layer."""
+"""The declaration of an option or a layer: its name, kind, label, help and conditions."""
 
 from __future__ import annotations
 
@@ -50,18 +50,19 @@ class Declaration:
     group: Group
     default: Any = None
     suggestion: float | None = None
-    """What the dialog starts with, where a script that gives nothing should get no number."""
+    """The dialog's initial value. Unlike `default`, it does not apply to scripts that leave the option out.
+    """
     after: str | None = None
-    """It is shown after this one. Otherwise the order is by group, and then as declared."""
+    """The option that it follows in the help and the dialog. By default, its group sets its place."""
     jobs: tuple[str, ...] = JOBS
     python_jobs: tuple[str, ...] = ()
-    """Further jobs that take the keyword, though they have no flag or parameter. The rest refuse it."""
+    """Further jobs that accept it as a Python keyword, though not as a flag or parameter."""
     mandatory: bool = False
     needs: Need | None = None
     beyond_approximation: str | None = None
-    """Why that method refuses it. It follows "--method approximation" in the error."""
+    """Why the approximation method refuses it. In the error, it follows "--method approximation"."""
     reported_as: str | None = None
-    """Its heading among the report's settings. The command in the report has every option anyway."""
+    """Its heading in the report's table of settings. With None, only the report's command line shows it."""
 
     @property
     def flag(self) -> str:
@@ -90,7 +91,7 @@ def declared_in(holder: Any) -> dict[str, Declaration]:
 
 
 def check_needs(declarations: Iterable[Declaration], given: Collection[str]) -> None:
-    """A need that names something outside `declarations` is left for a caller who knows of it."""
+    """Refuse an option whose `needs` are not met. Needs outside `declarations` are left for a later call."""
     known = {each.name: each for each in declarations}
     for name, each in known.items():
         if name not in given or each.needs is None:

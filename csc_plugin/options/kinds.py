@@ -27,7 +27,7 @@ class Kind:
     placeholder = ""
     """What stands for the value in the command's help."""
     wanted = ""
-    """It ends the sentence "--some-name must be"."""
+    """The valid values, in words that complete the error "--some-name must be ..."."""
     is_file = False
     """The value may be the path of an input, which no output may replace."""
     repeats = False
@@ -48,7 +48,7 @@ class Switch(Kind):
 
 
 class Choice(Kind):
-    """Words, each with a few more on what it means. Saved models hold a word's place, so add at the end."""
+    """One of several words, each with its meaning. Saved QGIS models store the index: add new ones last."""
 
     def __init__(self, **meanings: str) -> None:
         self.meanings, self.words = meanings, tuple(meanings)
@@ -63,7 +63,7 @@ class Choice(Kind):
 
 @dataclass(frozen=True)
 class Number(Kind):
-    """`least` and `most` are allowed themselves, and `above` and `below` are not."""
+    """A number in a range. `least` and `most` are inclusive limits, and `above` and `below` exclusive."""
 
     wanted: str = "a number from 0 up"
     placeholder: str = "N"
@@ -124,7 +124,7 @@ class Range(Length):
 
 @dataclass(frozen=True)
 class Decibels(Number):
-    """The placeholder is its unit, which may follow the number."""
+    """A level or gain. Text may end in the unit, which is also the placeholder."""
 
     placeholder: str = "DBM"
 
@@ -199,7 +199,7 @@ class VectorLayer(Kind):
 
 
 class PlainTable(VectorLayer):
-    """It needs no positions."""
+    """A table without geometry."""
 
     placeholder = "TABLE"
 
@@ -221,7 +221,7 @@ class Several(Kind):
 
 
 def each_of(value: Any) -> list[Any]:
-    """The values of something that repeats, which may have been given once, or not at all."""
+    """Return a repeatable value as a list: empty for None, and of one item for a single value."""
     return list(value) if isinstance(value, (list, tuple)) else [] if value is None else [value]
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Radio(NamedTuple):
-    """Each field is also the option that overrides it."""
+    """A radio's figures. Each field has the name of the option that overrides it."""
 
     tx_power_dbm: float
     sensitivity_dbm: float
@@ -46,10 +46,10 @@ _TECHNOLOGIES = (Technology("LoRaWAN", 1), Technology("Meshtastic", 8), Technolo
 TECHNOLOGY_OF = {
     preset: each for preset in PRESETS for each in _TECHNOLOGIES if preset.startswith(each.name.lower())
 }
-"""By preset. The others set no hop limit."""
+"""The technology of each preset that has a hop limit."""
 
 ASSUMED_IN_A_WALK_TEST = {"tx_power_dbm": 14.0, "antenna_gain_dbi": 0.0, "frequency_mhz": 868.0}
-"""Where a test does not state them. The fitted levels hold whatever they were; only a change needs them."""
+"""The figures assumed for a walk test that omits them. They matter only if a plan changes the radio."""
 
 
 class Environment(NamedTuple):

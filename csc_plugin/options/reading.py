@@ -1,4 +1,4 @@
-"""What a user can tell the reader about any one layer."""
+"""The settings for reading a layer, such as its CRS and encoding. Every layer takes them."""
 
 from __future__ import annotations
 

@@ -10,29 +10,32 @@ from .kinds import Raster, VectorLayer
 
 
 class Relevance(NamedTuple):
-    """Each by name, with a sentence that spells options as flags."""
+    """Both map an option's name to a sentence, in which options are spelled as flags."""
 
     idle: dict[str, str]
-    """What would do nothing, and why."""
+    """The options that would have no effect, and why."""
     faults: dict[str, str]
-    """What is given and matters, but cannot run as things stand."""
+    """The options that are set and would have an effect, but that the run would refuse."""
 
 
 def relevance(offered: Collection[Declaration], given: Mapping[str, Any]) -> Relevance:
-    """`given` has the values that are not at their defaults. One that is idle makes no other one matter."""
+    """Find the idle and the faulty options. `given` has the values that are not at their defaults.
+
+    An idle option does not satisfy another's needs.
+    """
     layers = {each.name for each in offered if isinstance(each.kind, (VectorLayer, Raster))}
     is_approximation = given.get("method") == "approximation"
     idle: dict[str, str] = {}
     faults: dict[str, str] = {}
     for each in offered:
         if each.needs is not None and not _is_met(each.needs, given):
-            # Gateway sites and their cost need each other. The layer comes first.
+            # Gateway sites and their cost need each other, so the layer stays enabled to let the user begin.
             comes_first = each.name in layers and not layers.issuperset(each.needs.any_of)
             (faults if comes_first else idle)[each.name] = f"{each.flag} {each.needs.complaint}"
         if each.name == "improve" and not is_approximation:
             idle[each.name] = f"{each.flag} is for the approximation. The other methods search anyway."
         if each.beyond_approximation and is_approximation and each.name not in idle:
-            # To drop what the user has set would answer another question.
+            # An option that the user has set is a fault, since ignoring it would solve a different problem.
             refusal = f"The approximation {each.beyond_approximation}, so it cannot take {each.flag}."
             (faults if each.name in given else idle)[each.name] = refusal
     if idle.keys() & given.keys():

@@ -12,23 +12,23 @@ from .kinds import PlainTable, VectorLayer
 class Role(Declaration):
     may_be_empty: bool = True
     holds_sites: bool = False
-    """Its features are points of the network. The fields below are for such layers."""
+    """Whether its features are sites of the network. The attributes below apply only to such layers."""
     id_prefix: str = ""
-    """It tells its ids from those of the other layers of sites."""
+    """The prefix that tells its ids from those of the other layers of sites."""
     senses: bool = True
     """Sites that do not sense are gateways."""
     cost_option: str | None = None
     """The option that names its field of costs. Without one, it is free."""
     required: bool = False
-    """All of it is in every plan."""
+    """Whether every one of its sites must be in the plan."""
     required_option: str | None = None
-    """The option that names a field which says what of it is in every plan."""
+    """The option that names its field of required sites."""
     plan_layer: str | None = None
-    """The layer to read if the file is a plan, where that is not `result_layer`."""
+    """The layer to read if the user gives a plan's file. By default it is `result_layer`."""
 
     @property
     def noun(self) -> str:
-        """What a sentence calls it. The keywords of a revision, such as `keep`, are no nouns."""
+        """Its name in messages. A revision's layers use their labels, as a keyword like `keep` is a verb."""
         return self.label.lower() if self.group is Group.REVISION else self.name.replace("_", " ")
 
     @property
@@ -176,7 +176,7 @@ ROLES = {
         *(PREVIOUS, PREVIOUS_GATEWAYS, EXCLUDE, KEEP),
     )
 }
-"""In the order of reading. The layers of sites are numbered in this order too, and sensors come first."""
+"""The roles in the order of reading, which is also the order in which the sites are numbered."""
 
 SENSORS = replace(
     SITES,

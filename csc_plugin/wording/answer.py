@@ -116,7 +116,7 @@ def skipped(result: Result) -> str:
 
 
 def least_cost(result: Result) -> float:
-    """The proved limit of a minimum cover, rounded up where it counts sensors."""
+    """Return the lower bound of a minimum cover, rounded up if it counts sensors."""
     bound = result.summary["bound"]
     return bound if result.options.priced else math.ceil(bound - 1e-6)
 

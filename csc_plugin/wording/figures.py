@@ -1,4 +1,4 @@
-"""Numbers, amounts and lists, as a reader likes them."""
+"""Formats numbers, amounts and lists for messages."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ def count(how_many: float, singular: str, plural: str = "") -> str:
 
 
 def number(value: float) -> str:
-    """With thousands separators, and no more decimals than a reader needs."""
+    """Format a number with thousands separators and up to two decimals, or three digits if it is below 1."""
     if 0 < abs(value) < 1:
         return f"{value:.3g}"
     return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def percent(share: float) -> str:
-    """Never 0% for a little, nor 100% for nearly all."""
+    """Format a share, without rounding a little down to 0% or nearly all up to 100%."""
     if 0 < share < 0.001:
         return "under 0.1%"
     if 0.999 < share < 1:

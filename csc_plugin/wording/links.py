@@ -26,7 +26,7 @@ class Blockages(NamedTuple):
 
 
 def blocked_between_networks(links: Blockages) -> str:
-    """For a message about networks that are not joined. Empty if no link is blocked."""
+    """Say what blocks the links between networks, and what would help. Empty if none is blocked."""
     causes = (
         ("Terrain blocks", "raise the antennas (--antenna-height), or add sites on the high ground"),
         ("Obstacles block", "add sites at their corners, or give their heights and antennas that clear them"),
@@ -40,7 +40,7 @@ def blocked_between_networks(links: Blockages) -> str:
 
 
 def more_range(options: Options) -> str:
-    """What makes links longer, as an order."""
+    """Return the advice on how to get longer links, such as "lengthen --comm-range"."""
     ranges = "the ranges in --comm-range-field" if options.comm_range_field else "--comm-range"
     if not options.has_link_budget:
         return f"lengthen {ranges}"
@@ -48,7 +48,7 @@ def more_range(options: Options) -> str:
 
 
 def longer_links(options: Options, radio_range: float | None, metres: float, in_words: str) -> str:
-    """What gives links of this length, to start a sentence. With a radio, the range is only a cap."""
+    """Name the range or radio that gives links of this length, as the subject of a sentence."""
     if radio_range is not None and metres > radio_range:
         return f"A radio with a range of {in_words}" + (" and no lower cap" if _is_capped(options) else "")
     if options.comm_range_field:

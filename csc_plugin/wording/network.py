@@ -61,7 +61,7 @@ def _beyond_the_radio(result: Result, hops: int) -> str:
 
 
 def hop_limit(result: Result) -> str:
-    """The limit in force, beside the radio's own. Empty if there is neither."""
+    """Describe the hop limit in force, and the radio's own. Empty if there is neither."""
     limit, name = result.summary["hop_limit"], result.summary["technology"]
     most = radios_hop_limit(result)
     if most is None:
@@ -164,7 +164,7 @@ def is_forced(result: Result) -> Series:
 
 
 def mending(result: Result) -> str:
-    """For a fragile plan that was not asked to be anything else."""
+    """Suggest --survivable for a plan that has single points of failure and was made without it."""
     if result.kind == "check" or result.options.survivable or not result.summary["critical"]:
         return ""
     method = " and --method auto" if result.options.method == "approximation" else ""

@@ -13,7 +13,7 @@ ONLY_A_MODEL = (
 
 
 def calibration_lines(calibration: Calibration) -> list[str]:
-    """The answer first."""
+    """Describe a calibration in a few sentences, the most important first."""
     summary = calibration.summary
     return [
         f"The signal fades with exponent {summary['exponent']:.2f}, "

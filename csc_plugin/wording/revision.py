@@ -1,4 +1,4 @@
-"""What a revision changed, and what it cost to change no more."""
+"""Says what a revision changed, and what staying close to the previous plan has cost."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def changes(result: Result) -> str:
 
 
 def trade(result: Result) -> str:
-    """What was sought, and what a plan with no regard for the previous one would gain."""
+    """State the revision's objective, and what a plan made from scratch would gain."""
     summary = result.summary
     if not summary.get("change_price") or not (summary["kept"] or summary["revision_optimal"] is not None):
         return ""

@@ -20,7 +20,7 @@ SHORT_STATUSES = {
     schema.NOT_COVERED: "in reach but not covered",
     schema.UNREACHABLE: "out of reach",
 }
-"""With the covered targets, these are all of them."""
+"""The words for each status other than covered."""
 
 _AS_A_CAUSE = {
     **{
@@ -66,7 +66,7 @@ def shortfalls(result: Result) -> list[str]:
 
 
 def target_counts(result: Result) -> str:
-    """All the targets, by their status."""
+    """Count the targets of each status, in one sentence."""
     statuses = result.targets["status"]
     numbers = {words: (statuses == status).sum() for status, words in SHORT_STATUSES.items()}
     numbers = {"covered": result.summary["targets_covered"], **numbers}
@@ -75,12 +75,12 @@ def target_counts(result: Result) -> str:
 
 
 def reason(result: Result, why: str) -> str:
-    """Why a target is not covered. A checked plan has no sites but its sensors."""
+    """Word a reason for this job. A check says "sensor" for "site", since it has no other sites."""
     return why.replace("site", "sensor") if result.kind == "check" else why
 
 
 def remedy(result: Result, targets: DataFrame) -> str:
-    """For targets that are not covered for one reason."""
+    """Say what would help these targets, which must all have the same reason."""
     why, summary = targets["reason"].iloc[0], result.summary
     if why in (schema.BEYOND_HOP_LIMIT, schema.NEEDS_MORE_HOPS):
         hops = targets[schema.column_of("min_hops", targets)].max()
@@ -99,7 +99,7 @@ def remedy(result: Result, targets: DataFrame) -> str:
 
 
 def joining(result: Result) -> str:
-    """What would join the sites that are cut off, to start a sentence. Empty if no range is sure to."""
+    """Name the range that would join the sites that are cut off. Empty if no range is sure to."""
     metres = result.summary["joining_range"]
     if metres is None:
         return ""
