@@ -13,6 +13,7 @@ from .disks import HAIR, Disks, Keys, Stretches, disk_keys, sweep
 from .region import Region
 
 SAMPLED_CIRCLES = 40
+"""`estimate_work` extrapolates from this many disks."""
 PART_KEY = np.uint64(0x9E3779B97F4A7C15)
 """An odd multiplier (2^64 over the golden ratio) that mixes a part's index into a key."""
 

@@ -15,6 +15,7 @@ from .disks import Disks, spans, sweep
 CROWDED_DISKS = 24
 """A curve is halved before it is swept if this many disks, times the depth, may be near it."""
 MOST_HALVINGS = 12
+"""After this many halvings, a curve is swept however many disks are near it."""
 CURVES_AT_ONCE = 50_000
 
 

@@ -17,16 +17,17 @@ from .region import Region
 MOST_CELL_WORK = 3_000_000
 """The cells are computed exactly only if that examines at most this many pairs of a curve and a disk."""
 MOST_SQUARES = 200_000
+"""A grid has at most about this many squares that meet the region."""
 SQUARES_PER_DISK = 600
 """The most squares per disk, on average, in a grid that measures coverage."""
 DEMAND_PER_DISK = 200
-"""The same limit for a grid whose points must all be covered."""
+"""The most squares per disk, on average, in a grid whose points must all be covered."""
 HALF_DIAGONAL = np.sqrt(0.5) * (1 + 1e-9)
 
 CHORD_TURN = 0.05
 """In a grid, arcs are replaced by chords that each span at most this many radians."""
 CHORD_DEPTH = 1 - np.cos(CHORD_TURN / 2)
-"""Those chords cut at most this share of the radius off a disk."""
+"""A chord that spans CHORD_TURN cuts this share of the radius off a disk."""
 NEGLIGIBLE_SHARE = 1e-10
 """An area below this share of the largest term in its sum is rounding error."""
 

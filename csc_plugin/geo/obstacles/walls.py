@@ -24,6 +24,7 @@ CHAIN_WALLS = 8
 BOX_MARGIN_METRES = 1.0
 """A chain's box is padded by this much, since on the globe a wall may curve out of the box of its ends."""
 
+# These batch sizes bound the memory. A trial is one test of a segment against a wall.
 SEGMENTS_AT_ONCE = 20_000
 WALLS_AT_ONCE = 40_000
 TRIALS_AT_ONCE = 100_000

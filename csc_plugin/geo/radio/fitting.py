@@ -27,6 +27,7 @@ MOST_STRAYS = 0.1
 LEAST_SPREAD = 1.5
 """The far readings must be at least this many times as far away as the near ones."""
 _NO_SCATTER_DB = 0.01
+"""Readings with a smaller sigma than this are taken to lie exactly on the law."""
 
 
 class Walk(NamedTuple):

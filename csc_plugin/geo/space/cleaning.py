@@ -14,6 +14,7 @@ from .parts import explode, is_point
 MAX_COORDINATE = 1e9
 """No CRS has coordinates this large, so such a value is a fill value or an error."""
 NEAR_ANTIMERIDIAN = 160
+"""A layer may have longitudes past 180 degrees if its median longitude is beyond this many, east or west."""
 
 
 def has_numbers(shapes: Shapes) -> Mask:

@@ -33,6 +33,7 @@ TILE_SUFFIXES |= {".dt0", ".dt1", ".dt2", ".sdat"}
 NO_DATA = -32768
 """The "no data" value that is given to a VRT band without one."""
 DEEPEST_NESTING = 8
+"""VRT files that refer to other VRT files are followed to this depth."""
 
 _BAND = re.compile(r"<VRTRasterBand\b(?![^>]*subClass=.(?!VRTSourced))([^>]*)>(.*?)</VRTRasterBand>", re.S)
 _SOURCE = re.compile(r"<(\w+Source)\b.*?</\1>", re.S)

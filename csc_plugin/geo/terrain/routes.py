@@ -16,6 +16,7 @@ from ..space.crs import utm_code
 from .surface import Surface
 
 LEG_M = 2000.0
+"""A link is cut into equal legs that are shorter than this many metres."""
 # A leg this long in the raster's CRS has jumped over the seam of a world map.
 SEAM_JUMP = 1e6
 

@@ -25,6 +25,7 @@ EDGE_TOLERANCE = 1e-4
 CLIFF_M = 50.0
 """A height above this beside a height of exactly 0 suggests that 0 stands for "no data"."""
 WINDOW_MARGIN = 8
+"""A `Window` extends this many cells beyond the sites, since a geodesic may curve out of their box."""
 
 METRES_PER_UNIT = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),

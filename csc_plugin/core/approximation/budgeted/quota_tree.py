@@ -24,6 +24,7 @@ from .subtrees import Edge, Subtrees
 FINAL_PRICE_RATIO = 1.001
 """The bisection ends when its upper and lower prices are within this ratio."""
 TOLERANCE = 1e-6
+"""The share of a profit that is negligible. The dual bound gives up this much for rounding error."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ from .group_flows import TOLERANCE, GroupFlows, batches
 from .groups import GroupProblem
 
 FIRST_DISCOUNT, DISCOUNT_DECAY = 0.05, 0.3
-"""The discount on the unit cost of recently used arcs, and its factor after each exact solve."""
+"""Recently used arcs cost up to FIRST_DISCOUNT less. Each exact solve multiplies that by DISCOUNT_DECAY."""
 
 IDLE_ROUNDS = 4
 """A cut that has been slack in this many solves in a row may be dropped."""

@@ -25,7 +25,7 @@ from .group_flows import UNIT, GroupFlows, batches
 from .groups import GroupProblem
 
 CORES_FROM, WHOLE_UP_TO = 1_000_000, 5_000_000
-"""Cores are used above the first number of variables, and the whole LP is tried up to the second."""
+"""Cores are used above CORES_FROM variables, and the whole LP is tried up to WHOLE_UP_TO variables."""
 TYPICAL_SOLVES = 30
 """The progress bar reaches one half after this many solves."""
 
