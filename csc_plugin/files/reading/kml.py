@@ -95,6 +95,8 @@ def _texts(path: Path, request: Request) -> list[str]:
             return [_decoded(archive.read(part), request) for part in parts]
     except (zipfile.BadZipFile, zlib.error, EOFError) as error:
         raise request.broken(error) from error
+    except RuntimeError as error:  # It needs a password, or a compression method that Python lacks.
+        raise request.error("cannot be unpacked. Unpack it yourself, and give the .kml file.") from error
 
 
 def _decoded(data: bytes, request: Request) -> str:

@@ -291,3 +291,10 @@ def test_what_cannot_be_joined_is_refused_with_advice_that_works(table, workbook
     book = workbook(a=[["x", "y"], [1, 2]], b=[["x", "y"], [3, 4]])
     assert "or once for each" in refusal([book, book], layer=["a", "b", "a"])
     assert positions(read([book, book], layer=["a", "b"])) == [(1, 2), (3, 4)]
+
+
+def test_a_kmz_with_a_password_is_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "poles.kmz", "w") as archive:
+        archive.writestr("doc.kml", "<kml></kml>")
+        archive.infolist()[0].flag_bits |= 1  # The bit for "encrypted".
+    assert "poles.kmz cannot be unpacked" in refusal(tmp_path / "poles.kmz")
