@@ -53,6 +53,19 @@ def in_order(path: Path, request: Request) -> Iterator[Path]:
     text = decode(path.read_bytes(), request)
     if "</osm>" not in text:
         raise request.broken("it does not end with </osm>")
+    try:
+        elements = _elements(text, request)
+    except ValueError as error:
+        raise request.broken("it has an id that is not a whole number") from error
+    body = "\n".join(elements[key] for key in sorted(elements))
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "layer.osm")
+        copy.write_text(f'<?xml version="1.0"?>\n<osm version="0.6">\n{body}\n</osm>', encoding="utf-8")
+        yield copy
+
+
+def _elements(text: str, request: Request) -> dict[tuple[int, int], str]:
+    """Return the XML of each element, keyed by its kind's index in `_KINDS` and its id."""
     elements: dict[tuple[int, int], str] = {}
 
     def keep(kind: str, id_: str, xml: str) -> None:
@@ -72,11 +85,7 @@ def in_order(path: Path, request: Request) -> Iterator[Path]:
     _warn_of_bare_nodes(elements, text, request)
     _add_member_ways(elements, text)
     _warn_of_missing_ways(elements, request)
-    body = "\n".join(elements[key] for key in sorted(elements))
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "layer.osm")
-        copy.write_text(f'<?xml version="1.0"?>\n<osm version="0.6">\n{body}\n</osm>', encoding="utf-8")
-        yield copy
+    return elements
 
 
 def _attributes(tag: str) -> dict[str, str]:

@@ -298,3 +298,8 @@ def test_a_kmz_with_a_password_is_refused(tmp_path):
         archive.writestr("doc.kml", "<kml></kml>")
         archive.infolist()[0].flag_bits |= 1  # The bit for "encrypted".
     assert "poles.kmz cannot be unpacked" in refusal(tmp_path / "poles.kmz")
+
+
+def test_an_osm_id_that_is_not_a_number_is_refused(table):
+    path = table('<osm version="0.6"><node id="node/1" lat="44.3" lon="-72.5"/></osm>', "lamps.osm")
+    assert "an id that is not a whole number" in refusal(path)
