@@ -14,6 +14,7 @@ import rasterio
 import csc_plugin
 from csc_plugin import InputError, cover, export, read_settings, write
 from csc_plugin.files.report import render
+from csc_plugin.files.writing.crew.maps import layer_marks
 from tests.compatibility.interface import RELEASES
 from tests.files.helpers import needs_libkml
 from tests.files.report.results import chain, chain_result, chain_targets, parse, points
@@ -207,3 +208,9 @@ def test_the_report_has_its_date_and_lists_every_site(result):
     assert rows[0][:3] == ["Town hall", "gateway, installed", "45.153927"]
     assert sorted(row[0] for row in rows) == sorted(WRITTEN) and not page.all("td")[0].all("b")
     assert f"Planned on {result.settings['made'][:10]}" in page.text
+
+
+def test_a_name_that_is_a_decimal_number_is_not_rounded():
+    checked = csc_plugin.check(chain(name=[12.1, 12.2, 13.5, 14, None, 16]), chain_targets(), 20, 100)
+    names = [mark.name for mark in layer_marks("sensors", checked.sensors, {})]
+    assert names == ["12.1", "12.2", "13.5", "14", "4", "16"]

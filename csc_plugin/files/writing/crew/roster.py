@@ -115,7 +115,8 @@ def site_table(plan: CrewPlan, in_wgs84: bool = True) -> pd.DataFrame:
 
 def id_texts(ids: pd.Series) -> list[str]:
     """Return the ids as text, without the ".0" that integers get when nulls make their column floats."""
-    return ["" if pd.isna(id_) else f"{id_:.0f}" if isinstance(id_, float) else str(id_) for id_ in ids]
+    plain = (int(id_) if isinstance(id_, float) and id_.is_integer() else id_ for id_ in ids)
+    return ["" if pd.isna(id_) else str(id_) for id_ in plain]
 
 
 def _our_part(layer: str, frame: GeoDataFrame, plan: CrewPlan, in_wgs84: bool) -> pd.DataFrame:
