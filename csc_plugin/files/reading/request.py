@@ -103,6 +103,12 @@ def matching(wanted: str, names: Sequence[str]) -> str | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def matching_column(wanted: str, names: Sequence[str]) -> str | None:
+    """Like `matching`, but failing that a space may stand for an underscore: `Rx Lat` for `rx_lat`."""
+    alike = [name for name in names if "_".join(name.casefold().split()) == wanted.casefold()]
+    return matching(wanted, names) or (alike[0] if len(alike) == 1 else None)
+
+
 def listing(items: Sequence[object], most: int = 12) -> str:
     shown = ", ".join(str(item)[:80] for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"

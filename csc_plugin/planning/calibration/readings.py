@@ -13,7 +13,7 @@ from ...errors import InputError, Message
 from ...files.reading import ReadSettings, read_layer
 from ...files.reading.numbers import parse_number
 from ...files.reading.positions.coordinates import coordinates, texts_of
-from ...files.reading.request import Request, listing, matching
+from ...files.reading.request import Request, listing, matching_column
 from ...layer import Layer
 from ...monitor import Monitor
 from ...options.calibration import COLUMNS, READINGS
@@ -86,11 +86,11 @@ def _grid_cells(lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
 
 def _columns(layer: Layer) -> list[pd.Series]:
     names = [name for name in layer.frame.columns if name != "geometry"]
-    if missing := [name for name in COLUMNS if matching(name, names) is None]:
+    if missing := [name for name in COLUMNS if matching_column(name, names) is None]:
         raise InputError(
             f"{layer.name} has no column {' or '.join(missing)}. Its columns are: {listing(names)}. {_NEEDED}"
         )
-    return [layer.frame[matching(name, names)] for name in COLUMNS]
+    return [layer.frame[matching_column(name, names)] for name in COLUMNS]
 
 
 def _degrees(column: pd.Series, letters: str, request: Request) -> Floats:

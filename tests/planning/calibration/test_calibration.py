@@ -190,3 +190,11 @@ def test_the_page_plots_the_readings_and_keeps_their_name_as_text(tmp_path):
     page = write_report(fit, tmp_path / "fit.html").read_text(encoding="utf-8")
     assert "a&amp;b.csv" in page and f"{fit.sigma_db:.1f} dB" in page and "7 to 14 dB" in page
     assert page.count("h0") > 0.95 * len(fit.readings)
+
+
+def test_headings_may_be_typed_as_words(tmp_path):
+    readings = walk()
+    typed = readings.rename(columns=lambda name: name.replace("_", " ").title())
+    typed.to_csv(tmp_path / "walk.csv", index=False)
+    assert "Rx Lat" in typed
+    assert calibrate(tmp_path / "walk.csv").summary == pytest.approx(calibrate(readings).summary)

@@ -14,7 +14,7 @@ from ....geo.space import WGS84
 from ..crs import could_be_degrees, given_crs, is_at_origin
 from ..geometry import crs_of_srids, looks_like_wkt, parse_wkt
 from ..numbers import is_missing
-from ..request import Request, matching
+from ..request import Request, matching_column
 from . import headers
 from .cells import decoded_geometries, is_clearly_a_pair, is_encoded_geometry, parse_pair
 from .coordinates import (
@@ -48,7 +48,9 @@ def offers_in(table: pd.DataFrame, request: Request, mark: str | None) -> list[O
 def readers_for(table: pd.DataFrame, request: Request, mark: str | None) -> dict[tuple[str, ...], Reader]:
     """Map each column, or pair of columns, that could hold the position to a function that reads it."""
     names, settings = list(table.columns), request.settings
-    wanted = [matching(name, names) for name in (settings.x, settings.y, settings.wkt) if name is not None]
+    wanted = [
+        matching_column(name, names) for name in (settings.x, settings.y, settings.wkt) if name is not None
+    ]
     if None in wanted:
         return {}
     if wanted:

@@ -14,7 +14,7 @@ from geopandas import GeoDataFrame
 from ....errors import Advice, InputError, Message
 from .. import numbers
 from ..crs import given_crs
-from ..request import Request, listing, matching
+from ..request import Request, listing, matching_column
 from .coordinates import plain_numbers
 from .finding import from_pair, offers_in, readers_for
 from .headers import degree_pairs, grid_pairs, hemisphere_in, parts_of, wkt_columns, words
@@ -30,7 +30,7 @@ def names_a_position(names: Sequence[str], request: Request) -> bool:
     settings = request.settings
     wanted = [name for name in (settings.x, settings.y, settings.wkt) if name is not None]
     if wanted:
-        return all(matching(name, names) for name in wanted)
+        return all(matching_column(name, names) for name in wanted)
     return bool(degree_pairs(names) or grid_pairs(names) or wkt_columns(names))
 
 
@@ -73,7 +73,7 @@ def no_position_error(names: Sequence[str], request: Request) -> Exception:
         return request.error(f"has no columns for {request.columns.wanted}. {columns}")
     for setting in ("x", "y", "wkt"):
         wanted = getattr(settings, setting)
-        if wanted is not None and matching(wanted, names) is None:
+        if wanted is not None and matching_column(wanted, names) is None:
             advice = Advice("other columns", f" for {request.flag(setting)}")
             return request.error(f"has no column {wanted!r}", advice, f". {columns}")
     if sum(numbers.parse_number(name, "point") is not None for name in names) >= 2:
