@@ -30,15 +30,12 @@ from ..dialog.radio_cap import settle_cap
 from ..dialog.rewording import with_labels
 from ..map.legend import Group, title_of
 from ..running.delivery import Delivery, project_of
-from ..running.destinations import Destination, check_destinations, destinations_of
-from ..running.formats import check_formats
-from ..running.main_thread import soon_in_main_thread
+from ..running.destinations import Destination, check_destinations, check_formats, destinations_of
 from ..running.offer import has_window, offer
-from ..running.order import Answer, Order
-from ..running.record import filters_of, processing_record
-from ..running.request import Request, read_request
-from ..running.sources import read_source
-from ..running.worker import run_in_worker
+from ..running.plain_data import Answer, Order
+from ..running.plan_file import filters_of, processing_record
+from ..running.request import Request, read_request, read_source
+from ..running.threads import run_in_worker, soon_in_main_thread
 from ..setup.advice import install_advice
 from ..setup.dependencies import missing_packages
 

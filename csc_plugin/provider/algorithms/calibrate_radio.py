@@ -24,11 +24,10 @@ from ..dialog.outputs import Figure
 from ..dialog.parameters import Parameter, TableSource, Values
 from ..running.delivery import project_of
 from ..running.destinations import check_destinations, destinations_of
-from ..running.request import read_request
-from ..running.sources import read_source
-from ..running.staging import aside
-from ..running.table import Table
-from ..running.worker import run_in_worker
+from ..running.plain_data import Table
+from ..running.request import read_request, read_source
+from ..running.threads import run_in_worker
+from ..running.writing import aside
 from .base import Algorithm
 
 if TYPE_CHECKING:

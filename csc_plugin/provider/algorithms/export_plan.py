@@ -22,14 +22,12 @@ from ..dialog import outputs
 from ..dialog.parameters import GeoPackage, Parameter, Values
 from ..map.open_layers import Place, layers_at
 from ..running.delivery import project_of
-from ..running.destinations import check_destinations, destinations_of
-from ..running.formats import check_formats
+from ..running.destinations import check_destinations, check_formats, destinations_of
+from ..running.plain_data import Table
 from ..running.plan_file import open_table, read_settings
-from ..running.request import read_request
-from ..running.sources import read_source
-from ..running.staging import aside
-from ..running.table import Table
-from ..running.worker import run_in_worker
+from ..running.request import read_request, read_source
+from ..running.threads import run_in_worker
+from ..running.writing import aside
 from .base import Algorithm
 
 

@@ -20,7 +20,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...wording.figures import count, percent
-from ..running.table import Table
+from ..running.plain_data import Table
 
 ON_TOP = "csc/on_top"
 """A property of the layers at the top of the panel that a new run goes under."""

@@ -11,8 +11,7 @@ from ...errors import InputError
 from ...wording import count
 from ..map.open_layers import Place
 from .marks import KINDS, Kind, Marks
-from .plans import Plan
-from .sites import Site, selected_sites
+from .plans import Plan, Site, selected_sites
 
 _MOST_NAMED = 5
 

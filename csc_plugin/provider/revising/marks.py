@@ -1,4 +1,4 @@
-"""The sites that the user has forbidden or kept: two layers in a file beside the plan.
+"""Marks are the sites that the user has forbidden or kept. They are two layers in a file beside the plan.
 
 They become the next run's `EXCLUDE` and `KEEP`. That plan's settings name them, and so they pass down
 from revision to revision.
@@ -11,12 +11,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qgis.core import (
+    QgsCentroidFillSymbolLayer,
     QgsFeature,
     QgsFields,
+    QgsFillSymbol,
     QgsGeometry,
+    QgsMarkerSymbol,
     QgsProcessingContext,
     QgsProcessingUtils,
+    QgsProject,
     QgsProviderRegistry,
+    QgsSimpleMarkerSymbolLayer,
+    QgsSingleSymbolRenderer,
     QgsUnitTypes,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -25,15 +31,28 @@ from qgis.core import (
 
 from ...errors import InputError
 from ..compat import new_field, nulls_as_none
+from ..map.legend import ON_TOP
 from ..map.open_layers import Place
 from ..running.plan_file import open_table
-from .plans import Plan
-from .sites import Site, with_shapes
-from .symbols import add_to_map, bring_to_front, forbidden_symbol, kept_symbol
+from .plans import Plan, Site, with_shapes
 
 _ENDING = "_marks.gpkg"
 _SAME_PLACE_M = 0.05
 _POLYGONS = QgsWkbTypes.GeometryType.PolygonGeometry
+_RED, _GREEN = "#c1121f", "#007a3d"
+
+
+def forbidden_symbol() -> QgsMarkerSymbol:
+    """A "no entry" sign."""
+    sign = QgsMarkerSymbol.createSimple({"color": _RED, "outline_color": "white", "size": "5"})
+    bar = {"name": "line", "angle": "90", "size": "2.6", "outline_color": "white", "outline_width": "0.8"}
+    sign.appendSymbolLayer(QgsSimpleMarkerSymbolLayer.create(bar))
+    return sign
+
+
+def kept_symbol() -> QgsMarkerSymbol:
+    frame = {"name": "square", "color": "transparent", "outline_color": _GREEN, "outline_width": "0.7"}
+    return QgsMarkerSymbol.createSimple({**frame, "size": "5.5"})
 
 
 class Kind(NamedTuple):
@@ -173,3 +192,28 @@ def _feature(fields: QgsFields, shape: QgsGeometry, name: object) -> QgsFeature:
     feature.setGeometry(shape)
     feature["site"] = name
     return feature
+
+
+def add_to_map(layer: QgsVectorLayer, marker: Callable[[], QgsMarkerSymbol], project: QgsProject) -> None:
+    symbol = marker()
+    if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        centre = QgsCentroidFillSymbolLayer()
+        centre.setSubSymbol(symbol)
+        centre.setPointOnSurface(True)
+        symbol = QgsFillSymbol.createSimple({"color": _RED, "style": "b_diagonal", "outline_color": _RED})
+        symbol.appendSymbolLayer(centre)
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    project.addMapLayer(layer, False)
+    project.layerTreeRoot().insertLayer(0, layer).setCustomProperty(ON_TOP, True)
+
+
+def bring_to_front(layer: QgsVectorLayer) -> None:
+    """Over whatever has come since. If the user has put it in a group, it stays there."""
+    root = layer.project().layerTreeRoot()
+    node = root.findLayer(layer)
+    if node is None:
+        return
+    node.setItemVisibilityChecked(True)
+    if node.parent() is root and root.children()[0] is not node:
+        root.insertChildNode(0, node.clone())
+        root.removeChildNode(node)

@@ -1,15 +1,25 @@
-"""The plans on the map, and what each was made from."""
+"""The plans on the map, what each was made from, and selected features as sites in a plan's CRS."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsFeature,
+    QgsGeometry,
+    QgsMapLayer,
+    QgsProject,
+    QgsVectorLayer,
+)
 
 from ...errors import InputError
-from ...schema import FIELDS
+from ...schema import FIELDS, column_of
+from ..compat import nulls_as_none
 from ..map.open_layers import Place, layers_at
 from ..running.plan_file import open_table, read_settings
 
@@ -90,3 +100,34 @@ def plan_in_hand(project: QgsProject, active: QgsMapLayer | None) -> Plan:
 def _file_of(layer: QgsMapLayer | None) -> Path | None:
     place = None if layer is None else Place.of(layer)
     return None if place is None else place.file
+
+
+class Site(NamedTuple):
+    name: str
+    point: QgsGeometry
+    """In the plan's CRS."""
+
+
+def selected_sites(layer: QgsVectorLayer, plan: Plan) -> list[Site]:
+    names = layer.fields().names()
+    columns = [each for each in (column_of("label", names), "site_id", "gateway_id", "site") if each in names]
+    sites = []
+    for feature, shape in with_shapes(layer, layer.getSelectedFeatures(), plan):
+        known = (value for value in nulls_as_none([feature[each] for each in columns]) if value is not None)
+        point = QgsGeometry.fromPointXY(shape.pointOnSurface().asPoint())
+        sites.append(Site(str(next(known, feature.id())), point))
+    return sites
+
+
+def with_shapes(
+    layer: QgsVectorLayer, features: Iterable[QgsFeature], plan: Plan
+) -> list[tuple[QgsFeature, QgsGeometry]]:
+    """Each feature that has a shape, with that shape in the plan's CRS."""
+    transform = QgsCoordinateTransform(layer.crs(), plan.sensors.crs(), plan.project)
+    pairs = [(each, QgsGeometry(each.geometry())) for each in features if not each.geometry().isEmpty()]
+    try:
+        for _, shape in pairs:
+            shape.transform(transform)
+    except QgsCsException:
+        raise InputError(f"{layer.name()} lies outside the plan's CRS. Check the layer's own.") from None
+    return pairs

@@ -27,12 +27,10 @@ from ..dialog.parameters import Values
 from ..map.legend import Group, arrange, rearrange
 from ..map.open_layers import Place, closed, layers_at
 from .destinations import Destination, as_definition, check_open_layers
-from .main_thread import in_main_thread
-from .order import Answer
+from .plain_data import Answer, Table
 from .request import Request
-from .sinks import Draft
-from .staging import aside
-from .table import Table
+from .threads import in_main_thread
+from .writing import Draft, aside
 
 
 def project_of(context: QgsProcessingContext) -> QgsProject:

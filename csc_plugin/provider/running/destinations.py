@@ -1,9 +1,12 @@
-"""Where each output goes. Finds, before the solve, one that cannot be written or would destroy something."""
+"""Works out where each output goes, and checks it before the solve.
+
+An output is refused if it cannot be written, if its format cannot hold it, or if it would destroy other data.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,17 +16,21 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsProviderRegistry,
     QgsVectorFileWriter,
 )
 
+from ... import schema
 from ...errors import InputError
 from ...files.atomic import check_not_in_use, check_permitted
-from ..dialog.outputs import CREW, MODEL, PLAN_FILE, REPORT
+from ...files.endings import check_crew_ending, require_place_on_earth
+from ..dialog.outputs import CREW, CURVE, MODEL, PLAN_FILE, REPORT, SUMMARY
 from ..dialog.parameters import Values
 from ..map.open_layers import Place, layers_at
 
 _TABLE_IN_FILE = re.compile(r"""ogr:dbname='(?P<file>.*)' table="(?P<table>.*?)".*""")
 _NOT_A_FILE = re.compile(r"\w{2,}:.*|/vsi.*")
+_PLAN_TABLES = {*schema.FIELDS, "curve_sensors", "summary", "settings", "layer_styles"}
 
 
 class Destination(NamedTuple):
@@ -117,3 +124,34 @@ def check_open_layers(destination: Destination, project: QgsProject) -> None:
                 f"“{label}” would replace all of {place.file}, which also holds the layer {layer.name()}. "
                 "Choose another file, or Save to GeoPackage with a layer name."
             )
+
+
+def check_formats(destinations: Mapping[str, Destination], planar: bool) -> None:
+    for name, destination in destinations.items():
+        label, text, place, _ = destination
+        if name in (PLAN_FILE, CREW) and (place is None or place.table is not None):
+            raise InputError(f"“{label}” must be a file of its own, and {text} is not.")
+        if name == PLAN_FILE:
+            _check_plan_file(destination)
+        elif name == CREW:
+            check_crew_ending(Path(text))
+            require_place_on_earth(planar, f"“{label}”")
+        elif name != REPORT and destination.ending in (".gpx", ".kmz"):
+            if name in (SUMMARY.name, CURVE.name):
+                raise InputError(f"“{label}” is a table, which {text} cannot hold. Save it as .csv or .gpkg.")
+            require_place_on_earth(planar, f"“{label}”")
+
+
+def _check_plan_file(destination: Destination) -> None:
+    label, text = destination.label, destination.text
+    if destination.ending != ".gpkg" or "|" in text:
+        raise InputError(f"“{label}” is a GeoPackage: its name must end in .gpkg, and have no | in it.")
+    if not Path(text).is_file():
+        return
+    registry = QgsProviderRegistry.instance()
+    tables = {each.name() for each in registry.querySublayers(text) if each.providerKey() in ("ogr", "gdal")}
+    if others := sorted(tables if "summary" not in tables else tables - _PLAN_TABLES):
+        raise InputError(
+            f"“{label}” would replace all of {text}, which holds more than a plan: {', '.join(others)}. "
+            "Choose another file."
+        )

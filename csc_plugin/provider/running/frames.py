@@ -19,7 +19,7 @@ from ...files.styles import style_xml
 from ...layer import Layer
 from ...options.kinds import PlainTable
 from ...options.roles import role_called
-from .table import MIXED, Column, Table
+from .plain_data import MIXED, Column, Table
 
 _DTYPES = {bool: "boolean", int: "Int64", float: "float64"}
 _VALUE_TYPES = {"b": bool, "i": int, "u": int, "f": float}

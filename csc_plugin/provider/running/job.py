@@ -1,32 +1,45 @@
-"""One call of the pipeline, from plain data to plain data. For the worker thread only."""
+"""Calls the pipeline, and turns its result into tables and the bytes of files. For the worker thread only."""
 
 from __future__ import annotations
 
+import tempfile
+from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from datetime import timedelta, timezone
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from ... import api
 from ...core.runtime.fallback import held_plain
 from ...files import report
+from ...files.names import distinct_names
 from ...files.styles import style_xml
 from ...files.writing import model_text
-from ...files.writing.crew import crew_file
-from ...files.writing.geopackage import crew_plan_of
+from ...files.writing.crew import MAPS, CrewPlan, crew_file
+from ...files.writing.crew.maps import layer_marks
+from ...files.writing.crew.roster import in_degrees, is_on_earth, site_table
+from ...files.writing.crew.spreadsheets import without_formulas
+from ...files.writing.geopackage import crew_plan_of, write_geopackage
 from ...layer import Layer
 from ...monitor import Monitor
 from ...result import Result
 from ...wording import summary_lines
 from ...wording.radio import calibration_lines
+from ..dialog.outputs import CREW, PLAN_FILE, REPORT
 from ..setup.compiler import compiler
 from .frames import attributes_of, to_layer, to_table
 from .offer import has_window
-from .order import Answer, Order
-from .table import Table
-from .whole_files import whole_files, with_positions, without_qt
+from .ogr_layer import write_layer
+from .plain_data import Answer, Order, Table
+
+_QT_TYPES = {QDate, QTime, QDateTime, QByteArray}
 
 
 def run_job(order: Order, monitor: Monitor) -> Answer:
@@ -80,3 +93,75 @@ class Fitted(NamedTuple):
 def run_calibration(readings: Table, options: dict[str, Any], monitor: Monitor) -> Fitted:
     fit = api.calibrate(Layer(attributes_of(readings), readings.name), **options, monitor=monitor)
     return Fitted(fit.summary, calibration_lines(fit), model_text(fit), report.render(fit))
+
+
+def whole_files(result: Result, endings: Mapping[str, str], monitor: Monitor) -> dict[str, bytes]:
+    result = replace(result, **{name: without_qt(frame) for name, frame in result.layers().items()})  # type: ignore[arg-type]
+    files = {}
+    if PLAN_FILE in endings:
+        with tempfile.TemporaryDirectory() as folder:
+            (plan,) = write_geopackage(result, Path(folder, "plan.gpkg"), monitor, write_layer)
+            files[PLAN_FILE] = plan.read_bytes()
+    if CREW in endings:
+        files[CREW] = crew_file(CrewPlan.of(result), endings[CREW], monitor)
+    if REPORT in endings:
+        files[REPORT] = report.render(result).encode()
+    for name, frame in result.layers().items():
+        output = f"OUTPUT_{name.upper()}"
+        if (
+            endings.get(output) in MAPS
+            and isinstance(frame, GeoDataFrame)
+            and _has_degrees(result, endings[output])
+        ):
+            sites = site_table(CrewPlan.of(result))
+            marks = layer_marks(name, frame, dict(zip(sites["site_id"], sites["name"])))
+            files[output] = MAPS[endings[output]](name, {name: marks})
+    return files
+
+
+def with_positions(frame: pd.DataFrame, ending: str, result: Result, monitor: Monitor) -> pd.DataFrame:
+    """A spreadsheet has no geometry, so it gets further columns."""
+    if ending == ".csv":
+        frame = without_formulas(frame, monitor)
+    if ending not in (".csv", ".xlsx", ".ods") or not isinstance(frame, GeoDataFrame):
+        return frame
+    on_earth = is_on_earth(result)
+    shapes = in_degrees(frame) if on_earth else np.array(frame.geometry.values)
+    if (shapely.get_type_id(shapes) > shapely.GeometryType.POINT).any():
+        columns = {"wkt_wgs84" if on_earth else "wkt_planar": shapely.to_wkt(shapes, rounding_precision=7)}
+    elif on_earth:
+        columns = {"latitude": shapely.get_y(shapes), "longitude": shapely.get_x(shapes)}
+    else:
+        columns = {"x": shapely.get_x(shapes), "y": shapely.get_y(shapes)}
+    return frame.assign(**dict(zip(distinct_names(list(columns), reserved=frame.columns), columns.values())))
+
+
+def _has_degrees(result: Result, ending: str) -> bool:
+    """QGIS writes a floor plan as KML, as it stands, and models may count on that."""
+    return ending != ".kml" or is_on_earth(result)
+
+
+def without_qt(frame: pd.DataFrame) -> pd.DataFrame:
+    names = [
+        name for name in frame.columns[frame.dtypes == "object"] if _QT_TYPES & {*map(type, frame[name])}
+    ]
+    if not names:
+        return frame
+    frame = frame.copy()
+    for name in names:
+        frame[name] = pd.Series(map(_python_value, frame[name]), frame.index, object)
+    return frame
+
+
+def _python_value(value: object) -> object:
+    if isinstance(value, QByteArray):
+        return bytes(value)
+    if not isinstance(value, (QDate, QTime, QDateTime)):
+        return value
+    if not value.isValid():
+        return None
+    if isinstance(value, QDateTime):
+        is_local = value.timeSpec() == Qt.TimeSpec.LocalTime
+        zone = None if is_local else timezone(timedelta(seconds=value.offsetFromUtc()))
+        return value.toPyDateTime().replace(tzinfo=zone)
+    return value.toPyDate() if isinstance(value, QDate) else value.toPyTime()

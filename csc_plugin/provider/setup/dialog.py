@@ -1,9 +1,11 @@
-"""The window that asks for consent, shows an installation's progress, and undoes it."""
+"""The Python packages window: it says what would be installed, shows the progress, and removes packages."""
 
 from __future__ import annotations
 
 import html
 import sys
+from collections.abc import Sequence
+from html import escape
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import Qt, pyqtSignal
@@ -23,16 +25,26 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .. import branding
-from . import consent
-from .advice import MENU_ENTRY, RESTART
-from .command import instructions
-from .dependencies import awaiting_restart, missing_numba, missing_packages
+from .advice import MENU_ENTRY, RESTART, instructions
+from .dependencies import awaiting_restart, missing_numba, missing_packages, name_of
 from .folders import Folders
-from .own_pip import pip_advice, pip_path
-from .thread import InstallThread
+from .installation import InstallThread
+from .pip import PipSettings, pip_advice, pip_path
 
 _WIDTH = 600
 _SOLVER = f"{__name__.partition('.')[0]}.core.runtime"
+# To download, with what each brings along, for Linux. Other systems' wheels are smaller.
+_MEGABYTES = {
+    "geopandas": 33,
+    "networkx": 2,
+    "numba": 60,
+    "numpy": 17,
+    "pandas": 13,
+    "pyproj": 10,
+    "scipy": 36,
+    "shapely": 3,
+}
+_UNPACKED_PER_PACKED = 3.7
 
 
 class PackagesDialog(QDialog):
@@ -100,7 +112,7 @@ class PackagesDialog(QDialog):
         first, _, details = html.escape(outcome).partition("\n")
         self._outcome.setText(f"<b>{first}</b>" + "".join(f"<br>{line}" for line in details.splitlines()))
         self._outcome.setVisible(bool(outcome))
-        self._offer.setText(consent.describe(needed, numba, self._folders))
+        self._offer.setText(_consent_text(needed, numba, self._folders))
         self._offer.setVisible(offer)
         self._progress.setVisible(busy)
         self._log.setVisible(busy or (can_install and bool(self._log.toPlainText())))
@@ -186,3 +198,30 @@ def _fill(parent: QWidget, *widgets: QWidget) -> None:
     layout = QVBoxLayout(parent)
     for widget in widgets:
         layout.addWidget(widget)
+
+
+def _consent_text(needed: Sequence[str], numba: Sequence[str], folders: Folders) -> str:
+    """As HTML."""
+    if not (needed or numba):
+        ours = f"<p>Those that it installed are in {escape(str(folders.home))}.</p>"
+        return (
+            f"<p>{branding.TITLE} has all its packages, and numba.</p>{ours if folders.installed() else ''}"
+        )
+    names = [name_of(requirement) for requirement in [*needed, *numba]]
+    download = sum(_MEGABYTES.get(name, 1) for name in names)
+    unpacked = round(download * _UNPACKED_PER_PACKED, -1)
+    facts = {
+        "What": f"{', '.join(names)}, and the packages that these need.",
+        "From": PipSettings.read().sources,
+        "Size": f"About {download} MB to download, and {unpacked:.0f} MB on disk",
+        "Into": str(folders.home),
+    }
+    rows = "".join(f"<tr><td><b>{name}</b></td><td>{escape(fact)}</td></tr>" for name, fact in facts.items())
+    why = f"{branding.TITLE} needs Python packages that this QGIS lacks. " if needed else ""
+    if numba:
+        why += "With numba, the search finds better plans in the same time."
+    return (
+        f"<p>{why}</p><table cellspacing='6'>{rows}</table>"
+        "<p>They are tried before they are used, and the files of QGIS are not changed. "
+        "You can remove them again here.</p>"
+    )

@@ -1,11 +1,17 @@
-"""Installs packages beside those of QGIS: plan, fill a new folder, try it, and only then let it count."""
+"""Installs packages beside those of QGIS, in a thread of its own.
+
+It chooses the versions, fills a new folder, tests that in a child process, and only then commits the folder.
+"""
 
 from __future__ import annotations
 
 import json
 import textwrap
+import traceback
 from collections.abc import Sequence
 from pathlib import Path
+
+from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
 
 from ...errors import CancelledError, CscError
 from ...monitor import Monitor
@@ -14,8 +20,7 @@ from . import trial
 from .dependencies import name_of, pins
 from .folders import Folders
 from .interpreter import PLUGINS_FOLDER, Exit, qgis_path, run_python
-from .own_pip import pip_advice, pip_path
-from .pip_settings import PipSettings
+from .pip import PipSettings, pip_advice, pip_path
 
 # What QGIS and its own plugins rely on. Whichever loads without our packages must load with them.
 _QGIS_MODULES = ("qgis.core", "numpy", "osgeo.gdal", "osgeo.gdal_array", "matplotlib.figure")
@@ -129,3 +134,42 @@ class Installation:
 def _failure(what: str, lines: Sequence[str]) -> CscError:
     """With as much of the child's last words as fits a window. The log has the rest."""
     return CscError("\n".join([what, *(textwrap.shorten(line, 200) for line in lines[-3:])]))
+
+
+class InstallThread(QThread):
+    progressed = pyqtSignal(float, str)
+    logged = pyqtSignal(str)
+
+    def __init__(
+        self, needed: Sequence[str], numba: Sequence[str], folders: Folders, parent: QObject
+    ) -> None:
+        super().__init__(parent)
+        self._installation = Installation(needed, numba, folders, _Signals(self))
+        self.failure = self.numba_failure = ""
+
+    def run(self) -> None:
+        try:
+            self.numba_failure = without_passwords(self._installation.run())
+        except CancelledError:
+            self.failure = "Cancelled. Nothing was installed."
+        except CscError as error:
+            way_out = "Try again, or install by hand."
+            self.failure = f"Nothing was installed. {way_out}\n{without_passwords(str(error))}"
+        except Exception as error:
+            self.logged.emit(without_passwords(traceback.format_exc()))
+            cause = type(error).__name__
+            self.failure = f"The plugin failed unexpectedly ({cause}). Please report it, with this log."
+
+
+class _Signals(Monitor):
+    def __init__(self, thread: InstallThread) -> None:
+        self._thread = thread
+
+    def cancelled(self) -> bool:
+        return self._thread.isInterruptionRequested()
+
+    def progress(self, fraction: float, activity: str) -> None:
+        self._thread.progressed.emit(fraction, activity)
+
+    def info(self, message: str) -> None:
+        self._thread.logged.emit(message)

@@ -8,7 +8,7 @@ import pytest
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsVectorLayer
 
 from csc_plugin.errors import CancelledError, CscError
-from csc_plugin.provider.running.worker import run_in_worker
+from csc_plugin.provider.running.threads import run_in_worker
 from tests.provider.harness import Log, algorithm, layer, point, run, street
 
 

@@ -10,8 +10,8 @@ from qgis.PyQt.QtWidgets import QApplication, QLabel, QPushButton
 
 from csc_plugin.errors import CancelledError, CscError
 from csc_plugin.monitor import Monitor
-from csc_plugin.provider.setup import installation, own_pip
-from csc_plugin.provider.setup.command import instructions
+from csc_plugin.provider.setup import installation, pip
+from csc_plugin.provider.setup.advice import instructions
 from csc_plugin.provider.setup.dependencies import missing_packages
 from csc_plugin.provider.setup.dialog import PackagesDialog
 from csc_plugin.provider.setup.installation import Installation
@@ -70,7 +70,7 @@ def test_with_no_recent_pip_the_way_out_is_named_and_nothing_is_fetched(
     if not has_old_pip:
         monkeypatch.setitem(sys.modules, "pip", None)
     (tmp_path / "pip-22.0.2-py3-none-any.whl").touch()
-    monkeypatch.setattr(own_pip, "_ensurepip_folders", lambda: [tmp_path, tmp_path / "absent"])
+    monkeypatch.setattr(pip, "_ensurepip_folders", lambda: [tmp_path, tmp_path / "absent"])
     dialog = PackagesDialog(folders)
     dialog.open_afresh()
     assert any(way_out in label.text() and label.isVisible() for label in dialog.findChildren(QLabel))

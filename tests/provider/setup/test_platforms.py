@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from csc_plugin.provider.setup.command import platform_tags
+from csc_plugin.provider.setup.advice import platform_tags
 from csc_plugin.provider.setup.interpreter import find_python
 
 PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"

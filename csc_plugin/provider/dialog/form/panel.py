@@ -1,15 +1,17 @@
-"""The Parameters tab. Processing makes and reads the widgets; we place them, and turn them on and off."""
+"""The Parameters tab. Processing makes and reads the widgets; we place them, and enable or disable them."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
 from processing.gui.ParametersPanel import ParametersPanel
-from qgis.core import QgsProcessingAlgorithm
+from qgis.core import QgsProcessingAlgorithm, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QPoint, QTimer
 from qgis.PyQt.QtWidgets import QGroupBox, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
+from ....options import Group
 from ....options.catalogue import DECLARATIONS
 from ....options.relevance import relevance
 from ....options.values import STARTS_A_BUDGET
@@ -19,10 +21,10 @@ from ..radio_cap import IGNORE_SUGGESTED_RANGE, asks_for_cap
 from ..rewording import with_labels
 from .contents import contents_of
 from .fields import Field, RadioField, RangeOrCapField
-from .hints import hints
 from .section import Note, Rows, Section
 
 _FIELDS: dict[type, type[Field]] = {kinds.RangeOrCap: RangeOrCapField, kinds.NameOrFile: RadioField}
+_SHAPES = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
 
 
 class Panel(ParametersPanel):
@@ -124,3 +126,26 @@ class Panel(ParametersPanel):
 
     def _has_radio(self) -> bool:
         return any(self.fields[name.upper()].is_set for name in STARTS_A_BUDGET)
+
+
+def hints(fields: Mapping[str, Field]) -> Iterator[str]:
+    sites = fields.get("SITES") or fields.get("SENSORS")
+    if sites is None or sites.value is None:
+        return
+    targets, spacing = fields["TARGETS"], fields.get("SITE_SPACING")
+    if spacing is not None and spacing.is_set:  # A field is then rightly both the sites and the target.
+        return
+    if sites.value == targets.value:  # Processing starts every box for a layer at the active one.
+        yield (
+            f"“{sites.title}” and “{targets.title}” are both {sites.shown}. "
+            "Change one, unless the sensors are to cover that layer itself."
+        )
+    if (
+        spacing is not None
+        and isinstance(sites.layer, QgsVectorLayer)
+        and sites.layer.geometryType() in _SHAPES
+    ):
+        yield (
+            f"Each feature of {sites.shown} is one site. For sites along or inside them, "
+            f"set “{spacing.title}” under {Group.DEPLOYMENT.value.capitalize()}."
+        )

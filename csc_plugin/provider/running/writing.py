@@ -1,9 +1,15 @@
-"""Writes a result table to a Processing output."""
+"""Writes a result table to a Processing output.
+
+Each output is first written under a temporary name, so that no old one is replaced until all are complete.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from qgis.core import (
@@ -19,20 +25,26 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProviderConnectionException,
+    QgsProviderRegistry,
+    QgsSqliteUtils,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 
 from ... import schema
 from ...errors import CancelledError, InputError
+from ...files.atomic import staging
 from ..compat import new_field
 from ..dialog.outputs import Sink
 from ..dialog.parameters import Values
 from .destinations import Destination
+from .plain_data import MIXED, Table
 from .request import Request
-from .table import MIXED, Table
 
 _KEEP_EVERY_FEATURE = (".gpkg", ".sqlite", ".shp", ".geojson", ".csv")
+# Left from an old file, these would pass for the index, the CRS or the fields of the new one.
+_COMPANIONS = {".shp": (".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx", ".idm", ".ind"), ".gml": (".gfs",)}
 
 
 class Draft(NamedTuple):
@@ -145,3 +157,64 @@ def _features(table: Table, fields: QgsFields, feedback: QgsProcessingFeedback) 
             feature.setGeometry(geometry)
         features.append(feature)
     return features
+
+
+class Aside(NamedTuple):
+    """Where to write for now."""
+
+    text: str
+    stand_in: str = ""
+    real: str = ""
+
+    def final(self, layer_id: str) -> str:
+        """What the layer that was written here is called once it is in place."""
+        return layer_id.replace(self.stand_in, self.real)
+
+
+@contextmanager
+def aside(destination: Destination) -> Iterator[Aside]:
+    """If the block ends well, what it wrote moves to the destination. If not, it is removed."""
+    text, place = destination.text, destination.place
+    if place is not None and place.table is None:
+        with _file_aside(place.file) as file:
+            yield Aside(file.as_posix(), file.as_posix(), text)
+    elif place is not None and place.table is not None and place.file.suffix.lower() == ".gpkg":
+        with _table_aside(place.file, place.table) as table:
+            yield Aside(text.replace(f'table="{place.table}"', f'table="{table}"'), table, place.table)
+    else:
+        yield Aside(text)
+
+
+@contextmanager
+def _file_aside(path: Path) -> Iterator[Path]:
+    with staging(path) as folder:
+        yield folder / path.name
+        written = {file.suffix for file in folder.iterdir()}
+    for suffix in set(_COMPANIONS.get(path.suffix.lower(), ())) - written:
+        path.with_suffix(suffix).unlink(missing_ok=True)
+
+
+@contextmanager
+def _table_aside(path: Path, name: str) -> Iterator[str]:
+    """In the same GeoPackage, whose other layers may be open and edited all the while."""
+    stand_in, existed = f"csc_{secrets.token_hex(4)}", path.exists()
+    package = QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(str(path), {})
+    try:
+        yield stand_in
+    except BaseException:
+        with suppress(QgsProviderConnectionException):
+            package.dropVectorTable("", stand_in)
+        if not existed:
+            path.unlink(missing_ok=True)
+        raise
+    try:
+        for table in package.tables():
+            if table.tableName().lower() == name.lower():
+                package.dropVectorTable("", table.tableName())
+        # renameVectorTable would log an error for a file that holds no styles.
+        package.executeSql(f"ALTER TABLE {stand_in} RENAME TO {QgsSqliteUtils.quotedIdentifier(name)}")
+    except QgsProviderConnectionException as error:
+        raise InputError(
+            f"Cannot replace the layer {name} in {path}: {error} The new layer is there as {stand_in}. "
+            "Close the file in other programs."
+        ) from None

@@ -1,8 +1,8 @@
-"""Runs a job in a thread that Python started, and that never ends.
+"""Runs the pipeline in the worker thread, and changes to the project's layers in the main thread.
 
-pyproj 3.7 keeps its context per thread, and frees it when Python lets go of one of QGIS's pooled
-threads; the next run in that thread then crashes QGIS (pyproj issue 1509). So geopandas and pyproj
-are used only here, and none of their objects is handed back.
+pyproj 3.7 keeps a context for each thread, and frees it when Python lets go of one of QGIS's pooled
+threads. The next run in that thread then crashes QGIS (pyproj issue 1509). So geopandas and pyproj are
+used only in the worker thread, which never ends, and none of their objects is handed back.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from concurrent import futures
 from typing import Generic, TypeVar
 
 from qgis.core import QgsProcessingFeedback
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, QThread
 
 from ...background import in_background
 from ...errors import CancelledError, CscError
@@ -27,6 +28,9 @@ T = TypeVar("T")
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.5
 _FIRST_PAUSE_SECONDS = 0.5
+
+# Qt drops the event of an object that Python has freed.
+_under_way: list[_Errand] = []
 
 
 def run_in_worker(
@@ -132,3 +136,46 @@ class _Relay(Monitor):
         if standing != self._logged_standing and elapsed >= self._quiet_until:
             self._feedback.pushInfo(f"{standing}, after {elapsed:.0f} s")
             self._logged_standing, self._quiet_until = standing, 1.2 * elapsed + _FIRST_PAUSE_SECONDS
+
+
+def in_main_thread(step: Callable[[], None], feedback: QgsProcessingFeedback) -> None:
+    """Waits for the step. A cancel drops it only if it has not begun, so it is never left half done."""
+    if QThread.currentThread() == QCoreApplication.instance().thread():
+        step()
+        return
+    errand = _posted(step)
+    while not futures.wait([errand.outcome], _POLL_SECONDS).done:
+        # As it quits, QGIS cancels its tasks and waits for them without handling events.
+        if feedback.isCanceled() and errand.outcome.cancel():
+            raise CancelledError
+    errand.outcome.result()
+
+
+def soon_in_main_thread(step: Callable[[], None]) -> None:
+    """Does not wait."""
+    _under_way[:] = [errand for errand in _under_way if not errand.outcome.done()]
+    _under_way.append(_posted(step))
+
+
+def _posted(step: Callable[[], None]) -> _Errand:
+    errand = _Errand(step)
+    errand.moveToThread(QCoreApplication.instance().thread())
+    QCoreApplication.postEvent(errand, QEvent(QEvent.Type.User))
+    return errand
+
+
+class _Errand(QObject):
+    def __init__(self, step: Callable[[], None]) -> None:
+        super().__init__()
+        self._step = step
+        self.outcome: futures.Future[None] = futures.Future()
+
+    def customEvent(self, event: QEvent) -> None:
+        if not self.outcome.set_running_or_notify_cancel():
+            return
+        try:
+            self._step()
+        except BaseException as error:
+            self.outcome.set_exception(error)
+        else:
+            self.outcome.set_result(None)

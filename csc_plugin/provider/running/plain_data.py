@@ -1,4 +1,4 @@
-"""A layer as plain data: the only form in which one passes between QGIS and the worker thread."""
+"""The data that passes between QGIS and the worker thread. It holds no object of geopandas or pyproj."""
 
 from __future__ import annotations
 
@@ -35,3 +35,24 @@ class Table:
     style: str | None = None
     file: str = ""
     """Where an input came from, if from a file."""
+
+
+class Order(NamedTuple):
+    function: str
+    """Of `api`."""
+    inputs: dict[str, Table]
+    options: dict[str, Any]
+    endings: dict[str, str]
+    """Of each output that was asked for, by its name. Empty where that is not a file of its own."""
+    filters: dict[str, dict[str, Any]]
+    """By role, for the plan's settings: what part of each layer was used, if not all."""
+    processing: dict[str, Any]
+    """For the plan's settings: the algorithm and its parameters."""
+
+
+class Answer(NamedTuple):
+    tables: dict[str, Table]
+    summary: dict[str, Any]
+    lines: list[str]
+    files: dict[str, bytes]
+    """The outputs that we write, and not QGIS, by name."""

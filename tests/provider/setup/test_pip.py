@@ -5,7 +5,7 @@ from qgis.core import QgsNetworkAccessManager
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtNetwork import QNetworkProxy
 
-from csc_plugin.provider.setup.pip_settings import PipSettings
+from csc_plugin.provider.setup.pip import PipSettings
 
 
 @pytest.fixture
