@@ -1,4 +1,4 @@
-"""Addresses as a plan, a report or a log may show them, since those are passed around."""
+"""Removes secrets from the addresses in a plan, a report or a log, since those are passed around."""
 
 from __future__ import annotations
 
@@ -20,5 +20,5 @@ _ANY_SECRET = re.compile("|".join(_SECRETS), re.IGNORECASE)
 
 
 def without_passwords(text: str) -> str:
-    """Nor keys and tokens. The `publicSource` of QGIS leaves most of these in."""
+    """Removes passwords, keys and tokens. QGIS's own `publicSource` leaves most of these in."""
     return _ANY_SECRET.sub("", text)

@@ -10,7 +10,7 @@ import qgis.core
 from qgis.core import Qgis, QgsApplication, QgsField
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, QTime, QVariant
 
-# The names in QMetaType.Type, which QgsField takes from 3.38, and in QVariant.Type before.
+# Each type's name in QMetaType.Type, which QgsField takes from QGIS 3.38 on, and in QVariant.Type.
 _FIELD_TYPES = {
     bool: ("Bool", "Bool"),
     int: ("LongLong", "LongLong"),
@@ -26,7 +26,7 @@ _NO_VALUE = (QVariant, getattr(qgis.core, "QgsUnsetAttributeValue", QVariant))
 
 
 def new_field(name: str, value_type: type) -> QgsField:
-    """A field for values of a Python type; text for a type that has none."""
+    """Returns a field for values of this Python type, or a text field if QGIS has no such type."""
     new, old = _FIELD_TYPES.get(value_type, _FIELD_TYPES[str])
     if Qgis.QGIS_VERSION_INT >= 33800:
         return QgsField(name, getattr(QMetaType.Type, new))
@@ -67,9 +67,9 @@ def load_results(algorithm: Any, context: Any, results: dict[str, Any], feedback
 
 
 def let_batches_list_reports() -> None:
-    """The batch dialog of QGIS 3.22 lists an HTML output without the time that the list demands, and hangs.
+    """Works around QGIS 3.22, whose batch dialog hangs on an HTML output.
 
-    This only adds a default, so it is harmless in a version that gives the time.
+    It calls `addResult` without the timestamp that this needs. A default for that harms no other version.
     """
     results = getattr(sys.modules.get("processing.core.ProcessingResults"), "resultsList", None)
     if results is None or "addResult" in vars(results):

@@ -1,4 +1,4 @@
-"""What QGIS loads and unloads."""
+"""The plugin object, which QGIS loads and unloads."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Plugin:
         self._watcher: PlanWatcher | None = None
 
     def initProcessing(self) -> None:
-        """All that qgis_process calls: it has no window."""
+        """Registers the algorithms. qgis_process has no window, and calls only this."""
         if self._provider is None:
             Folders().activate()
             self._provider = Provider()
@@ -63,7 +63,7 @@ class Plugin:
 
 
 def _show_modules_to_qgis() -> None:
-    """QGIS unloads the modules that it saw imported by name, which misses the packages in between."""
+    """Imports each of our modules by name, since QGIS unloads only those, and would miss the subpackages."""
     package = __name__.partition(".")[0]
     for name in [name for name in list(sys.modules) if name.startswith(f"{package}.")]:
         __import__(name)

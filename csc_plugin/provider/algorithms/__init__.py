@@ -1,1 +1,1 @@
-"""One Processing algorithm a file."""
+"""The Processing algorithms, one in each file."""

@@ -70,7 +70,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return "\n".join([self.PURPOSE, *self.HELP])
 
     def helpUrl(self) -> str:
-        """With none, Help in the model designer looks on QGIS's web site, which has no page for us."""
+        """Returns a local page. Otherwise Help opens QGIS's web site, which has no page for this plugin."""
         return help_address(self) if has_window() else ""
 
     def tags(self) -> list[str]:
@@ -87,11 +87,11 @@ class Algorithm(QgsProcessingAlgorithm):
         return (False, install_advice(missing)) if missing else (True, "")
 
     def createCustomParametersWidget(self, parent: QWidget | None = None) -> QWidget | None:
-        """None brings the standard dialog. Ours builds on internals of Processing, which may change."""
+        """Returns our dialog, or None for the standard one if Processing's internals have changed."""
         try:
             from ..dialog.form.window import Window
 
-            # A dialog owns its algorithm, so one that fails half-way must not take this one along.
+            # A dialog deletes its algorithm. It gets a copy, since the standard dialog may yet need this.
             return Window(self.create(), utils.iface.mainWindow() if has_window() else parent)
         except Exception as error:
             QgsMessageLog.logMessage(f"Using the standard dialog: {error!r}", branding.TITLE)
@@ -145,7 +145,7 @@ class Algorithm(QgsProcessingAlgorithm):
         endings = {name: destination.ending for name, destination in destinations.items()}
         records = filters_of(tables, values, request), processing_record(self, values, request, context)
         job = partial(_solve, Order(self.FUNCTION, tables, request.options, endings, *records))
-        # An offer may wait long, and must not hold the input files open.
+        # The offer to keep a cancelled plan may wait a long time, so it must not hold the input files open.
         to_deliver = {name: values[name] for name in destinations}, replace(request, sources={}, layers={})
         deliver = partial(_deliver, *to_deliver, destinations)
         files = [each.place.file for each in destinations.values() if each.place]
@@ -159,14 +159,14 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 def _point_out_same_layer(request: Request, feedback: QgsProcessingFeedback) -> None:
-    """Processing starts every box for a layer at the same one, and only our own dialog says so."""
+    """Logs that the sites are also the targets, since Processing starts every layer box at one layer."""
     sites = request.layers.get("sites")
     if sites is request.layers.get("targets") and sites is not None:
         feedback.pushInfo(f"{sites.name()} is both the sites and the targets.")
 
 
 def _solve(order: Order, monitor: Monitor) -> Answer:
-    # Imported here, in the worker thread, since importing pyproj already sets up its context.
+    # Importing pyproj creates its context, so the import must happen here, in the worker thread.
     from ..running.job import run_job
 
     return run_job(order, monitor)

@@ -1,4 +1,4 @@
-"""csc:budgetedcover"""
+"""Budgeted cover (csc:budgetedcover): the most coverage within a budget."""
 
 from ..dialog import outputs
 from .base import Algorithm

@@ -1,4 +1,4 @@
-"""csc:calibrateradio"""
+"""Calibrate a radio model (csc:calibrateradio): fits path loss to a walk test."""
 
 from __future__ import annotations
 
@@ -90,7 +90,7 @@ class CalibrateRadio(Algorithm):
 
 
 def _fit(readings: Table, options: dict[str, Any], monitor: Monitor) -> Fitted:
-    # Imported here, in the worker thread, as for a plan.
+    # pyproj must be imported in the worker thread.
     from ..running.job import run_calibration
 
     return run_calibration(readings, options, monitor)

@@ -1,4 +1,4 @@
-"""csc:checkplan"""
+"""Check a plan (csc:checkplan): what given sensors cover, and whether they keep the rules."""
 
 from ...options.roles import GATEWAYS
 from ..dialog import outputs
@@ -21,7 +21,7 @@ class CheckPlan(Algorithm):
     FIGURES = outputs.FIGURES
 
     def input_parameters(self) -> list[Parameter]:
-        """Without the edge margin, and with the cost, which decides nothing here, after the layers."""
+        """Leaves out the edge margin, and moves the cost field down, since a check only adds up costs."""
         parameters = {each.name.lower(): each for each in super().input_parameters()}
         names = [name for name in parameters if name not in ("edge_margin", "cost_field")]
         names.insert(names.index(GATEWAYS.name) + 1, "cost_field")

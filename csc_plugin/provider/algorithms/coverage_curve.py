@@ -1,4 +1,4 @@
-"""csc:coveragecurve"""
+"""Coverage curve (csc:coveragecurve): the best coverage at each of several budgets."""
 
 from ..dialog import outputs
 from .base import Algorithm

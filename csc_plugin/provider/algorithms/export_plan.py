@@ -1,4 +1,4 @@
-"""csc:exportplan"""
+"""File for the crew (csc:exportplan): exports a saved plan without planning again."""
 
 from __future__ import annotations
 
@@ -76,7 +76,7 @@ class ExportPlan(Algorithm):
 
 
 def _read(layer: QgsVectorLayer, feedback: QgsProcessingFeedback) -> Table:
-    """Without the table's key, which QGIS shows as a field."""
+    """Reads a layer of the plan without its primary key, which QGIS lists as a field."""
     context = QgsProcessingContext()
     table = read_source(QgsProcessingFeatureSource(layer, context), layer.crs(), feedback)
     keys = {layer.fields().at(index).name() for index in layer.primaryKeyAttributes()}
@@ -86,7 +86,7 @@ def _read(layer: QgsVectorLayer, feedback: QgsProcessingFeedback) -> Table:
 def _write(
     file: Path, tables: dict[str, Table], settings: dict[str, Any], ending: str, monitor: Monitor
 ) -> bytes:
-    # Imported here, in the worker thread, as for a plan.
+    # pyproj must be imported in the worker thread.
     from ..running.job import run_export
 
     return run_export(file, tables, settings, ending, monitor)

@@ -1,4 +1,4 @@
-"""csc:minimumcover"""
+"""Minimum cover (csc:minimumcover): the cheapest connected plan that covers the targets."""
 
 from ..dialog import outputs
 from .base import Algorithm

@@ -40,7 +40,7 @@ def parameters_of(job: str) -> list[Parameter]:
 
 
 def parameter_for(declaration: Declaration, sources: dict[str, str]) -> Parameter:
-    """`sources` has the name of the parameter that holds the layer of each role."""
+    """Returns the parameter for an option or a layer. `sources` maps each role to its layer's parameter."""
     kind = declaration.kind
     shown = declaration.name.upper(), declaration.label, declaration.help, declaration.group is not Group.JOB
     if isinstance(kind, kinds.PlainTable):

@@ -30,7 +30,7 @@ def new_plan_file(algorithm: QgsProcessingAlgorithm) -> Path:
 
 
 def new_file(ending: str) -> Path:
-    """An unused name, made of the project's name and `ending`."""
+    """Returns an unused path named after the project: in its folder, or else in Documents or at home."""
     project = QgsProject.instance()
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     folders = (Path(each) for each in (project.homePath(), documents) if each)
@@ -40,7 +40,7 @@ def new_file(ending: str) -> Path:
 
 
 def is_temporary(file: Path) -> bool:
-    """Whether QGIS deletes it when it closes."""
+    """Whether the file is in Processing's temporary folder, which QGIS deletes when it closes."""
     return file.resolve().is_relative_to(Path(QgsProcessingUtils.tempFolder()).resolve())
 
 
@@ -77,9 +77,9 @@ def _names_a_layer(value: object) -> bool:
 
 
 def unused(file: Path) -> Path:
-    """`name.ext`, or else `name-2.ext` and so on.
+    """Returns `name.ext` if it is free, or else `name-2.ext` and so on.
 
-    `name_marks.ext` takes the name too, as does the `name_0.ext` of a run for each feature.
+    A name is also taken by its marks, `name_marks.ext`, and by the `name_0.ext` of a run for each feature.
     """
     ending = file.suffix.lower()
     try:
@@ -94,7 +94,7 @@ def unused(file: Path) -> Path:
 
 @contextmanager
 def reserved(file: Path, feedback: QgsProcessingFeedback) -> Iterator[None]:
-    """Keeps other runs off the name during this one, and after a cancel, when its plan is still on offer."""
+    """Reserves the file's name during a run, and for good after a cancel, since that plan may yet be kept."""
     _reserved.add(file.resolve())
     try:
         yield

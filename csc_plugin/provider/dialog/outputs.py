@@ -21,7 +21,7 @@ _TYPES = QgsProcessing.SourceType
 
 class Sink(NamedTuple):
     layer: str
-    """Its name in a Result."""
+    """The name of the layer in a `Result`."""
     label: str
     geometry: QgsProcessing.SourceType
     help: str
@@ -32,7 +32,7 @@ class Sink(NamedTuple):
 
     @property
     def attributes_from(self) -> tuple[str, ...]:
-        """The inputs whose own fields it carries."""
+        """The input layers whose fields are copied to this output."""
         return shown_in(self.layer.removeprefix("curve_"))
 
     def define(self) -> QgsProcessingParameterFeatureSink:
@@ -93,7 +93,7 @@ CURVE_SENSORS = Sink(
 )
 
 PLAN = (SENSORS, GATEWAYS, LINKS, GAPS, TARGETS, COVERAGE, SUMMARY)
-"""From the top of the map down."""
+"""The layers of a plan, from the top of the map down."""
 REVISABLE_PLAN = (*PLAN[:2], REMOVED, *PLAN[2:])
 
 PLAN_FILE, CREW, REPORT = "OUTPUT_PLAN", "OUTPUT_CREW", "OUTPUT_REPORT"
@@ -136,7 +136,7 @@ def define_report() -> QgsProcessingParameterFileDestination:
 class Figure(NamedTuple):
     name: str
     key: str
-    """Its key in the summary."""
+    """The figure's key in the result's summary."""
     label: str
     kind: type[QgsProcessingOutputDefinition] = QgsProcessingOutputNumber
 

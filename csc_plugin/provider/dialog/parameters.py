@@ -35,10 +35,10 @@ _TWO_DECIMALS = {"widget_wrapper": {"decimals": 2}}
 
 @dataclass(frozen=True)
 class Parameter:
-    """`SOME_NAME` is the keyword `some_name`. One that is left out takes the pipeline's default.
+    """An input parameter. `SOME_NAME` becomes the keyword `some_name`, unless it is left out.
 
-    A parameter with a default is flagged as optional too. QGIS 3.22 otherwise calls a saved model invalid
-    if the model is older than the parameter.
+    A parameter with a default is flagged as optional too. QGIS 3.22 otherwise calls a saved model invalid if
+    the model is older than the parameter.
     """
 
     name: str
@@ -81,7 +81,7 @@ class Source(Parameter):
 
 @dataclass(frozen=True)
 class TableSource(Source):
-    """It need have no geometry."""
+    """A layer or table that needs no geometry."""
 
     def _create(self) -> Definition:
         types = [QgsProcessing.SourceType.TypeVector]
@@ -106,7 +106,7 @@ class Crs(Parameter):
 class Number(Parameter):
     default: float | None = None
     suggestion: float | None = None
-    """What the dialog starts with, where a script that gives nothing should get no number."""
+    """The value that a dialog starts with. Unlike a default, it does not apply to a script."""
     least: float = 0
     most: float = 1e15
     optional: bool = False
@@ -131,7 +131,7 @@ class Number(Parameter):
 
 @dataclass(frozen=True)
 class Range(Number):
-    """Metres, with a unit picker. It is tied to no layer, so it can never be in degrees."""
+    """A distance in metres, with a unit picker. It is tied to no layer, so it is never in degrees."""
 
     def define(self) -> Definition:
         definition = super().define()
@@ -148,7 +148,7 @@ class Range(Number):
 
 @dataclass(frozen=True)
 class RangeOrCap(Range):
-    """The dialog's box cannot be left empty, so 0 stands for none."""
+    """The communication range, which with a radio is a cap. Its box cannot be empty, so 0 means none."""
 
     def define(self) -> Definition:
         definition = super().define()
@@ -160,7 +160,7 @@ class RangeOrCap(Range):
 
 
 class _RangeDefinition(QgsProcessingParameterDistance):
-    """Not shown as optional, yet a script may leave it out for a range field. The pipeline asks for one."""
+    """A distance that dialogs show as required, but that a script may omit if it gives a range field."""
 
     def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext | None = None) -> bool:
         return value is None or super().checkValueIsAcceptable(value, context)
@@ -192,7 +192,7 @@ class Choice(Parameter):
         )
 
     def for_widget(self, value: Any) -> Any:
-        """Processing's list would show its default in place of a word."""
+        """Converts a choice's word to its index, since Processing's list ignores a word."""
         words = words_of(self.choices)
         return words.index(value) if value in words else value
 
@@ -234,7 +234,7 @@ class TextList(Text):
 
 @dataclass(frozen=True)
 class NameOrFile(Text):
-    """A box to type in, with a button to browse."""
+    """The name of a preset or the path of a file, in a text box with a button to browse."""
 
     def _create(self) -> Definition:
         return _NameOrFileDefinition(self.name, self.label, optional=True)
@@ -254,7 +254,7 @@ class GeoPackage(Text):
 @dataclass(frozen=True)
 class Field(Text):
     source: str = ""
-    """The name of the parameter that holds its layer."""
+    """The name of the parameter whose layer has the field."""
 
     def _create(self) -> Definition:
         return QgsProcessingParameterField(self.name, self.label, None, self.source, optional=True)
@@ -279,7 +279,7 @@ class Raster(Parameter):
 
 
 def _without_open_options(layer: QgsRasterLayer) -> QgsRasterLayer:
-    """A layer whose source GDAL can open: QGIS puts its own additions after the path."""
+    """Returns the layer without the options that QGIS appends to its path, which GDAL cannot parse."""
     path = re.split(r"\|(?:option|credential):| authcfg='", layer.source())[0]
     if path == layer.source():
         return layer

@@ -15,7 +15,7 @@ _ELSEWHERE_IN_QGIS = {
     "WKT": "“Geometry field” of Add Delimited Text Layer",
 }
 _COLUMN = r'("[^"]+"|[\w.]*\w)'
-# QGIS has no parameter for these flags, so the whole piece of advice changes, or gives way to the next.
+# QGIS has no parameter for these flags, so the whole piece of advice is replaced or dropped.
 _ADVICE_IN_QGIS = {
     r"give --[a-z-]+-(decimal point or comma|order [a-z-]+), or ": "",
     r"--[a-z-]+-decimal point or comma": "“Decimal separator is comma” of Add Delimited Text Layer",

@@ -1,1 +1,1 @@
-"""What we add to the project."""
+"""The layers that the plugin adds to the project: results and the sample."""

@@ -23,17 +23,17 @@ from ...wording.figures import count, percent
 from ..running.plain_data import Table
 
 ON_TOP = "csc/on_top"
-"""A property of the layers at the top of the panel that a new run goes under."""
+"""A custom property of the layers that stay above every run's group in the Layers panel."""
 _RUN, _RANK = "csc/run", "csc/rank"
-"""Properties of the group that a run has made, and of each layer that it has placed."""
+"""Custom properties that mark a run's group, and give each of its layers a position in it."""
 
-# QGIS keeps only the C++ half of a post-processor alive, until it deletes the run's context.
+# QGIS keeps only the C++ half of a post-processor alive, so this list holds the Python half.
 _arrangers: list[_Arranger] = []
 
 
 @dataclass
 class Group:
-    """The results of one run."""
+    """The group in the Layers panel that holds the results of one run."""
 
     title: str
     answer: list[str]
@@ -45,7 +45,7 @@ class Group:
 
 
 def title_of(algorithm: str, summary: Mapping[str, Any]) -> str:
-    """The figures come first, since the Layers panel is narrow."""
+    """Returns the name of a run's group. The figures come first, since the Layers panel is narrow."""
     figures = count(summary["sensors"], "sensor")
     if summary["added"] is not None:  # A revision often has the same figures as the plan before it.
         figures += f" (+{summary['added']:,} -{summary['removed']:,})"
@@ -55,7 +55,7 @@ def title_of(algorithm: str, summary: Mapping[str, Any]) -> str:
 
 
 def arrange(tables: dict[str, Table], group: Group, context: QgsProcessingContext) -> None:
-    """`tables` holds what was written to each destination, from the top of the map down."""
+    """Has QGIS style and group each layer as it loads. `tables` is by destination, the top layer first."""
     _arrangers[:] = [arranger for arranger in _arrangers if not sip.isdeleted(arranger)]
     for rank, (destination, table) in enumerate(tables.items()):
         if not context.willLoadLayerOnCompletion(destination):
@@ -68,7 +68,7 @@ def arrange(tables: dict[str, Table], group: Group, context: QgsProcessingContex
 
 
 def rearrange(shown: Sequence[tuple[Table, Sequence[QgsMapLayer]]], group: Group) -> None:
-    """Layers that now show this run's tables leave the group of an earlier run. Others stay as they are."""
+    """Moves open layers whose files this run has replaced from an earlier run's group to this run's."""
     for rank, (table, layers) in enumerate(shown):
         for layer in layers:
             node = _root_of(layer).findLayer(layer)
@@ -106,7 +106,7 @@ class _Arranger(QgsProcessingLayerPostProcessorInterface):
             _place(layer, self._entry, self._group)
         if not self._group.announced:
             self._group.announced = True
-            # Again, since the dialog has by now pushed it out of sight with its own list of results.
+            # Repeat the answer, since the dialog's own list of results has scrolled it out of sight.
             feedback.pushInfo("\n".join(["", *self._group.answer, ""]))
 
 
@@ -127,9 +127,9 @@ def _place(layer: QgsMapLayer, entry: _Entry, group: Group) -> None:
     placed.setItemVisibilityChecked(entry.visible)
     if old is not None:
         _remove(old)
-    if layer.isSpatial():  # only now, since QGIS first puts a layer in the group that is selected
+    if layer.isSpatial():  # Not earlier: QGIS first puts a new layer in the selected group.
         _put_away_other_runs(root, parent)
-    if root.findGroup(group.title) is None:  # the earlier run of that name is gone
+    if root.findGroup(group.title) is None:  # The earlier group of that name is gone.
         group.name = group.title
         parent.setName(group.title)
     # The panel shows new nodes as closed, and opens one only on a change.
@@ -139,21 +139,21 @@ def _place(layer: QgsMapLayer, entry: _Entry, group: Group) -> None:
 
 
 def _first_place_for_a_run(root: QgsLayerTree) -> int:
-    """Under the layers that stay on top. QGIS may have put the run's own above them, for the moment."""
+    """Returns the position for a new group: just below the layers that stay on top."""
     above_all_runs = itertools.takewhile(lambda node: _RUN not in node.customProperties(), root.children())
     places = [place for place, node in enumerate(above_all_runs, 1) if ON_TOP in node.customProperties()]
     return max(places, default=0)
 
 
 def _put_away_other_runs(root: QgsLayerTree, latest: QgsLayerTreeNode) -> None:
-    """Two plans at once cannot be told apart. The user's own layers and groups stay in view."""
+    """Hides the layers of earlier runs, since two plans overlap on the map. The user's own stay visible."""
     for node in root.findLayers():
         parent = node.parent()
         if parent is latest or _RANK not in node.customProperties():
             continue
         if _is_in_a_run(node):
             _put_away(parent)
-        elif _RUN in parent.customProperties():  # QGIS adds whatever is opened next to the selected group.
+        elif _RUN in parent.customProperties():  # The group also holds a layer of the user's, so it stays.
             _put_away(node)
 
 
@@ -163,7 +163,7 @@ def _put_away(node: QgsLayerTreeNode) -> None:
 
 
 def _remove(node: QgsLayerTreeNode) -> None:
-    """With the group that it would leave empty."""
+    """Removes the node, and its group too if that is then empty."""
     parent = node.parent()
     parent.removeChildNode(node)
     if not parent.children() and parent.parent() is not None:
@@ -171,7 +171,7 @@ def _remove(node: QgsLayerTreeNode) -> None:
 
 
 def _is_in_a_run(node: QgsLayerTreeNode) -> bool:
-    """Whether its group holds only layers that a run has placed."""
+    """Whether the node is in a group that holds only result layers."""
     parent = node.parent()
     return parent.parent() is not None and all(_RANK in each.customProperties() for each in parent.children())
 

@@ -1,4 +1,4 @@
-"""The project's layers that show a file, and how they follow when it is replaced."""
+"""Finds the project's layers that show a file, and reopens them when the file is replaced."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from qgis.PyQt.QtCore import QSignalBlocker
 class Place(NamedTuple):
     file: Path
     table: str | None
-    """None for the whole file."""
+    """The name of a table in the file, or None for the whole file."""
 
     @classmethod
     def of(cls, layer: QgsMapLayer) -> Place | None:
@@ -46,18 +46,18 @@ def layers_at(place: Place, project: QgsProject) -> list[QgsVectorLayer]:
 
 @contextmanager
 def closed(layers: Sequence[QgsVectorLayer]) -> Iterator[None]:
-    """The layers let go of their files for the block, and then read them anew. For the main thread only.
+    """Makes the layers release their files during the block, and reopen them after it. Main thread only.
 
-    A layer that is merely reloaded keeps its old fields, and shows the new values under them. These stay
-    the same layers, so layouts, joins and map themes keep them. None may have unsaved edits.
+    A layer that is merely reloaded keeps its old fields, and shows the new values under them. The layer
+    objects stay the same, so layouts, joins and map themes keep them. None may have unsaved edits.
     """
     sources = [(layer, layer.source(), layer.providerType(), _virtual_fields(layer)) for layer in layers]
     try:
-        # All at once, since layers of one file share their connection to it.
+        # Release all before reopening any, since the layers of one file share a connection to it.
         for layer in layers:
             layer.rollBack()
             layer.reload()
-            # Unseen, or an attribute table in QGIS 3.40 would stay empty.
+            # Without blocking the signals, an open attribute table in QGIS 3.40 would stay empty.
             with QSignalBlocker(layer):
                 _set_source(layer, _stand_in(layer), "memory")
         yield
@@ -72,7 +72,7 @@ def closed(layers: Sequence[QgsVectorLayer]) -> Iterator[None]:
 
 
 def _virtual_fields(layer: QgsVectorLayer) -> list[tuple[str, QgsField]]:
-    """QGIS drops them when a layer's source is set."""
+    """Returns each virtual field with its expression, since QGIS drops them when the source is set."""
     fields = layer.fields()
     virtual = [
         i for i in range(len(fields)) if fields.fieldOrigin(i) == QgsFields.FieldOrigin.OriginExpression
@@ -81,7 +81,7 @@ def _virtual_fields(layer: QgsVectorLayer) -> list[tuple[str, QgsField]]:
 
 
 def _stand_in(layer: QgsVectorLayer) -> str:
-    """An empty source with the same shapes and fields, for which QGIS keeps the layer's style."""
+    """Returns an empty memory source with the layer's geometry type and fields, so that its style is kept."""
     fields = [f"field={quote(name)}:string" for name in layer.fields().names()]
     return f"{QgsWkbTypes.displayString(layer.wkbType())}?{'&'.join(fields)}"
 

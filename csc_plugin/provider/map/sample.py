@@ -1,4 +1,4 @@
-"""Gives a newcomer something to run."""
+"""Loads the Helsinki sample, so that a newcomer has something to run."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ _SYMBOLS = {
 def load_sample(project: QgsProject) -> dict[str, QgsVectorLayer]:
     """Adds the sample's layers to the project, in a group of their own, and returns them by name."""
     layers = {name: _sample_layer(name) for name in bundled.SAMPLE_LAYERS}
-    # Outside the group at first: only then does an empty project take its CRS from them.
+    # The layers are grouped afterwards, since only then does an empty project take its CRS from them.
     project.addMapLayers(list(layers.values()), False)
     group = project.layerTreeRoot().insertGroup(0, f"Helsinki sample ({bundled.SAMPLE_CREDIT})")
     for layer in layers.values():
@@ -59,7 +59,7 @@ def offer_sample(iface: QgisInterface, open_cover: Callable[[dict[str, Any]], No
     message = bar.createMessage("Sample loaded", "Which street lamps need a sensor to watch the trees?")
 
     def open_dialog() -> None:
-        if not missing_packages():  # Or else their installer opens, and the button is needed again.
+        if not missing_packages():  # Otherwise the installer opens, and the button is still needed.
             bar.popWidget(message)
         open_cover(parameters)
 

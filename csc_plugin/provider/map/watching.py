@@ -12,7 +12,7 @@ from ... import schema
 from .open_layers import Place, closed
 
 _SETTLE_MILLISECONDS = 500
-"""A shapefile is several files, which arrive one by one."""
+"""How long to wait after a change on disk, since the files of a shapefile arrive one by one."""
 
 
 class PlanWatcher(QObject):
@@ -20,13 +20,13 @@ class PlanWatcher(QObject):
         super().__init__()
         self._project, self._tell = project, tell
         self._opened: dict[str, int | None] = {}
-        """The identity of the file that each layer opened, by the layer's id."""
+        """The inode of the file that each layer opened, by the layer's id."""
         self._warned: set[str] = set()
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.setInterval(_SETTLE_MILLISECONDS)
         self._timer.timeout.connect(self._check)
-        # Folders, since a watch on a file stays with the old one.
+        # Folders are watched, since a watch on a file does not pass to the file that replaces it.
         self._folders = QFileSystemWatcher(self)
         self._folders.directoryChanged.connect(self._check_soon)
         project.layersAdded.connect(self._watch)
@@ -37,7 +37,7 @@ class PlanWatcher(QObject):
         for layer in filter(_is_part_of_a_plan, layers):
             self._note(layer)
             layer.dataSourceChanged.connect(self._note_sender)
-            layer.afterCommitChanges.connect(self._note_sender)  # saving rewrites some formats
+            layer.afterCommitChanges.connect(self._note_sender)  # Saving rewrites some formats.
             layer.editingStopped.connect(self._check_soon)
 
     def _forget(self, layer_id: str) -> None:
@@ -91,6 +91,6 @@ def _file(layer: QgsVectorLayer) -> Path | None:
 
 
 def _identity(layer: QgsVectorLayer) -> int | None:
-    """It changes when another file takes the name, and not when the file is edited."""
+    """Returns the file's inode, which changes when the file is replaced but not when it is edited."""
     file = _file(layer)
     return file.stat().st_ino if file else None

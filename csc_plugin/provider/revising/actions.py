@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from qgis.gui import QgisInterface
 
 OpenDialog = Callable[..., None]
-"""It takes an algorithm's name, its values and any warnings."""
+"""Opens an algorithm's dialog, given its name, its values and any warnings to show."""
 
 
 class Revising(QObject):
@@ -64,7 +64,7 @@ class Revising(QObject):
         sip.delete(self)
 
     def _export(self) -> None:
-        """The algorithm asks for the plan, so there need be none on the map."""
+        """Opens File for the crew, filled in for the current plan if the map has one."""
         try:
             file = plan_in_hand(QgsProject.instance(), self._iface.activeLayer()).file
             beside = file.with_name(f"{file.stem}-crew.kmz")
@@ -99,7 +99,7 @@ class Revising(QObject):
     def _mark(self, kind: Kind | None, plan: Plan) -> None:
         active = self._iface.activeLayer()
         self._announce(mark_selection(plan, active, kind))
-        self._iface.setActiveLayer(active)  # A new layer of marks would take the next click on the map.
+        self._iface.setActiveLayer(active)  # Adding a layer of marks may have made that one active.
 
     def _announce(self, done: Done) -> None:
         bar = self._iface.messageBar()
@@ -112,7 +112,7 @@ class Revising(QObject):
         bar.pushWidget(self._message)
 
     def _close_message(self) -> None:
-        """One at a time, so that only the last change can be undone from the bar."""
+        """Closes our message in the bar. There is one at a time, so only the last change can be undone."""
         if self._message is not None and not sip.isdeleted(self._message):
             self._iface.messageBar().popWidget(self._message)
         self._message = None

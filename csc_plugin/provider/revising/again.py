@@ -1,4 +1,4 @@
-"""The parameters that plan again: a plan's own, with it as the previous plan and with its marks."""
+"""The parameters for Plan again: a plan's settings, with its marks and itself as the previous plan."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Again(NamedTuple):
     algorithm: type[Algorithm]
     values: Values
     warnings: list[str]
-    """What could not be brought back as it was."""
+    """What could not be restored, for the dialog to show."""
 
 
 def again(plan: Plan) -> Again:
@@ -84,7 +84,7 @@ def _add_layer(run: Again, plan: Plan, parameter: Parameter) -> None:
     layer, used = plan.input(parameter.name), plan.use_of(parameter.name)
     if layer is None and keyword not in arguments:
         return
-    if layer is not None:  # Even if it is lost: the run then fails, where it would go on without.
+    if layer is not None:  # Pass even a missing layer, so that the run fails instead of ignoring it.
         run.values[parameter.name] = layer
     if isinstance(layer, str) and "ids" in used:
         layer = _add_to_project(layer, used["name"], plan)
@@ -116,7 +116,7 @@ def _opens(layer: Any) -> bool:
 
 
 def _add_to_project(address: str, name: str, plan: Plan) -> QgsVectorLayer | None:
-    """Only a layer of the project can have a selection."""
+    """Opens a layer and adds it to the project, since only there can it have a selection."""
     context = QgsProcessingContext()
     layer = QgsProcessingUtils.mapLayerFromString(address, context)
     if layer is None:

@@ -22,7 +22,7 @@ class Done(NamedTuple):
 
 
 def mark_selection(plan: Plan, active: QgsMapLayer | None, kind: Kind | None) -> Done:
-    """A site has one mark at most, and with no `kind` it is left with none."""
+    """Marks the selected sites as `kind`, and removes their other marks. With None, it removes all."""
     all_marks = [Marks(plan, each) for each in KINDS]
     place = None if active is None else Place.of(active)
     own = next((marks for marks in all_marks if place == (marks.file, marks.kind.table)), None)
@@ -32,7 +32,7 @@ def mark_selection(plan: Plan, active: QgsMapLayer | None, kind: Kind | None) ->
     if not sites:
         raise InputError("Nothing is selected. Choose Pick sensors, and click some on the map.")
     steps, changed = [], 0
-    # The new marks first, so that none is lost if they cannot be saved.
+    # Add the new marks before removing the old ones, so that none is lost if saving fails.
     for marks in sorted(all_marks, key=lambda marks: marks.kind is not kind):
         if marks.kind is kind:
             steps.append(marks.change(marks.new_marks(sites), []))

@@ -69,7 +69,7 @@ FORBIDDEN, KEPT = KINDS = Kind("forbidden", "EXCLUDE", forbidden_symbol), Kind("
 
 
 class Marks:
-    """Those of one kind, for one plan. Each change is saved at once."""
+    """The forbidden or the kept sites of one plan. Each change is saved at once."""
 
     def __init__(self, plan: Plan, kind: Kind) -> None:
         self._plan, self.kind = plan, kind
@@ -77,14 +77,14 @@ class Marks:
         inherited = self._file_of_marks(given)
         self.file = inherited or plan.file.with_name(plan.file.stem + _ENDING)
         self.users_own = None if inherited else given
-        """A layer that the plan was given for this. The marks start as a copy of it."""
+        """The user's own layer of such sites, if the plan was given one. The marks start as a copy."""
 
     @property
     def exists(self) -> bool:
         return open_table(self.file, self.kind.table) is not None
 
     def layer(self) -> QgsVectorLayer:
-        """On the map, where it is put if need be."""
+        """Returns the layer of marks, after creating it and adding it to the map if necessary."""
         for layer in self._plan.project.mapLayers().values():
             if layer.isValid() and Place.of(layer) == (self.file, self.kind.table):
                 return layer
@@ -97,7 +97,7 @@ class Marks:
         return layer
 
     def at(self, sites: Sequence[Site]) -> list[QgsFeature]:
-        """The marks there. A zone that was copied from the user's layer is none."""
+        """Returns the marks at these sites. A zone copied from the user's layer does not count."""
         if not self.exists:
             return []
         marks = [each for each in self.layer().getFeatures() if _is_a_site(each)]
@@ -105,7 +105,7 @@ class Marks:
         return [mark for mark in marks if any(mark.geometry().distance(each.point) <= near for each in sites)]
 
     def new_marks(self, sites: Sequence[Site]) -> list[QgsFeature]:
-        """For those of the sites that have none. Among polygons, a mark is a speck of one."""
+        """Returns a feature for each site not yet marked. In a polygon layer it is a tiny polygon."""
         layer, marks = self.layer(), []
         taken = [mark.geometry() for mark in self.at(sites)]
         for name, point in sites:
@@ -115,7 +115,7 @@ class Marks:
         return marks
 
     def change(self, add: Sequence[QgsFeature], remove: Sequence[QgsFeature]) -> Callable[[], object]:
-        """Returns what undoes it."""
+        """Adds and removes marks, and returns a function that undoes the change."""
         if not (add or remove):
             return lambda: None
         layer = self.layer()
@@ -208,7 +208,7 @@ def add_to_map(layer: QgsVectorLayer, marker: Callable[[], QgsMarkerSymbol], pro
 
 
 def bring_to_front(layer: QgsVectorLayer) -> None:
-    """Over whatever has come since. If the user has put it in a group, it stays there."""
+    """Shows the layer and moves it to the top of the map, unless the user has put it in a group."""
     root = layer.project().layerTreeRoot()
     node = root.findLayer(layer)
     if node is None:

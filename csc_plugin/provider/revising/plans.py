@@ -41,24 +41,24 @@ class Plan:
         return read_settings(self.file)
 
     def input(self, name: str) -> QgsMapLayer | str | None:
-        """What the parameter of a layer was: a layer of the project, or else an address."""
+        """Returns the layer that was given for a parameter: from the project, or else as a source string."""
         record = self.settings.get("processing")
         if record is None:
             address = self._address_in_command(name.lower())
         else:
             address = record["parameters"].get(name)
-            # The address of a scratch layer is its id. A model adds such a layer to the project only later.
+            # A scratch layer is recorded by its id. A model adds it to the project only after the run.
             if (same := self.project.mapLayer(record["layer_ids"].get(name, address or ""))) is not None:
                 return same
         alike = (layer for layer in self.project.mapLayers().values() if layer.source() == address)
         return next(alike, address or None)
 
     def use_of(self, name: str) -> dict[str, Any]:
-        """What the settings say of that parameter's layer: its name and, for a part, `filter` and `ids`."""
+        """Returns the settings' record of an input layer: its name and, for a subset, `filter` and `ids`."""
         return self.settings.get("layers", {}).get(name.lower(), {})
 
     def whole(self, table: str) -> QgsVectorLayer | str | None:
-        """One of its own layers, with no filter: as the project has it, or else its address."""
+        """Returns a table of the plan with no filter: as a layer of the project, or else a source string."""
         for layer in (
             [self.sensors] if table == "sensors" else layers_at(Place(self.file, table), self.project)
         ):
@@ -69,7 +69,7 @@ class Plan:
         return str(self.file) if table == "sensors" else None
 
     def _address_in_command(self, keyword: str) -> str | None:
-        """None for several files or tables, which one parameter cannot hold."""
+        """Returns the source of a layer given to `csc`, or None if it was several files or tables."""
         arguments = self.settings.get("arguments", {})
         path, table = arguments.get(keyword), arguments.get(f"{keyword}_layer")
         if isinstance(table, list) and len(table) == 1:
@@ -86,7 +86,7 @@ def holds_sensors(layer: QgsMapLayer | None) -> bool:
 
 
 def plan_in_hand(project: QgsProject, active: QgsMapLayer | None) -> Plan:
-    """That of the active layer. Otherwise the top one that is shown, which is the latest."""
+    """Returns the plan of the active layer, or else the top visible plan, which is the latest."""
     nodes = sorted(project.layerTreeRoot().findLayers(), key=lambda node: not node.isVisible())
     plans = [node.layer() for node in nodes if holds_sensors(node.layer())]
     if not plans:
@@ -105,7 +105,7 @@ def _file_of(layer: QgsMapLayer | None) -> Path | None:
 class Site(NamedTuple):
     name: str
     point: QgsGeometry
-    """In the plan's CRS."""
+    """The position, in the plan's CRS."""
 
 
 def selected_sites(layer: QgsVectorLayer, plan: Plan) -> list[Site]:
@@ -122,7 +122,7 @@ def selected_sites(layer: QgsVectorLayer, plan: Plan) -> list[Site]:
 def with_shapes(
     layer: QgsVectorLayer, features: Iterable[QgsFeature], plan: Plan
 ) -> list[tuple[QgsFeature, QgsGeometry]]:
-    """Each feature that has a shape, with that shape in the plan's CRS."""
+    """Returns each feature that has a geometry, paired with that geometry in the plan's CRS."""
     transform = QgsCoordinateTransform(layer.crs(), plan.sensors.crs(), plan.project)
     pairs = [(each, QgsGeometry(each.geometry())) for each in features if not each.geometry().isEmpty()]
     try:

@@ -1,4 +1,4 @@
-"""Hands over a run's outputs: all of them, or none."""
+"""Writes a run's outputs, all of them or none, and has QGIS load them."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ class Delivery:
     feedback: QgsProcessingFeedback
 
     def make(self, sinks: Sequence[Sink], answer: Answer, group: Group) -> dict[str, str]:
-        """Returns the id of each layer and the path of each file, by the name of the output."""
+        """Writes the outputs. Returns the id of each layer and the path of each file, by output name."""
         tables = {sink: answer.tables[sink.layer] for sink in sinks if sink.layer in answer.tables}
         written: dict[str, str] = {}
         with ExitStack() as staged:
@@ -75,13 +75,13 @@ class Delivery:
         place = staged.enter_context(aside(destination))
         value = as_definition(self.values[name])
         value.sink = QgsProperty.fromValue(place.text)
-        # QGIS would load the layer even after a failure, and from where it is written first.
+        # Otherwise QGIS would load the layer from its temporary name, and even after a failure.
         value.destinationProject = None
         draft = Draft.of(sink, table, self.request, self.feedback)
         return place.final(draft.write(self.algorithm, {name: value}, self.context, destination))
 
     def _load(self, tables: Mapping[Sink, Table], written: Mapping[str, str], group: Group) -> None:
-        """From the plan's file if there is one, so that they are whole when the project is opened again."""
+        """Has QGIS load the layers, from the plan's file if any, so that they outlast the session."""
         shown = {}
         for sink, table in tables.items():
             project, source = self._project_for(sink.name), written.get(sink.name, "")
@@ -89,7 +89,7 @@ class Delivery:
                 project, source = project or self._project_for(PLAN_FILE), self._in_the_plan(sink)
                 if self._open_in_the_plan(sink):
                     project = None
-            elif source.lower().endswith(".gpx"):  # It has no fields for the style to go by.
+            elif source.lower().endswith(".gpx"):  # GPX lacks the fields that the style uses.
                 kind = "waypoints" if "Point" in table.shape_type else "tracks"
                 source, table = f"{source}|layername={kind}", replace(table, style=None)
             if project is not None:
@@ -102,7 +102,7 @@ class Delivery:
         arrange(shown, group, self.context)
 
     def _comes_from_the_plan(self, sink: Sink) -> bool:
-        """A layer that the user saves is loaded from there if the plan's file will not last."""
+        """Whether to load a layer from the plan's file. Its own file is preferred to a temporary plan."""
         plan, own = self.destinations.get(PLAN_FILE), self.destinations.get(sink.name)
         return plan is not None and (own is None or own.is_scratch or not is_temporary(Path(plan.text)))
 
@@ -118,14 +118,14 @@ class Delivery:
         return [] if place is None else layers_at(place, project_of(self.context))
 
     def _open_in_the_plan(self, sink: Sink) -> list[QgsVectorLayer]:
-        # A source that names no table shows the first.
+        # A source that names no table shows the file's first, which is the sensors.
         tables = {layer: getattr(Place.of(layer), "table", None) for layer in self._open_layers(PLAN_FILE)}
         return [layer for layer, table in tables.items() if (table or "sensors").lower() == sink.layer]
 
     def _replace_open_layers(
         self, staged: ExitStack, names: Sequence[str], tables: Mapping[Sink, Table], group: Group
     ) -> None:
-        # Again, since the user may have gone on working during the solve.
+        # Check again, since the user may have edited a layer during the solve.
         for name in names:
             check_open_layers(self.destinations[name], project_of(self.context))
         shown = [

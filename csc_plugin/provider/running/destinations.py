@@ -36,15 +36,15 @@ _PLAN_TABLES = {*schema.FIELDS, "curve_sensors", "summary", "settings", "layer_s
 class Destination(NamedTuple):
     label: str
     text: str
-    """As Processing spells it."""
+    """The destination as Processing writes it: a path or a provider's URI."""
     place: Place | None
-    """What it replaces on the disk, if anything."""
+    """The file or table that the output replaces, if it is on disk."""
     layer_name: str | None = None
-    """What the layer will be called, where it is a whole file."""
+    """The name that the layer gets, if it is written as a whole file."""
 
     @property
     def ending(self) -> str:
-        """Empty unless it is a file of its own."""
+        """The file's extension in lower case, or "" if the output is not a whole file."""
         return Path(self.text).suffix.lower() if self.place and self.place.table is None else ""
 
     @property
@@ -55,7 +55,7 @@ class Destination(NamedTuple):
 def destinations_of(
     algorithm: QgsProcessingAlgorithm, values: Values, context: QgsProcessingContext
 ) -> dict[str, Destination]:
-    """Of each output that was asked for, by its name."""
+    """Returns the destination of each output that was asked for, by the output's name."""
     found = {}
     for definition in algorithm.destinationParameterDefinitions():
         name = definition.name()
@@ -65,7 +65,7 @@ def destinations_of(
 
 
 def as_definition(value: object) -> QgsProcessingOutputLayerDefinition:
-    """A copy of what was given for an output, or a blank one if that was only a name."""
+    """Returns a copy of an output's definition, or a blank one if the output was given as a string."""
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         return QgsProcessingOutputLayerDefinition(value)
     return QgsProcessingOutputLayerDefinition()
@@ -73,7 +73,7 @@ def as_definition(value: object) -> QgsProcessingOutputLayerDefinition:
 
 def _destination(name: str, label: str, text: str, value: object) -> Destination:
     given = as_definition(value)
-    if given.useRemapping():  # appends to a layer
+    if given.useRemapping():  # The output is appended to an existing layer.
         return Destination(label, text, None)
     if match := _TABLE_IN_FILE.fullmatch(text):
         return Destination(label, text, Place(Path(match["file"]).resolve(), match["table"]))
@@ -82,7 +82,7 @@ def _destination(name: str, label: str, text: str, value: object) -> Destination
     if name in (PLAN_FILE, CREW, REPORT, MODEL):
         return Destination(label, text, Place(Path(text).resolve(), None))
     if not QgsVectorFileWriter.driverForExtension(Path(text).suffix[1:]):
-        text += ".gpkg"  # as Processing does
+        text += ".gpkg"  # Processing adds this extension too.
     file = Path(text).resolve()
     return Destination(label, text, Place(file, None), given.createOptions.get("layerName") or file.stem)
 
@@ -102,7 +102,7 @@ def check_destinations(
                 )
         check_permitted(place.file, overwrite=True)
         check_open_layers(destination, project)
-        # Our own hold on the file ends in time, and a table is replaced inside its open file.
+        # Our own layers release the file before it is replaced, and a table is replaced in the open file.
         if place.table is None and not layers_at(place, project):
             check_not_in_use(place.file)
         taken.append((place, f"the output “{label}”"))

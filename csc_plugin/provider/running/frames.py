@@ -1,4 +1,4 @@
-"""Tables to data frames and back. For the worker thread only."""
+"""Converts between a `Table` and a data frame. For the worker thread only."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def to_layer(table: Table, role: str) -> Layer:
 
 
 def _layer_from_coordinates(attributes: pd.DataFrame, table: Table, role: str) -> Layer:
-    """QGIS opens a CSV file that is given by its path as a table without geometry."""
+    """Finds positions in the columns, since QGIS opens a CSV file given by path without geometry."""
     try:
         return read_layer(Layer(attributes, table.name), role, ReadSettings(crs=table.crs))
     except InputError:
@@ -94,7 +94,7 @@ def _plain(value: Any) -> Any:
 
 
 def _of_one_type(shapes: np.ndarray, type_when_empty: str) -> tuple[np.ndarray, str]:
-    """A QGIS layer holds one type of shape: the simplest that all of these fit."""
+    """Converts the shapes to the simplest type that fits them all, since a QGIS layer has one type."""
     types = {shape.geom_type for shape in shapes if shape is not None} or {type_when_empty}
     parts = {name.removeprefix("Multi") for name in types}
     if len(types) == 1:

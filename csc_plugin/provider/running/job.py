@@ -43,7 +43,7 @@ _QT_TYPES = {QDate, QTime, QDateTime, QByteArray}
 
 
 def run_job(order: Order, monitor: Monitor) -> Answer:
-    """Once there is a plan, it runs to its end even after a cancel, so that the plan can be offered."""
+    """Runs the job. Once it has a plan it ignores a cancel, so that the plan can be offered."""
     layers = {role: to_layer(table, role) for role, table in order.inputs.items()}
     with _uncompiled_if_sooner(order, monitor):
         result = getattr(api, order.function)(**layers, **order.options, monitor=monitor.stage(0.05, 0.9))
@@ -52,7 +52,7 @@ def run_job(order: Order, monitor: Monitor) -> Answer:
     tables = {}
     for name, frame in {**result.layers(), "summary": pd.DataFrame([result.summary])}.items():
         ending = order.endings.get(f"OUTPUT_{name.upper()}")
-        if ending is None:  # It may still come to the map, from the plan's file.
+        if ending is None:  # It is not written, but its style is needed if it loads from the plan's file.
             tables[name] = Table(name, list(range(len(frame))), {}, None, None, style=style_xml(name, frame))
         else:
             tables[name] = to_table(name, with_positions(frame, ending, result, monitor))
@@ -120,7 +120,7 @@ def whole_files(result: Result, endings: Mapping[str, str], monitor: Monitor) ->
 
 
 def with_positions(frame: pd.DataFrame, ending: str, result: Result, monitor: Monitor) -> pd.DataFrame:
-    """A spreadsheet has no geometry, so it gets further columns."""
+    """Prepares a layer for a spreadsheet: adds its geometry as columns and, for CSV, escapes formulas."""
     if ending == ".csv":
         frame = without_formulas(frame, monitor)
     if ending not in (".csv", ".xlsx", ".ods") or not isinstance(frame, GeoDataFrame):
@@ -137,7 +137,7 @@ def with_positions(frame: pd.DataFrame, ending: str, result: Result, monitor: Mo
 
 
 def _has_degrees(result: Result, ending: str) -> bool:
-    """QGIS writes a floor plan as KML, as it stands, and models may count on that."""
+    """Whether we write this file. KML of a floor plan is left to QGIS, since saved models rely on that."""
     return ending != ".kml" or is_on_earth(result)
 
 

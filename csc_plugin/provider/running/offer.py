@@ -36,7 +36,7 @@ def has_window() -> bool:
 def offer(
     bar: QgsMessageBar, algorithm_id: str, headline: str, files: Sequence[Path], deliver: Deliver
 ) -> None:
-    """None of the `files` is written unless the button is pressed. For the main thread only."""
+    """Shows a button that delivers the plan, and only then writes `files`. For the main thread only."""
     from qgis.PyQt.QtWidgets import QPushButton
 
     message = bar.createMessage("Cancelled", html.escape(f"The best plan so far: {headline}"))
@@ -54,7 +54,7 @@ def offer(
             bar.popWidget(message)
 
     button.clicked.connect(keep)
-    QgsProject.instance().cleared.connect(button.hide)  # the plan is not for another project
+    QgsProject.instance().cleared.connect(button.hide)  # The plan does not belong in another project.
     message.layout().addWidget(button)
     bar.pushWidget(message)
 
@@ -68,7 +68,7 @@ def _kept(algorithm_id: str, deliver: Deliver, bar: QgsMessageBar) -> bool:
     from processing.tools.dataobjects import createContext
 
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(algorithm_id)
-    if algorithm is None:  # the plugin has been turned off
+    if algorithm is None:  # The plugin has been unloaded.
         return True
     feedback = _InTheBar(bar)
     context = createContext(feedback)

@@ -1,4 +1,4 @@
-"""One layer of a GeoPackage, through the GDAL that comes with QGIS, which may lack pyogrio."""
+"""Writes a layer to a GeoPackage with QGIS's own GDAL, since pyogrio may be absent."""
 
 from __future__ import annotations
 
@@ -27,11 +27,11 @@ _FIELD_TYPES = {
 def write_layer(
     path: Path, name: str, frame: pd.DataFrame, fields: Mapping[str, FieldData], **options: Any
 ) -> None:
-    """Takes what `files.writing.layer.write_layer` does."""
+    """Stands in for the function of this name in `files.writing`, and takes the same arguments."""
     try:
         package = _opened(path, options)
         _fill(package, name, frame, fields, options["layer_options"])
-    except RuntimeError as error:  # if another plugin has turned GDAL's exceptions on
+    except RuntimeError as error:  # GDAL raises this if another plugin has turned its exceptions on.
         raise OSError(str(error)) from None
 
 

@@ -31,23 +31,23 @@ class Table:
     """The WKB of each feature, or None for a table without geometry."""
     crs: str | None
     shape_type: str = "Unknown"
-    """As WKT names it. Every shape is of this type."""
+    """The WKT name of the geometry type, which all the shapes share."""
     style: str | None = None
     file: str = ""
-    """Where an input came from, if from a file."""
+    """The path of an input layer, if it came from a file."""
 
 
 class Order(NamedTuple):
     function: str
-    """Of `api`."""
+    """The name of the function of `api` to call."""
     inputs: dict[str, Table]
     options: dict[str, Any]
     endings: dict[str, str]
-    """Of each output that was asked for, by its name. Empty where that is not a file of its own."""
+    """The file extension of each requested output, by its name. It is "" if that is not a whole file."""
     filters: dict[str, dict[str, Any]]
-    """By role, for the plan's settings: what part of each layer was used, if not all."""
+    """The selection or filter of each input layer that has one, by role, to record in the plan."""
     processing: dict[str, Any]
-    """For the plan's settings: the algorithm and its parameters."""
+    """The algorithm and its parameters, to record in the plan."""
 
 
 class Answer(NamedTuple):
@@ -55,4 +55,4 @@ class Answer(NamedTuple):
     summary: dict[str, Any]
     lines: list[str]
     files: dict[str, bytes]
-    """The outputs that we write, and not QGIS, by name."""
+    """The content of each output that we write instead of QGIS, by the output's name."""

@@ -51,7 +51,7 @@ def filters_of(tables: dict[str, Table], values: Values, request: Request) -> di
         subset = [f"filtered by {layer.subsetString()}"] if layer is not None and layer.subsetString() else []
         if subset or choices:
             words = f"{count(len(table.ids), 'feature')}: {', '.join([*subset, *choices])}"
-            # A layer's own filter is part of its source, but nothing else would bring a selection back.
+            # A layer's filter is part of its source, but a selection can be restored only from its ids.
             found[role_called(keyword).name] = {"filter": words} | ({"ids": table.ids} if choices else {})
     return found
 
@@ -59,7 +59,7 @@ def filters_of(tables: dict[str, Table], values: Values, request: Request) -> di
 def _choices(value: object, size: int) -> list[str]:
     if not isinstance(value, QgsProcessingFeatureSourceDefinition):
         return []
-    expression = getattr(value, "filterExpression", "")  # from QGIS 3.32
+    expression = getattr(value, "filterExpression", "")  # QGIS has this from 3.32 on.
     choices = {
         "selected in QGIS": value.selectedFeaturesOnly,
         f"filtered by {expression}": expression,
@@ -69,7 +69,7 @@ def _choices(value: object, size: int) -> list[str]:
 
 
 def _plain(value: Any, context: QgsProcessingContext) -> Any:
-    """As JSON can hold it, and `processing.run` takes it."""
+    """Converts a parameter's value to one that JSON can hold and `processing.run` accepts."""
     if isinstance(value, QgsMapLayer):
         return _address(value)
     if isinstance(value, QgsProcessingOutputLayerDefinition):
@@ -85,7 +85,7 @@ def _plain(value: Any, context: QgsProcessingContext) -> Any:
 
 
 def _address(layer: QgsMapLayer) -> str:
-    """A scratch layer has only its id."""
+    """Returns a string that reopens the layer, without passwords. For a scratch layer it is the id."""
     provider, source = layer.providerType(), without_passwords(layer.source())
     if provider == "memory":
         return layer.id()
@@ -97,7 +97,7 @@ def _address(layer: QgsMapLayer) -> str:
 
 
 def open_table(file: Path, table: str) -> QgsVectorLayer | None:
-    """A layer of its own, whatever the project shows of it."""
+    """Opens a table of the file as a new layer, free of the project's filters, or returns None."""
     if not file.is_file() or table not in {each.name() for each in _ogr().querySublayers(str(file))}:
         return None
     layer = QgsVectorLayer(f"{file}|layername={table}", table, "ogr")
@@ -105,7 +105,7 @@ def open_table(file: Path, table: str) -> QgsVectorLayer | None:
 
 
 def read_settings(file: Path) -> dict[str, Any]:
-    """A plan of release 1.0.0 has none."""
+    """Returns the plan's settings. They are empty for a plan of release 1.0.0, which stored none."""
     table = open_table(file, "settings")
     return {} if table is None else decoded(table.getFeatures(), file)
 

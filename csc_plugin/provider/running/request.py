@@ -34,16 +34,16 @@ from .plain_data import Column, Table
 @dataclass
 class Request:
     sources: dict[str, QgsProcessingFeatureSource] = field(default_factory=dict)
-    """By role, the sites or sensors first."""
+    """The features of each input layer, by role. The sites or the sensors come first."""
     options: dict[str, Any] = field(default_factory=dict)
     layers: dict[str, QgsMapLayer] = field(default_factory=dict)
-    """By keyword, the layers behind the sources and the terrain."""
+    """The map layer behind each source and the terrain, by keyword."""
     files: dict[str, str] = field(default_factory=dict)
-    """By role, the path of each source, or else its address."""
+    """The path or URI of each source, by role."""
     given_crs: dict[str, QgsCoordinateReferenceSystem] = field(default_factory=dict)
     fields: dict[str, QgsFields] = field(default_factory=dict)
     own_crs: dict[str, QgsCoordinateReferenceSystem] = field(default_factory=dict)
-    """Both by role. They are copies, since a plan may be delivered after its sources are gone."""
+    """Each source's fields and CRS, by role. They are copies, since a cancelled plan outlives its sources."""
 
     def crs_of(self, role: str) -> QgsCoordinateReferenceSystem:
         key = f"{role_called(role).name}_crs"
@@ -115,7 +115,7 @@ def read_source(
     ids, rows, shapes = ([record[part] for record in records] for part in range(3))
     columns = {name: Column.of([row[i] for row in rows]) for i, name in enumerate(source.fields().names())}
     has_shapes = source.wkbType() != QgsWkbTypes.Type.NoGeometry
-    name = without_passwords(source.sourceName())  # A layer that is given by its address is named after it.
+    name = without_passwords(source.sourceName())  # A layer given as a URI has that for its name.
     return Table(name, ids, columns, shapes if has_shapes else None, _crs_text(crs))
 
 
@@ -127,7 +127,7 @@ def _values(feature: QgsFeature) -> list[object]:
 
 
 def _without_placeholder(value: object, field: QgsField) -> object:
-    """Until a feature is saved, a field that the database fills holds a text such as "Autogenerate"."""
+    """Replaces with None the text, such as "Autogenerate", that an unsaved feature has in a number field."""
     if not isinstance(value, str) or holds_text(field):
         return value
     try:
@@ -137,7 +137,7 @@ def _without_placeholder(value: object, field: QgsField) -> object:
 
 
 def _simple_wkb(geometry: QgsGeometry) -> bytes | None:
-    """Shapely knows neither curves nor M values."""
+    """Returns WKB with curves segmented and M values dropped, since shapely supports neither."""
     if geometry.isNull():
         return None
     kind = geometry.wkbType()

@@ -29,7 +29,7 @@ _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.5
 _FIRST_PAUSE_SECONDS = 0.5
 
-# Qt drops the event of an object that Python has freed.
+# This keeps each posted call alive, since Qt drops the event of an object that Python has freed.
 _under_way: list[_Errand] = []
 
 
@@ -39,9 +39,9 @@ def run_in_worker(
     reword: Callable[[str], str],
     salvage: Callable[[T], None] | None = None,
 ) -> T:
-    """What `job` returns. Whatever goes wrong in it is raised here as a CscError.
+    """Runs `job` in the worker thread and returns its result. Any failure is raised here as a CscError.
 
-    If it still returns something after a cancel, that goes to `salvage`, at any time and in any thread.
+    If the job returns a result after a cancel, that goes to `on_late_result`, at any time and in any thread.
     """
     relay = _Relay(feedback, reword)
     worker = _Worker(job, relay)
@@ -65,7 +65,7 @@ def run_in_worker(
 
 
 class _Worker(Generic[T]):
-    """Keeps a failure as text, since an exception's traceback would carry pyproj objects out."""
+    """Runs the job. It keeps a failure as text, since a traceback would carry pyproj objects out."""
 
     result: T
 
@@ -131,7 +131,7 @@ class _Relay(Monitor):
         self._feedback.setProgress(100 * self._fraction)
 
     def _log_standing(self) -> None:
-        """Only on a change, and ever more seldom: an hour's search takes about 40 lines at most."""
+        """Logs the best result so far if it has changed, at growing intervals: about 40 lines in an hour."""
         standing, elapsed = self._standing, time.monotonic() - self._started
         if standing != self._logged_standing and elapsed >= self._quiet_until:
             self._feedback.pushInfo(f"{standing}, after {elapsed:.0f} s")
@@ -139,7 +139,7 @@ class _Relay(Monitor):
 
 
 def in_main_thread(step: Callable[[], None], feedback: QgsProcessingFeedback) -> None:
-    """Waits for the step. A cancel drops it only if it has not begun, so it is never left half done."""
+    """Runs `step` in the main thread and waits. A cancel drops the step only if it has not begun."""
     if QThread.currentThread() == QCoreApplication.instance().thread():
         step()
         return
@@ -152,7 +152,7 @@ def in_main_thread(step: Callable[[], None], feedback: QgsProcessingFeedback) ->
 
 
 def soon_in_main_thread(step: Callable[[], None]) -> None:
-    """Does not wait."""
+    """Queues `step` for the main thread, and returns at once."""
     _under_way[:] = [errand for errand in _under_way if not errand.outcome.done()]
     _under_way.append(_posted(step))
 

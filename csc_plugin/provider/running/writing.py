@@ -43,12 +43,12 @@ from .plain_data import MIXED, Table
 from .request import Request
 
 _KEEP_EVERY_FEATURE = (".gpkg", ".sqlite", ".shp", ".geojson", ".csv")
-# Left from an old file, these would pass for the index, the CRS or the fields of the new one.
+# Sidecar files to delete, since an old one would be taken for the new file's index, CRS or fields.
 _COMPANIONS = {".shp": (".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx", ".idm", ".ind"), ".gml": (".gfs",)}
 
 
 class Draft(NamedTuple):
-    """An output that is ready to be written in one quick step."""
+    """An output layer that has been converted to QGIS features, and is ready to write."""
 
     sink: Sink
     table: Table
@@ -77,7 +77,7 @@ class Draft(NamedTuple):
         context: QgsProcessingContext,
         destination: Destination,
     ) -> str:
-        """Returns the id of the layer that it wrote, where `values` say. Errors name the `destination`."""
+        """Writes to the sink that `values` name, and returns the layer's id. Errors name `destination`."""
         shape_type = QgsWkbTypes.parseType(self.table.shape_type)
         try:
             writer, layer_id = algorithm.parameterAsSink(
@@ -87,10 +87,10 @@ class Draft(NamedTuple):
             raise _unwritten(destination, str(error)) from None
         added = writer.addFeatures(self.features, QgsFeatureSink.Flag.FastInsert) and writer.flushBuffer()
         cause = writer.lastError()
-        del writer  # closes the file
+        del writer  # This closes the file.
         if not added:
             raise _unwritten(destination, cause)
-        # QGIS does not report what fails as a file is closed, which is when a GeoPackage is written.
+        # QGIS does not report a failure on closing, which is when a GeoPackage is written, so count.
         if _can_be_counted(destination) and _count(layer_id) != len(self.features):
             raise _unwritten(destination, "the file was cut short")
         return layer_id
@@ -98,7 +98,7 @@ class Draft(NamedTuple):
 
 def _can_be_counted(destination: Destination) -> bool:
     place = destination.place
-    # QGIS takes what follows a bar in a path for options, and so cannot open such a file again.
+    # QGIS reads what follows a "|" in a path as options, and so cannot open such a file again.
     return (
         place is not None and place.file.suffix.lower() in _KEEP_EVERY_FEATURE and "|" not in str(place.file)
     )
@@ -120,7 +120,7 @@ def _unwritten(destination: Destination, cause: str) -> InputError:
 
 
 def _fields(table: Table, inputs: Sequence[QgsFields]) -> QgsFields:
-    """A field that came from one of `inputs` keeps its type, length and alias."""
+    """Returns the table's fields. One that came from `inputs` keeps its type, length and alias."""
     ours = schema.our_columns(table.name, table.columns)
     fields = QgsFields()
     for name, column in table.columns.items():
@@ -160,20 +160,20 @@ def _features(table: Table, fields: QgsFields, feedback: QgsProcessingFeedback) 
 
 
 class Aside(NamedTuple):
-    """Where to write for now."""
+    """The temporary destination of an output. `stand_in` is the part of it that later becomes `real`."""
 
     text: str
     stand_in: str = ""
     real: str = ""
 
     def final(self, layer_id: str) -> str:
-        """What the layer that was written here is called once it is in place."""
+        """Returns the id that a layer written here will have once it is moved into place."""
         return layer_id.replace(self.stand_in, self.real)
 
 
 @contextmanager
 def aside(destination: Destination) -> Iterator[Aside]:
-    """If the block ends well, what it wrote moves to the destination. If not, it is removed."""
+    """Yields a temporary destination. It replaces the real one if the block succeeds, or else is removed."""
     text, place = destination.text, destination.place
     if place is not None and place.table is None:
         with _file_aside(place.file) as file:
@@ -196,7 +196,7 @@ def _file_aside(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def _table_aside(path: Path, name: str) -> Iterator[str]:
-    """In the same GeoPackage, whose other layers may be open and edited all the while."""
+    """Yields a temporary table in the same GeoPackage, whose other layers may stay open meanwhile."""
     stand_in, existed = f"csc_{secrets.token_hex(4)}", path.exists()
     package = QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(str(path), {})
     try:

@@ -1,1 +1,1 @@
-"""The Python packages that QGIS needs for us. Start at `installation.py`."""
+"""Finds and installs the Python packages that the plugin needs. Start at `installation.py`."""

@@ -24,7 +24,7 @@ class _Refusals(QObject):
 
 
 refusals = _Refusals()
-"""Tells the window, if there is one and from any thread, to show the Install button."""
+"""Signals, from any thread, that an algorithm lacks packages. The window then shows the Install button."""
 
 
 def install_advice(requirements: Sequence[str]) -> str:
@@ -41,7 +41,7 @@ def install_advice(requirements: Sequence[str]) -> str:
 
 
 def instructions(requirements: Sequence[str], folder: Path, elsewhere: bool = False) -> tuple[str, str]:
-    """What to do, and the command. `elsewhere` is for a computer other than this one."""
+    """Returns what to do, and the pip command. With `elsewhere`, it is to be run on another computer."""
     python, profile = own_python(), folder.parents[2]
     target = folder.relative_to(profile).as_posix() if elsewhere else str(folder)
     install = ["-m", "pip", "install", "--only-binary", ":all:", "--no-user", "--target", target]
@@ -52,7 +52,7 @@ def instructions(requirements: Sequence[str], folder: Path, elsewhere: bool = Fa
         words = [*(["env", *home] if home else []), str(python), *install, *packages]
         return f"Run this in {where}, and then restart QGIS:", _line(words)
 
-    # An older pip holds each package's Requires-Python against its own Python, whatever it is told.
+    # An older pip checks Requires-Python against its own Python, and ignores --python-version.
     any_python = "any Python that has pip 24.2 or later"
     if elsewhere:
         copy = f"Copy the {folder.parents[1].name} folder that it makes into {profile}"
@@ -70,12 +70,12 @@ def _for_this_qgis() -> list[str]:
 
 
 def platform_tags(system: str, machine: str, release: str) -> list[str]:
-    """The wheels that suit QGIS, which may be x86_64 on an Arm Mac. `release` is that of macOS or glibc."""
+    """Returns the wheel tags for QGIS, which may be x86_64 on an Arm Mac. `release` is of macOS or glibc."""
     numbers = version_numbers(release)
     if system == "win32":
         return [f"win_{machine.lower()}"]
     if system == "darwin":
-        # To a program that was built for macOS 10, every later one says 10.16.
+        # macOS 11 and later report themselves as 10.16 to a program that was built for macOS 10.
         major, minor = numbers[:2] if numbers < [10, 16] else (max(numbers[0], 11), 0)
         return [f"macosx_{major}_{minor}_{machine}"]
     return [f"manylinux2014_{machine}", *([f"manylinux_2_28_{machine}"] if numbers >= [2, 28] else [])]

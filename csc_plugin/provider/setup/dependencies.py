@@ -1,4 +1,4 @@
-"""Finds the Python packages that this QGIS lacks, without importing any, and those that must not change."""
+"""Finds which Python packages this QGIS lacks, and which versions to pin, without importing any."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ OLDEST_NUMBA = "0.59"
 
 
 def missing_packages() -> list[str]:
-    """Those that are absent or too old, as pip spells a requirement."""
+    """Returns a pip requirement for each package that is absent or too old."""
     return [_requirement(name) for name, oldest in OLDEST.items() if not is_present(name, oldest)]
 
 
@@ -31,7 +31,7 @@ def missing_numba() -> list[str]:
 
 
 def awaiting_restart() -> list[str]:
-    """The names of those that are installed, but hidden by an older copy that QGIS has already loaded."""
+    """Returns the packages that are installed, but hidden by an older copy that QGIS has already loaded."""
     loaded = [name for name in map(name_of, missing_packages()) if sys.modules.get(name)]
     return [name for name in loaded if _is_usable(PathFinder.find_spec(name), OLDEST[name])]
 
@@ -41,7 +41,7 @@ def name_of(requirement: str) -> str:
 
 
 def numpy_pin() -> list[str]:
-    """QGIS's own compiled modules break if pip brings in another numpy."""
+    """Returns a requirement for the current numpy, since another one breaks QGIS's compiled modules."""
     version = _version(_spec("numpy"))
     if version is None or not is_present("numpy", OLDEST["numpy"]):
         return []
@@ -49,11 +49,11 @@ def numpy_pin() -> list[str]:
 
 
 def pins(path: Sequence[str], but: Collection[str]) -> list[str]:
-    """Holds each package on `path` to the version that it has, since QGIS or a plugin may rely on it."""
+    """Returns a pip constraint for each package on `path`, since QGIS or a plugin may need its version."""
     versions: dict[str, str] = {}
     for folder in reversed(path):
         found = [(_recorded_version(record), record) for record in metadata.distributions(path=[folder])]
-        # Of several records in one folder, the newest is the true one.
+        # If a folder has several dist-info records of a package, the newest one is right.
         for version, record in sorted(found, key=lambda each: version_numbers(each[0] or "")):
             if version and re.fullmatch(r"\d+(\.\d+)+(\.post\d+)?(\+\w+)?", version):
                 versions[re.sub(r"[-_.\s]+", "-", record.metadata["Name"] or "").lower()] = version
@@ -65,14 +65,14 @@ def is_present(name: str, oldest: str) -> bool:
 
 
 def _requirement(name: str) -> str:
-    # Modules built for an older numpy load beside 1.23. But 1.24 drops names that they use, and 2 their ABI.
+    # Modules built for an older numpy work with 1.23. 1.24 drops names that they use, and 2 changes the ABI.
     if name == "numpy" and _spec(name) is not None:
         return f"numpy=={OLDEST[name]}.*"
     return f"{name}>={OLDEST[name]}"
 
 
 def _spec(name: str) -> ModuleSpec | None:
-    """Of the copy that Python has imported, or else would."""
+    """Returns the spec of the copy that Python has imported, or would import."""
     try:
         return util.find_spec(name)
     except (ImportError, ValueError):
@@ -80,7 +80,7 @@ def _spec(name: str) -> ModuleSpec | None:
 
 
 def _is_usable(spec: ModuleSpec | None, oldest: str) -> bool:
-    # A package that was removed stays loaded, but can import no more of itself.
+    # A package that was removed stays loaded, but its submodules can no longer be imported.
     if spec is None or spec.origin is None or not Path(spec.origin).exists():
         return False
     version = _version(spec)
@@ -90,7 +90,7 @@ def _is_usable(spec: ModuleSpec | None, oldest: str) -> bool:
 def _version(spec: ModuleSpec | None) -> str | None:
     if spec is None or spec.origin is None:
         return None
-    # An upgrade can leave the old record beside the new one, emptied or whole.
+    # An upgrade can leave the old dist-info record, emptied or whole, beside the new one.
     records = metadata.distributions(name=spec.name, path=[str(Path(spec.origin).parents[1])])
     versions = [_recorded_version(record) for record in records]
     # A distribution's own build may not know its version, and then says 0+unknown.
@@ -101,7 +101,7 @@ def _version(spec: ModuleSpec | None) -> str | None:
 def _recorded_version(record: metadata.Distribution) -> str | None:
     try:
         return record.version
-    except (KeyError, OSError, TypeError):  # how an empty record fails depends on the version of Python
+    except (KeyError, OSError, TypeError):  # The error of an empty record depends on Python's version.
         return None
 
 

@@ -33,7 +33,7 @@ from .pip import PipSettings, pip_advice, pip_path
 
 _WIDTH = 600
 _SOLVER = f"{__name__.partition('.')[0]}.core.runtime"
-# To download, with what each brings along, for Linux. Other systems' wheels are smaller.
+# The download size of each package with its dependencies, on Linux. Other systems' wheels are smaller.
 _MEGABYTES = {
     "geopandas": 33,
     "networkx": 2,
@@ -93,7 +93,7 @@ class PackagesDialog(QDialog):
             self._thread.requestInterruption()
 
     def stop(self) -> None:
-        """Cancels, and waits until nothing is left of an installation."""
+        """Cancels a running installation, and waits until it has cleaned up."""
         if self._thread is not None:
             self._thread.finished.disconnect(self._finish)
             self._thread.requestInterruption()
@@ -125,7 +125,7 @@ class PackagesDialog(QDialog):
         self._show_command()
 
     def _show_command(self) -> None:
-        # By hand there is no trial, so numba is offered only by itself, once the rest is known to work.
+        # An installation by hand is not tested, so numba is offered only once the other packages work.
         requirements = missing_packages() or missing_numba()
         how, command = instructions(requirements, self._folders.next_free(), self._elsewhere.isChecked())
         self._how.setText(html.escape(how))
@@ -201,7 +201,7 @@ def _fill(parent: QWidget, *widgets: QWidget) -> None:
 
 
 def _consent_text(needed: Sequence[str], numba: Sequence[str], folders: Folders) -> str:
-    """As HTML."""
+    """Returns HTML that says what would be installed, from where, how large it is and where it goes."""
     if not (needed or numba):
         ours = f"<p>Those that it installed are in {escape(str(folders.home))}.</p>"
         return (

@@ -1,7 +1,7 @@
-"""Where we keep packages: numbered folders in the profile, which outlive an upgrade of the plugin.
+"""The folders that hold our packages. They are numbered, lie in the profile, and outlive an upgrade.
 
-A folder counts unless a mark lies beside it. So one small file commits or undoes a whole installation,
-even on Windows, where a loaded library can be neither moved nor deleted.
+A folder is in use unless a marker file, such as `3.unfinished`, lies beside it. So one small file commits or
+undoes a whole installation, even on Windows, where a loaded library can be neither moved nor deleted.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from .dependencies import awaiting_restart
 from .wheels import bind_to_own_libraries
 
 _UNFINISHED, _REMOVED = ".unfinished", ".removed"
-# Until then, another QGIS may still be filling an unfinished folder.
+# An unfinished folder is deleted only at this age, since another QGIS may still be filling it.
 _ABANDONED_SECONDS = 24 * 3600
 
 
@@ -34,19 +34,19 @@ class Folders:
         self.home = profile / "csc-packages" / python
 
     def installed(self) -> list[Path]:
-        """The newest first."""
+        """Returns the folders in use, the newest first."""
         marked = {mark.stem for kind in (_UNFINISHED, _REMOVED) for mark in self.home.glob(f"*{kind}")}
         folders = [each for each in self.home.glob("*") if each.name.isdecimal() and each.name not in marked]
         return sorted(folders, key=lambda folder: -int(folder.name))
 
     def next_free(self) -> Path:
-        # Python remembers a folder that it has imported from, so a number is not used twice in one run.
+        # Python caches a folder that it has imported from, so a number is not reused in one session.
         taken = [*self.home.glob("*"), *(p for p in map(Path, sys.path) if p.parent == self.home)]
         numbers = [int(each.stem) for each in taken if each.stem.isdecimal()]
         return self.home / str(max(numbers, default=0) + 1)
 
     def begin(self) -> Path:
-        """An empty folder that counts only after `commit`."""
+        """Creates an empty folder, which is not used until `commit`."""
         self.home.mkdir(parents=True, exist_ok=True)
         folder = self.next_free()
         folder.with_suffix(_UNFINISHED).touch(exist_ok=False)
@@ -57,14 +57,14 @@ class Folders:
         folder.with_suffix(_UNFINISHED).unlink()
 
     def discard(self, folder: Path) -> None:
-        """What is locked now is deleted by a later `activate`."""
+        """Deletes a folder. Files that are locked now are deleted by a later `activate`."""
         folder.with_suffix(_REMOVED).touch()
         shutil.rmtree(folder, ignore_errors=True)
         if not folder.exists():
             for mark in (_UNFINISHED, _REMOVED):
                 folder.with_suffix(mark).unlink(missing_ok=True)
         for parent in (self.home, self.home.parent):
-            with suppress(OSError):  # it holds something else
+            with suppress(OSError):  # The folder is not empty.
                 parent.rmdir()
 
     def remove_all(self) -> None:
@@ -73,8 +73,8 @@ class Folders:
         self.activate()
 
     def activate(self) -> None:
-        """Lets this QGIS import from the folders."""
-        with suppress(OSError):  # a profile that is read-only still serves
+        """Puts the folders on `sys.path`, after deleting those that were removed or abandoned."""
+        with suppress(OSError):  # A read-only profile can still be imported from.
             self._sweep()
         installed = self.installed()
         sys.path[:0] = [str(folder) for folder in installed if str(folder) not in sys.path]

@@ -1,6 +1,7 @@
-"""Lets our copy of a package win where QGIS, or another plugin, imports an older one before we load.
+"""Makes our copy of a package win where QGIS, or another plugin, imports an older one before we load.
 
-The profile's `python` folder is on the path from the start, so a small module there can pass the import on.
+A forwarder is a small module, such as `numpy.py`, that imports our copy in its own place. It lies in the
+profile's `python` folder, which is on the path from the start.
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ spec.loader.exec_module(sys.modules[__name__])
 
 
 def update(python_folder: Path, installed: Sequence[Path], hidden: Sequence[str]) -> None:
-    """Forwards the `hidden` packages to the `installed` folders, and none that those no longer hold."""
+    """Writes a forwarder for each `hidden` package, and deletes those of packages no longer `installed`."""
     for name in OLDEST:
         file = python_folder / f"{name}.py"
         if file.exists() and not file.read_bytes().startswith(_HEADING.strip().encode()):
@@ -49,6 +50,6 @@ def update(python_folder: Path, installed: Sequence[Path], hidden: Sequence[str]
                 python=sys.implementation.cache_tag, folder=str(folder), binaries=binaries
             )
             python_folder.mkdir(exist_ok=True)
-            # One that was cut short would hide the package from QGIS, and no longer show that it is ours.
+            # Write atomically: a truncated file would hide the package, and lack the heading that marks it.
             with replacing(file) as temporary:
                 temporary.write_text(_HEADING + code, encoding="utf-8")

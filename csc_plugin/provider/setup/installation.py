@@ -22,26 +22,26 @@ from .folders import Folders
 from .interpreter import PLUGINS_FOLDER, Exit, qgis_path, run_python
 from .pip import PipSettings, pip_advice, pip_path
 
-# What QGIS and its own plugins rely on. Whichever loads without our packages must load with them.
+# QGIS and its own plugins need these. Any that loads without our packages must still load with them.
 _QGIS_MODULES = ("qgis.core", "numpy", "osgeo.gdal", "osgeo.gdal_array", "matplotlib.figure")
 
 
 class Installation:
-    """Make it in the window's thread, and `run` it in another."""
+    """One installation. Create it in the main thread, and call `run` in another."""
 
     def __init__(
         self, needed: Sequence[str], numba: Sequence[str], folders: Folders, monitor: Monitor
     ) -> None:
         self._needed, self._numba, self._folders, self._monitor = needed, numba, folders, monitor
         self._settings = PipSettings.read()
-        # The folders are no part of the system's Python, which is what that setting protects.
+        # PIP_REQUIRE_VIRTUALENV protects the system's Python, which our folders are no part of.
         self._variables = {**self._settings.proxy_variables(), "PIP_REQUIRE_VIRTUALENV": "0"}
         self._qgis_path = qgis_path()
         self._qgis_modules: list[str] = []
         self._staged: list[Path] = []
 
     def run(self) -> str:
-        """Why numba was left out, if it was. On an error, or when cancelled, nothing is left behind."""
+        """Installs, and returns why numba was left out, or "". An error or a cancel leaves nothing behind."""
         if (path := pip_path()) is None:
             raise CscError(pip_advice())
         self._pip_path = path
@@ -98,9 +98,9 @@ class Installation:
             raise _failure(f"In a trial of the new packages, {failed[0]} did not work.", said)
 
     def _choose(self, requirements: Sequence[str]) -> list[str]:
-        """What must be added to QGIS's packages. With `--target`, pip would bring its own of each."""
+        """Returns the packages that QGIS lacks, by a dry run. `pip --target` alone would bring its own."""
         constraints, report = self._scratch / "pins.txt", self._scratch / "report.json"
-        # Each numba works with one llvmlite.
+        # Each version of numba needs its own version of llvmlite, so that is not pinned.
         replaced = {*map(name_of, requirements), "llvmlite"}
         constraints.write_text("\n".join(pins(self._path(), but=replaced)), encoding="utf-8")
         self._pip("--dry-run", "--report", report.name, "--constraint", constraints.name, *requirements)
@@ -115,7 +115,7 @@ class Installation:
             raise _failure(f"pip could not get the packages from {self._settings.sources}.", done.lines)
 
     def _try(self, modules: Sequence[str]) -> tuple[list[str], list[str]]:
-        """Those that work, and what else the trial said."""
+        """Imports the modules in a child process. Returns those that work, and the child's other output."""
         lines = self._python(["-m", trial.__name__, *modules], [str(PLUGINS_FOLDER)]).lines
         working = [name for name in modules if f"{trial.WORKS}{name}" in lines]
         return working, [line for line in lines if not line.startswith(trial.WORKS)]
@@ -132,7 +132,7 @@ class Installation:
 
 
 def _failure(what: str, lines: Sequence[str]) -> CscError:
-    """With as much of the child's last words as fits a window. The log has the rest."""
+    """Returns an error with the last lines of the child's output. The log has the rest."""
     return CscError("\n".join([what, *(textwrap.shorten(line, 200) for line in lines[-3:])]))
 
 

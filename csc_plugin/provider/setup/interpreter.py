@@ -23,7 +23,7 @@ class Exit(NamedTuple):
 
 
 def own_python() -> Path | None:
-    """On Windows and macOS, `sys.executable` is QGIS itself; elsewhere it may be any Python on the path."""
+    """Returns QGIS's Python program. `sys.executable` may be QGIS itself, or another Python on the path."""
     return find_python(sys.platform, Path(sys.prefix), Path(sys.executable))
 
 
@@ -42,7 +42,7 @@ def qgis_path() -> list[str]:
 
 
 def home_variable() -> dict[str, str]:
-    """The Python inside QGIS for macOS looks for its library where it was built, unless it is told."""
+    """Returns PYTHONHOME on macOS, where QGIS's Python otherwise looks for its library where it was built."""
     return {"PYTHONHOME": sys.prefix} if sys.platform == "darwin" and sys.prefix == sys.base_prefix else {}
 
 
@@ -54,7 +54,7 @@ def run_python(
     on_line: Callable[[str], None],
     cancelled: Callable[[], bool],
 ) -> Exit:
-    """Runs in `folder`, importing from `path`, and waits: so not for the window's thread."""
+    """Runs QGIS's Python in `folder`, importing from `path`. It blocks, so it is not for the main thread."""
     python = own_python()
     if python is None:
         raise CscError(f"The Python program of this QGIS was not found in {sys.prefix}.")

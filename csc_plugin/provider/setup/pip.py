@@ -29,7 +29,7 @@ OLDEST_PIP = "23.0.1"
 @dataclass(frozen=True)
 class PipSettings:
     sources: str
-    """For people to read."""
+    """The indexes and folders that pip will use, as text for the user."""
     proxy: str
 
     @classmethod
@@ -42,7 +42,7 @@ class PipSettings:
         return cls(sources or "nowhere (no-index is set)", values.get("proxy", ""))
 
     def proxy_variables(self) -> dict[str, str]:
-        """The proxy of QGIS, unless pip has its own. In the environment, others cannot see its password."""
+        """Returns QGIS's proxy as variables, unless pip has its own. An argument would show its password."""
         network = QgsNetworkAccessManager.instance()
         proxy = network.fallbackProxy()
         if self.proxy or not proxy.hostName() or proxy.type() == QNetworkProxy.ProxyType.NoProxy:
@@ -57,7 +57,7 @@ class PipSettings:
 def _configuration() -> dict[str, str]:
     parser = configparser.RawConfigParser()
     for file in _configuration_files():
-        with suppress(configparser.Error, UnicodeError):  # pip will say what is wrong with it
+        with suppress(configparser.Error, UnicodeError):  # pip will report the faulty file.
             parser.read(file)
     pairs = [
         pair for name in ("global", "install") if parser.has_section(name) for pair in parser.items(name)
@@ -67,7 +67,7 @@ def _configuration() -> dict[str, str]:
 
 
 def _configuration_files() -> list[Path]:
-    """In pip's order: a later one wins."""
+    """Returns pip's configuration files in its own order, in which a later one overrides an earlier one."""
     variable, home = os.environ.get, Path.home()
     chosen = variable("PIP_CONFIG_FILE", "")
     if chosen == os.devnull:
@@ -105,7 +105,7 @@ def pip_path() -> list[str] | None:
 
 
 def pip_advice() -> str:
-    """The way out when `pip_path` finds nothing."""
+    """Returns what the user should do when `pip_path` finds no pip."""
     if is_present("pip", "0"):
         return (
             f"The pip of this QGIS is older than {OLDEST_PIP}, which the Install button needs. "

@@ -1,4 +1,4 @@
-"""Run in a child process, where a package that crashes does no harm: imports each module that is named."""
+"""Imports each module that is named, to test it. It runs in a child process, where a crash does no harm."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """Keeps pip's shapely and pyproj on the C libraries that they came with.
 
-QGIS links GEOS and PROJ too. On Linux its copies win for every function that they have, and a
-wheel's newer copy supplies the rest. The two then share objects, which fails or crashes.
+QGIS links GEOS and PROJ too. On Linux, the dynamic linker takes each function from QGIS's copy if that has
+it, and otherwise from the wheel's newer copy. The two copies then share objects, which fails or crashes.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ _CLASHING = ("shapely", "pyproj")
 
 
 def bind_to_own_libraries() -> None:
-    """Opens the binaries, without importing them. It must come first: a later import reuses the binding."""
+    """Loads the extension modules with RTLD_DEEPBIND. Call it before any import, which reuses the binding."""
     for package in _CLASHING:
         # A package that is absent or broken is reported when a run needs it.
         with suppress(ImportError, OSError, ValueError):
@@ -27,7 +27,7 @@ def bind_to_own_libraries() -> None:
 
 
 def binaries_to_bind(package: Path) -> list[str]:
-    """Empty for a distribution's own build, which shares the libraries of QGIS."""
+    """Returns a wheel's extension modules. A distribution's build uses QGIS's libraries, and gets none."""
     if hasattr(os, "RTLD_DEEPBIND") and package.name in _CLASHING and package.with_suffix(".libs").is_dir():
         return sorted(map(str, package.glob("*.so")))
     return []

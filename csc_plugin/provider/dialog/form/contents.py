@@ -16,7 +16,7 @@ from ..radio_cap import IGNORE_SUGGESTED_RANGE
 class Contents(NamedTuple):
     in_view: list[Definition]
     folded: dict[str, list[Definition]]
-    """By the title of the section."""
+    """The parameters of each collapsible section, by its title."""
 
 
 def contents_of(algorithm: QgsProcessingAlgorithm) -> Contents:

@@ -1,4 +1,4 @@
-"""One parameter on the form: Processing's widget for it, and what we add to two of them."""
+"""The form's fields. Each wraps Processing's widget for a parameter; the range and the radio add to it."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Field:
         self.title: str = definition.description()
         self.label, self.widget = wrapper.wrappedLabel(), wrapper.wrappedWidget()
         if self.label is not None:
-            self.label.setText(self.title)  # without "[optional]", which nearly all are
+            self.label.setText(self.title)  # This drops "[optional]", which nearly every label has.
         self.is_on = True
         self._tip: str = definition.toolTip()
         self._words = (
@@ -41,7 +41,7 @@ class Field:
 
     @property
     def value(self) -> Any:
-        """As plain data, and None if it is empty. A layer is its id, and a choice is its word."""
+        """The value as plain data: None if empty, the id of a layer, or the word of a choice."""
         value = self._wrapper.parameterValue()
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source.staticValue()
@@ -59,17 +59,17 @@ class Field:
 
     @property
     def is_set(self) -> bool:
-        """Whether it holds something other than it started with."""
+        """Whether the field holds a value other than its initial one."""
         return self.value is not None and self.value != self._start
 
     @property
     def layer(self) -> QgsMapLayer | None:
-        """The layer of the project that it holds."""
+        """The project's layer that is chosen in this field, if any."""
         return QgsProject.instance().mapLayer(self.value) if isinstance(self.value, str) else None
 
     @property
     def shown(self) -> str:
-        """Its value in a word or two."""
+        """The value as short text, for a section's heading or a hint."""
         value = self.value
         if not isinstance(value, str):
             return f"{value:,.10g}" if isinstance(value, (int, float)) else str(value)
@@ -86,7 +86,7 @@ class Field:
         self._wrapper.widgetValueHasChanged.connect(act)
 
     def turn_off_because(self, reason: str | None) -> None:
-        """With no reason, it is on. It keeps its value while it is off."""
+        """Disables the field, with the reason as its tooltip. None enables it. The value is kept."""
         self.is_on = reason is None
         for part in (self.label, self._wrapper.wrappedWidget()):
             if part is not None:
@@ -95,7 +95,7 @@ class Field:
 
 
 class RangeOrCapField(Field):
-    """With a radio, the range that the dialog suggests must not become a cap unasked."""
+    """The communication range. With a radio it is disabled, unless the user ticks a box to cap the radio."""
 
     def __init__(self, wrapper: Wrapper, context: QgsProcessingContext) -> None:
         super().__init__(wrapper, context)
@@ -113,7 +113,7 @@ class RangeOrCapField(Field):
 
 
 class RadioField(Field):
-    """A list of the presets. Processing's box for a file holds the value, and shows only for a file."""
+    """A list of the radio presets. The value lives in Processing's file box, shown only for a model file."""
 
     def __init__(self, wrapper: Wrapper, context: QgsProcessingContext) -> None:
         super().__init__(wrapper, context)

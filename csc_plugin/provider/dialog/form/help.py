@@ -41,10 +41,10 @@ def help_page(algorithm: QgsProcessingAlgorithm) -> str:
 
 
 def help_address(algorithm: QgsProcessingAlgorithm) -> str:
-    """The page as a temporary file, for the dialogs that are not ours."""
+    """Writes the help to a temporary file and returns its URL, for QGIS's own dialogs to open."""
     file = Path(QgsProcessingUtils.tempFolder(), f"csc_{algorithm.name()}.html")
     head = f'<!doctype html><meta charset="utf-8"><title>{branding.TITLE}</title>'
-    with suppress(OSError):  # Every dialog asks for the address as it opens, and must open all the same.
+    with suppress(OSError):  # A dialog must open even if the file cannot be written.
         file.write_text(head + help_page(algorithm), encoding="utf-8")
     return file.as_uri()
 

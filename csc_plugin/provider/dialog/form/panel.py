@@ -41,14 +41,14 @@ class Panel(ParametersPanel):
         self._contents = contents_of(algorithm)
         self._lay_out()
         if switch := self.fields.get(IGNORE_SUGGESTED_RANGE.name):
-            switch.is_on = False  # The check box under the range does its job on this form.
+            switch.is_on = False  # On this form, the check box under the range replaces the switch.
             switch.widget.hide()
         for field in self.fields.values():
             field.on_change(self._refresh)
         self._refresh()
 
     def createProcessingParameters(self, *arguments: Any, **keywords: Any) -> Values:
-        """The arguments differ between versions of QGIS."""
+        """Leaves out the disabled fields. The arguments differ between versions of QGIS."""
         values = super().createProcessingParameters(*arguments, **keywords)
         return {name: value for name, value in values.items() if self.fields[name].is_on}
 
@@ -77,7 +77,7 @@ class Panel(ParametersPanel):
         self._take_over_the_page(form)
 
     def _take_over_the_page(self, form: QWidget) -> None:
-        """All that is left on it is a spacer, and Advanced Parameters with nothing in it."""
+        """Adds our form to Processing's page, and hides the spacer and the empty group that remain there."""
         self.addExtraWidget(form)
         page = form.parentWidget().layout()
         for item in map(page.itemAt, range(page.count())):
@@ -133,9 +133,9 @@ def hints(fields: Mapping[str, Field]) -> Iterator[str]:
     if sites is None or sites.value is None:
         return
     targets, spacing = fields["TARGETS"], fields.get("SITE_SPACING")
-    if spacing is not None and spacing.is_set:  # A field is then rightly both the sites and the target.
+    if spacing is not None and spacing.is_set:  # With a spacing, one area may well be sites and target.
         return
-    if sites.value == targets.value:  # Processing starts every box for a layer at the active one.
+    if sites.value == targets.value:  # Processing starts every layer box at the active layer.
         yield (
             f"“{sites.title}” and “{targets.title}” are both {sites.shown}. "
             "Change one, unless the sensors are to cover that layer itself."

@@ -1,4 +1,4 @@
-"""The pieces that the form is laid out with: a section that folds, and a note."""
+"""The form's layout widgets: rows of fields, a collapsible section, and a note."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 _LABEL_WIDTH = 27
-"""In characters. It is the same in every section, so that their fields line up."""
+"""The width of a label in characters. It is the same in every section, so that their fields line up."""
 
 
 class Rows(QWidget):
@@ -39,7 +39,7 @@ class Rows(QWidget):
 
 
 class Section(QWidget):
-    """Beside its title it lists what is set in it, so that nothing hides in a fold."""
+    """A collapsible group of fields. Its heading lists the values that are set, so none is overlooked."""
 
     def __init__(self, title: str) -> None:
         super().__init__()
@@ -64,7 +64,7 @@ class Section(QWidget):
 
 
 class Note(QLabel):
-    """Something to know before running. It takes no room while it is empty."""
+    """A highlighted hint above the sections. It is hidden while it is empty."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -79,7 +79,7 @@ class Note(QLabel):
 
 
 class _OneLine(QLabel):
-    """It ends in an ellipsis where a label would widen the dialog."""
+    """A label that shortens long text with an ellipsis, instead of widening the dialog."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -19,7 +19,7 @@ from .help import show_help
 from .panel import Panel
 
 _WIDTH, _HEIGHT, _HEIGHT_WITHOUT_SECTIONS = 54, 40, 28
-"""In lines of text. At the usual 17 pixels a line, it fits a screen of 1366 by 768 with a task bar."""
+"""The dialog's size in line heights. At the usual 17 pixels, it fits a screen of 1366 by 768."""
 
 
 class Window(dialog_to_extend()):  # type: ignore[misc]
@@ -42,7 +42,7 @@ class Window(dialog_to_extend()):  # type: ignore[misc]
         return self._panel
 
     def setParameters(self, parameters: Values) -> None:
-        """A run from the history that named its outputs, and kept no plan, keeps none again."""
+        """Clears the suggested plan file if the values, as from the history, name only other outputs."""
         names_outputs = any(name.startswith("OUTPUT_") for name in parameters)
         super().setParameters({PLAN_FILE: None, **parameters} if names_outputs else parameters)
 
@@ -59,7 +59,7 @@ class Window(dialog_to_extend()):  # type: ignore[misc]
         file, self._being_written = self._being_written, None
         super().finish(successful, result, context, feedback, **more)
         if file is not None and successful and utils.iface is not None:
-            # So that a click on the map selects a sensor to forbid or keep.
+            # Activate the sensors, so that a click on the map selects one to forbid or keep.
             for layer in layers_at(Place(file.resolve(), SENSORS.layer), QgsProject.instance())[:1]:
                 utils.iface.setActiveLayer(layer)
         if file is not None and self._plan_file() == self._suggested:
@@ -72,7 +72,7 @@ class Window(dialog_to_extend()):  # type: ignore[misc]
         lines = QSize(_WIDTH, _HEIGHT if self._panel.sections else _HEIGHT_WITHOUT_SECTIONS)
         room = self.screen().availableSize() * 0.95
         window.resize((lines * self.fontMetrics().height()).boundedTo(room))
-        for splitter in self.findChildren(QSplitter)[:1]:  # between the form and the short help
+        for splitter in self.findChildren(QSplitter)[:1]:  # It divides the form from the short help.
             splitter.setSizes([window.width() * 3 // 4, window.width() // 4])
 
     def _plan_file(self) -> Path | None:
@@ -84,7 +84,7 @@ class Window(dialog_to_extend()):  # type: ignore[misc]
         self._panel.fields[PLAN_FILE].value = str(self._suggested)
 
     def _settle_replacing(self, file: Path) -> bool:
-        """Whether to go on."""
+        """Asks whether to replace an existing file or take a new name. Returns False if the user cancels."""
         other, roles = new_files.unused(file), QMessageBox.ButtonRole
         text = f"{file.name} exists. Replace it, or keep it and write {other.name}?"
         box = QMessageBox(QMessageBox.Icon.Question, "Plan to keep", text, parent=self)
@@ -101,7 +101,7 @@ class Window(dialog_to_extend()):  # type: ignore[misc]
         buttons = self.buttonBox()
         if buttons.button(QDialogButtonBox.StandardButton.Help) is None:
             buttons.addButton(QDialogButtonBox.StandardButton.Help)
-            self.updateRunButtonVisibility()  # A new button shows the hidden ones too.
+            self.updateRunButtonVisibility()  # Adding a button makes the hidden ones visible.
         buttons.helpRequested.disconnect()  # Processing would also open a browser.
         buttons.helpRequested.connect(self._show_help)
 
@@ -110,5 +110,5 @@ class Window(dialog_to_extend()):  # type: ignore[misc]
 
 
 def _with_ending(file: Path) -> Path:
-    """As Processing gives a bare name one."""
+    """Adds .gpkg to a name that has no extension, as Processing does."""
     return file if file.suffix or not file.name else file.with_suffix(".gpkg")
