@@ -59,10 +59,10 @@ class Plugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(Provider.ID)
         self._provider = self._offer = self._menu = self._watcher = None
-        _show_modules_to_qgis()
+        _list_modules_for_unloading()
 
 
-def _show_modules_to_qgis() -> None:
+def _list_modules_for_unloading() -> None:
     """Imports each of our modules by name, since QGIS unloads only those, and would miss the subpackages."""
     package = __name__.partition(".")[0]
     for name in [name for name in list(sys.modules) if name.startswith(f"{package}.")]:

@@ -26,14 +26,14 @@ from ..dialog import new_files, outputs
 from ..dialog.form.help import help_address
 from ..dialog.inputs import parameters_of
 from ..dialog.parameters import Parameter, Values
-from ..dialog.radio_cap import settle_cap
+from ..dialog.radio_cap import drop_suggested_range
 from ..dialog.rewording import with_labels
 from ..map.legend import Group, title_of
 from ..running.delivery import Delivery, project_of
 from ..running.destinations import Destination, check_destinations, check_formats, destinations_of
 from ..running.offer import has_window, offer
 from ..running.plain_data import Answer, Order
-from ..running.plan_file import filters_of, processing_record
+from ..running.plan_file import processing_record, subset_records
 from ..running.request import Request, read_request, read_source
 from ..running.threads import run_in_worker, soon_in_main_thread
 from ..setup.advice import install_advice
@@ -138,21 +138,22 @@ class Algorithm(QgsProcessingAlgorithm):
         check_destinations(destinations.values(), request.layers.values(), project_of(context))
         check_formats(destinations, request.options.get("planar", False))
 
-        settle_cap(request.options, feedback)
+        drop_suggested_range(request.options, feedback)
         _point_out_same_layer(request, feedback)
         tables = {role: read_source(s, request.crs_of(role), feedback) for role, s in request.sources.items()}
         tables = {role: replace(table, file=request.files.get(role, "")) for role, table in tables.items()}
         endings = {name: destination.ending for name, destination in destinations.items()}
-        records = filters_of(tables, values, request), processing_record(self, values, request, context)
+        records = subset_records(tables, values, request), processing_record(self, values, request, context)
         job = partial(_solve, Order(self.FUNCTION, tables, request.options, endings, *records))
         # The offer to keep a cancelled plan may wait a long time, so it must not hold the input files open.
         to_deliver = {name: values[name] for name in destinations}, replace(request, sources={}, layers={})
         deliver = partial(_deliver, *to_deliver, destinations)
         files = [each.place.file for each in destinations.values() if each.place]
-        salvage = partial(_offer_soon, self.id(), files, deliver) if has_window() else None
+        on_late_result = partial(_offer_soon, self.id(), files, deliver) if has_window() else None
         plan = destinations.get(outputs.PLAN_FILE)
         with nullcontext() if plan is None else new_files.reserved(Path(plan.text), feedback):
-            return deliver(run_in_worker(job, feedback, self._reword, salvage), self, context, feedback)
+            answer = run_in_worker(job, feedback, self._reword, on_late_result)
+            return deliver(answer, self, context, feedback)
 
     def _reword(self, message: str) -> str:
         return with_labels(message, self.input_parameters())

@@ -27,7 +27,7 @@ from ..running.destinations import check_destinations, destinations_of
 from ..running.plain_data import Table
 from ..running.request import read_request, read_source
 from ..running.threads import run_in_worker
-from ..running.writing import aside
+from ..running.writing import staged_output
 from .base import Algorithm
 
 if TYPE_CHECKING:
@@ -81,7 +81,8 @@ class CalibrateRadio(Algorithm):
         texts = {outputs.MODEL: fitted.model, outputs.REPORT: fitted.page}
         with ExitStack() as staged:
             for name, destination in destinations.items():
-                Path(staged.enter_context(aside(destination)).text).write_text(texts[name], encoding="utf-8")
+                file = Path(staged.enter_context(staged_output(destination)).text)
+                file.write_text(texts[name], encoding="utf-8")
         let_batches_list_reports()
         for line in ["", *fitted.lines]:
             feedback.pushInfo(line)

@@ -27,7 +27,7 @@ from ..running.plain_data import Table
 from ..running.plan_file import open_table, read_settings
 from ..running.request import read_request, read_source
 from ..running.threads import run_in_worker
-from ..running.writing import aside
+from ..running.writing import staged_output
 from .base import Algorithm
 
 
@@ -69,7 +69,7 @@ class ExportPlan(Algorithm):
         layers = {name: open_table(file, name) for name in ("sensors", "gateways", "links")}
         tables = {name: _read(layer, feedback) for name, layer in layers.items() if layer is not None}
         content = run_in_worker(partial(_write, file, tables, settings, crew.ending), feedback, self._reword)
-        with aside(crew) as place:
+        with staged_output(crew) as place:
             Path(place.text).write_bytes(content)
         feedback.pushInfo(f"Wrote {crew.text}.")
         return {outputs.CREW: crew.text}

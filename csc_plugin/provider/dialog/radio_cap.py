@@ -28,7 +28,7 @@ IGNORE_SUGGESTED_RANGE = Switch(
 )
 
 
-def settle_cap(options: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
+def drop_suggested_range(options: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
     """Takes the switch out of the pipeline's `options`, and the range too if it is to be ignored."""
     ignores = options.pop(IGNORE_SUGGESTED_RANGE.name.lower(), False)
     if not _has_radio(options) or options.get(_RANGE.name) != _RANGE.suggestion:

@@ -128,7 +128,7 @@ def _place(layer: QgsMapLayer, entry: _Entry, group: Group) -> None:
     if old is not None:
         _remove(old)
     if layer.isSpatial():  # Not earlier: QGIS first puts a new layer in the selected group.
-        _put_away_other_runs(root, parent)
+        _hide_other_runs(root, parent)
     if root.findGroup(group.title) is None:  # The earlier group of that name is gone.
         group.name = group.title
         parent.setName(group.title)
@@ -145,19 +145,19 @@ def _first_place_for_a_run(root: QgsLayerTree) -> int:
     return max(places, default=0)
 
 
-def _put_away_other_runs(root: QgsLayerTree, latest: QgsLayerTreeNode) -> None:
+def _hide_other_runs(root: QgsLayerTree, latest: QgsLayerTreeNode) -> None:
     """Hides the layers of earlier runs, since two plans overlap on the map. The user's own stay visible."""
     for node in root.findLayers():
         parent = node.parent()
         if parent is latest or _RANK not in node.customProperties():
             continue
         if _is_in_a_run(node):
-            _put_away(parent)
+            _hide(parent)
         elif _RUN in parent.customProperties():  # The group also holds a layer of the user's, so it stays.
-            _put_away(node)
+            _hide(node)
 
 
-def _put_away(node: QgsLayerTreeNode) -> None:
+def _hide(node: QgsLayerTreeNode) -> None:
     node.setItemVisibilityChecked(False)
     node.setExpanded(False)
 

@@ -21,7 +21,7 @@ from ..dialog.outputs import CREW
 from .again import again
 from .marking import Done, mark_selection
 from .marks import FORBIDDEN, KEPT, Kind
-from .plans import Plan, holds_sensors, plan_in_hand
+from .plans import Plan, current_plan, holds_sensors
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface
@@ -66,7 +66,7 @@ class Revising(QObject):
     def _export(self) -> None:
         """Opens File for the crew, filled in for the current plan if the map has one."""
         try:
-            file = plan_in_hand(QgsProject.instance(), self._iface.activeLayer()).file
+            file = current_plan(QgsProject.instance(), self._iface.activeLayer()).file
             beside = file.with_name(f"{file.stem}-crew.kmz")
             crew = new_file("crew.kmz") if is_temporary(file) else unused(beside)
             values = {"PLAN": str(file), CREW: str(crew)}
@@ -76,7 +76,7 @@ class Revising(QObject):
 
     def _action(self, text: str, tip: str, icon: str, act: Callable[[Plan], None]) -> QAction:
         def on_the_plan() -> None:
-            act(plan_in_hand(QgsProject.instance(), self._iface.activeLayer()))
+            act(current_plan(QgsProject.instance(), self._iface.activeLayer()))
 
         action = QAction(_icon(icon), text, self)
         action.setToolTip(tip)

@@ -22,8 +22,8 @@ from ..toolbox import ALGORITHMS
 from .marks import KINDS, Marks
 from .plans import Plan
 
-_OF_THIS_PLAN = ("PREVIOUS", "PREVIOUS_GATEWAYS")
-_HAVE_PARAMETERS = {"sites_crs", "targets_crs", "dem_crs"}
+_SET_ANEW = ("PREVIOUS", "PREVIOUS_GATEWAYS", IGNORE_SUGGESTED_RANGE.name)
+_READ_SETTINGS_IN_QGIS = {"sites_crs", "targets_crs", "dem_crs"}
 
 
 class Again(NamedTuple):
@@ -43,7 +43,7 @@ def again(plan: Plan) -> Again:
         run.warnings.append(f"{plan.file.name} is a check, which had no candidate sites. Choose them.")
     inputs = parameters_of(run.algorithm.FUNCTION)
     marked = [marks for marks in (Marks(plan, kind) for kind in KINDS) if marks.exists]
-    superseded = {*_OF_THIS_PLAN, IGNORE_SUGGESTED_RANGE.name, *(marks.kind.parameter for marks in marked)}
+    superseded = {*_SET_ANEW, *(marks.kind.parameter for marks in marked)}
     for parameter in inputs:
         if parameter.name in superseded:
             continue
@@ -54,12 +54,12 @@ def again(plan: Plan) -> Again:
     if job is not None:
         run.values.update(range_parameters(plan.settings.get("arguments", {})))
     if any(parameter.name == "PREVIOUS" for parameter in inputs):
-        run.values["PREVIOUS"] = plan.whole("sensors")
+        run.values["PREVIOUS"] = plan.unfiltered("sensors")
         if "GATEWAY_SITES" in run.values:
-            run.values["PREVIOUS_GATEWAYS"] = plan.whole("gateways")
+            run.values["PREVIOUS_GATEWAYS"] = plan.unfiltered("gateways")
     for marks in marked:
         layer = run.values[marks.kind.parameter] = marks.layer()
-        if marks.users_own is not None:
+        if marks.users_layer is not None:
             run.warnings.append(f"{layer.name()} began as a copy of your own layer, and now takes its place.")
     return run
 
@@ -88,16 +88,16 @@ def _add_layer(run: Again, plan: Plan, parameter: Parameter) -> None:
         run.values[parameter.name] = layer
     if isinstance(layer, str) and "ids" in used:
         layer = _add_to_project(layer, used["name"], plan)
-    told = {f"{keyword}_{setting}" for setting in READ_SETTINGS if setting != "layer"} & arguments.keys()
+    read_settings = {f"{keyword}_{setting}" for setting in READ_SETTINGS if setting != "layer"}
     if layer is None or not _opens(layer):
         run.warnings.append(f"“{parameter.label}” cannot be opened as it was. Choose that layer again.")
-    elif told - _HAVE_PARAMETERS:
+    elif (read_settings - _READ_SETTINGS_IN_QGIS) & arguments.keys():
         run.warnings.append(f"The command was told how to read “{parameter.label}”. Check that layer here.")
     elif isinstance(layer, QgsVectorLayer):
-        _as_it_was(run, parameter, layer, used)
+        _restore_subset(run, parameter, layer, used)
 
 
-def _as_it_was(run: Again, parameter: Parameter, layer: QgsVectorLayer, used: dict[str, Any]) -> None:
+def _restore_subset(run: Again, parameter: Parameter, layer: QgsVectorLayer, used: dict[str, Any]) -> None:
     if "ids" in used:
         layer.selectByIds(used["ids"])
         run.values[parameter.name] = QgsProcessingFeatureSourceDefinition(layer.id(), True)

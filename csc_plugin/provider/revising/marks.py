@@ -76,7 +76,7 @@ class Marks:
         given = plan.input(kind.parameter)
         inherited = self._file_of_marks(given)
         self.file = inherited or plan.file.with_name(plan.file.stem + _ENDING)
-        self.users_own = None if inherited else given
+        self.users_layer = None if inherited else given
         """The user's own layer of such sites, if the plan was given one. The marks start as a copy."""
 
     @property
@@ -163,11 +163,11 @@ class Marks:
             )
 
     def _users_shapes(self) -> list[QgsGeometry]:
-        layer, context = self.users_own, QgsProcessingContext()
+        layer, context = self.users_layer, QgsProcessingContext()
         if isinstance(layer, str):
             layer = QgsProcessingUtils.mapLayerFromString(layer, context)
-        if self.users_own is not None and not (isinstance(layer, QgsVectorLayer) and layer.isSpatial()):
-            name = self.users_own if isinstance(self.users_own, str) else self.users_own.name()
+        if self.users_layer is not None and not (isinstance(layer, QgsVectorLayer) and layer.isSpatial()):
+            name = self.users_layer if isinstance(self.users_layer, str) else self.users_layer.name()
             raise InputError(
                 f"The plan already had {self.kind.title.lower()} in {name}, which QGIS cannot open as a map "
                 "layer. Choose Plan again and give them anew, or add these sites to that file yourself."

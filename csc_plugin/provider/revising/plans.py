@@ -23,7 +23,7 @@ from ..compat import nulls_as_none
 from ..map.open_layers import Place, layers_at
 from ..running.plan_file import open_table, read_settings
 
-_SIGNS = {field.name for field in FIELDS["sensors"][:4]}
+_SENSOR_FIELDS = {field.name for field in FIELDS["sensors"][:4]}
 
 
 class Plan:
@@ -57,7 +57,7 @@ class Plan:
         """Returns the settings' record of an input layer: its name and, for a subset, `filter` and `ids`."""
         return self.settings.get("layers", {}).get(name.lower(), {})
 
-    def whole(self, table: str) -> QgsVectorLayer | str | None:
+    def unfiltered(self, table: str) -> QgsVectorLayer | str | None:
         """Returns a table of the plan with no filter: as a layer of the project, or else a source string."""
         for layer in (
             [self.sensors] if table == "sensors" else layers_at(Place(self.file, table), self.project)
@@ -80,12 +80,12 @@ class Plan:
 
 
 def holds_sensors(layer: QgsMapLayer | None) -> bool:
-    if not isinstance(layer, QgsVectorLayer) or not _SIGNS.issubset(layer.fields().names()):
+    if not isinstance(layer, QgsVectorLayer) or not _SENSOR_FIELDS.issubset(layer.fields().names()):
         return False
     return getattr(Place.of(layer), "table", None) != "curve_sensors"
 
 
-def plan_in_hand(project: QgsProject, active: QgsMapLayer | None) -> Plan:
+def current_plan(project: QgsProject, active: QgsMapLayer | None) -> Plan:
     """Returns the plan of the active layer, or else the top visible plan, which is the latest."""
     nodes = sorted(project.layerTreeRoot().findLayers(), key=lambda node: not node.isVisible())
     plans = [node.layer() for node in nodes if holds_sensors(node.layer())]

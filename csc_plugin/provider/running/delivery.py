@@ -30,7 +30,7 @@ from .destinations import Destination, as_definition, check_open_layers
 from .plain_data import Answer, Table
 from .request import Request
 from .threads import in_main_thread
-from .writing import Draft, aside
+from .writing import Draft, staged_output
 
 
 def project_of(context: QgsProcessingContext) -> QgsProject:
@@ -52,11 +52,11 @@ class Delivery:
         written: dict[str, str] = {}
         with ExitStack() as staged:
             for name, content in answer.files.items():
-                Path(staged.enter_context(aside(self.destinations[name])).text).write_bytes(content)
+                Path(staged.enter_context(staged_output(self.destinations[name])).text).write_bytes(content)
                 written[name] = self.destinations[name].text
             for sink, table in tables.items():
                 if sink.name in self.destinations and sink.name not in written:
-                    written[sink.name] = self._write_aside(sink, table, staged)
+                    written[sink.name] = self._write_staged(sink, table, staged)
             if self.feedback.isCanceled():
                 raise CancelledError
             if any(map(self._open_layers, written)):
@@ -68,11 +68,11 @@ class Delivery:
         self._warn_of_leftovers(written)
         return written
 
-    def _write_aside(self, sink: Sink, table: Table, staged: ExitStack) -> str:
+    def _write_staged(self, sink: Sink, table: Table, staged: ExitStack) -> str:
         name, destination = sink.name, self.destinations[sink.name]
         if PLAN_FILE in self.destinations and destination.is_scratch and self._project_for(name):
             return self._in_the_plan(sink)
-        place = staged.enter_context(aside(destination))
+        place = staged.enter_context(staged_output(destination))
         value = as_definition(self.values[name])
         value.sink = QgsProperty.fromValue(place.text)
         # Otherwise QGIS would load the layer from its temporary name, and even after a failure.

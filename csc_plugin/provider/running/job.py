@@ -56,7 +56,8 @@ def run_job(order: Order, monitor: Monitor) -> Answer:
             tables[name] = Table(name, list(range(len(frame))), {}, None, None, style=style_xml(name, frame))
         else:
             tables[name] = to_table(name, with_positions(frame, ending, result, monitor))
-    return Answer(tables, result.summary, summary_lines(result), whole_files(result, order.endings, monitor))
+    files = _output_files(result, order.endings, monitor)
+    return Answer(tables, result.summary, summary_lines(result), files)
 
 
 def _uncompiled_if_sooner(order: Order, monitor: Monitor) -> AbstractContextManager[None]:
@@ -95,7 +96,7 @@ def run_calibration(readings: Table, options: dict[str, Any], monitor: Monitor) 
     return Fitted(fit.summary, calibration_lines(fit), model_text(fit), report.render(fit))
 
 
-def whole_files(result: Result, endings: Mapping[str, str], monitor: Monitor) -> dict[str, bytes]:
+def _output_files(result: Result, endings: Mapping[str, str], monitor: Monitor) -> dict[str, bytes]:
     result = replace(result, **{name: without_qt(frame) for name, frame in result.layers().items()})  # type: ignore[arg-type]
     files = {}
     if PLAN_FILE in endings:

@@ -50,7 +50,7 @@ def offer(
             names = ", ".join(file.name for file in newer)
             message.setText(html.escape(f"Since that run, something else has been saved as {names}."))
             button.setText("Replace it with this plan")
-        elif _kept(algorithm_id, deliver, bar):
+        elif _try_to_deliver(algorithm_id, deliver, bar):
             bar.popWidget(message)
 
     button.clicked.connect(keep)
@@ -63,7 +63,7 @@ def _last_change(file: Path) -> int | None:
     return file.stat().st_mtime_ns if file.exists() else None
 
 
-def _kept(algorithm_id: str, deliver: Deliver, bar: QgsMessageBar) -> bool:
+def _try_to_deliver(algorithm_id: str, deliver: Deliver, bar: QgsMessageBar) -> bool:
     from processing.core.ProcessingResults import resultsList
     from processing.tools.dataobjects import createContext
 

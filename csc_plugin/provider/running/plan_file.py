@@ -43,7 +43,7 @@ def processing_record(
     }
 
 
-def filters_of(tables: dict[str, Table], values: Values, request: Request) -> dict[str, dict[str, Any]]:
+def subset_records(tables: dict[str, Table], values: Values, request: Request) -> dict[str, dict[str, Any]]:
     found: dict[str, dict[str, Any]] = {}
     for keyword, table in tables.items():
         layer = request.layers.get(keyword)

@@ -30,14 +30,14 @@ _GRACE_SECONDS = 0.5
 _FIRST_PAUSE_SECONDS = 0.5
 
 # This keeps each posted call alive, since Qt drops the event of an object that Python has freed.
-_under_way: list[_Errand] = []
+_pending_calls: list[_PostedCall] = []
 
 
 def run_in_worker(
     job: Callable[[Monitor], T],
     feedback: QgsProcessingFeedback,
     reword: Callable[[str], str],
-    salvage: Callable[[T], None] | None = None,
+    on_late_result: Callable[[T], None] | None = None,
 ) -> T:
     """Runs `job` in the worker thread and returns its result. Any failure is raised here as a CscError.
 
@@ -52,8 +52,10 @@ def run_in_worker(
     if feedback.isCanceled():
         # A step that cannot be interrupted, such as compiling, is left to end by itself. It writes nothing.
         relay.cancel()
-        if salvage is not None:
-            running.add_done_callback(lambda _: salvage(worker.result) if worker.error is None else None)
+        if on_late_result is not None:
+            running.add_done_callback(
+                lambda _: on_late_result(worker.result) if worker.error is None else None
+            )
         futures.wait([running], _GRACE_SECONDS)
         raise CancelledError
     relay.deliver()
@@ -98,7 +100,7 @@ class _Relay(Monitor):
         self._cancelled = threading.Event()
         self._fraction = 0.0
         self._activities: set[str] = set()
-        self._standing = self._logged_standing = ""
+        self._best = self._logged_best = ""
         self._started, self._quiet_until = time.monotonic(), 0.0
 
     def cancel(self) -> None:
@@ -112,7 +114,7 @@ class _Relay(Monitor):
         # QGIS also logs each progress text, so each is given once, without the figures that keep changing.
         activity, _, figures = activity.partition(":")
         if activity == "Solving" and figures:
-            self._standing = f"{activity}:{figures}"
+            self._best = f"{activity}:{figures}"
         if activity not in self._activities:
             self._activities.add(activity)
             self._messages.put(("setProgressText", activity))
@@ -127,15 +129,15 @@ class _Relay(Monitor):
         while not self._messages.empty():
             method, text = self._messages.get()
             getattr(self._feedback, method)(self._reword(text))
-        self._log_standing()
+        self._log_best()
         self._feedback.setProgress(100 * self._fraction)
 
-    def _log_standing(self) -> None:
+    def _log_best(self) -> None:
         """Logs the best result so far if it has changed, at growing intervals: about 40 lines in an hour."""
-        standing, elapsed = self._standing, time.monotonic() - self._started
-        if standing != self._logged_standing and elapsed >= self._quiet_until:
-            self._feedback.pushInfo(f"{standing}, after {elapsed:.0f} s")
-            self._logged_standing, self._quiet_until = standing, 1.2 * elapsed + _FIRST_PAUSE_SECONDS
+        best, elapsed = self._best, time.monotonic() - self._started
+        if best != self._logged_best and elapsed >= self._quiet_until:
+            self._feedback.pushInfo(f"{best}, after {elapsed:.0f} s")
+            self._logged_best, self._quiet_until = best, 1.2 * elapsed + _FIRST_PAUSE_SECONDS
 
 
 def in_main_thread(step: Callable[[], None], feedback: QgsProcessingFeedback) -> None:
@@ -143,28 +145,28 @@ def in_main_thread(step: Callable[[], None], feedback: QgsProcessingFeedback) ->
     if QThread.currentThread() == QCoreApplication.instance().thread():
         step()
         return
-    errand = _posted(step)
-    while not futures.wait([errand.outcome], _POLL_SECONDS).done:
+    call = _posted(step)
+    while not futures.wait([call.outcome], _POLL_SECONDS).done:
         # As it quits, QGIS cancels its tasks and waits for them without handling events.
-        if feedback.isCanceled() and errand.outcome.cancel():
+        if feedback.isCanceled() and call.outcome.cancel():
             raise CancelledError
-    errand.outcome.result()
+    call.outcome.result()
 
 
 def soon_in_main_thread(step: Callable[[], None]) -> None:
     """Queues `step` for the main thread, and returns at once."""
-    _under_way[:] = [errand for errand in _under_way if not errand.outcome.done()]
-    _under_way.append(_posted(step))
+    _pending_calls[:] = [call for call in _pending_calls if not call.outcome.done()]
+    _pending_calls.append(_posted(step))
 
 
-def _posted(step: Callable[[], None]) -> _Errand:
-    errand = _Errand(step)
-    errand.moveToThread(QCoreApplication.instance().thread())
-    QCoreApplication.postEvent(errand, QEvent(QEvent.Type.User))
-    return errand
+def _posted(step: Callable[[], None]) -> _PostedCall:
+    call = _PostedCall(step)
+    call.moveToThread(QCoreApplication.instance().thread())
+    QCoreApplication.postEvent(call, QEvent(QEvent.Type.User))
+    return call
 
 
-class _Errand(QObject):
+class _PostedCall(QObject):
     def __init__(self, step: Callable[[], None]) -> None:
         super().__init__()
         self._step = step

@@ -159,7 +159,7 @@ def _features(table: Table, fields: QgsFields, feedback: QgsProcessingFeedback) 
     return features
 
 
-class Aside(NamedTuple):
+class StagedOutput(NamedTuple):
     """The temporary destination of an output. `stand_in` is the part of it that later becomes `real`."""
 
     text: str
@@ -172,21 +172,21 @@ class Aside(NamedTuple):
 
 
 @contextmanager
-def aside(destination: Destination) -> Iterator[Aside]:
+def staged_output(destination: Destination) -> Iterator[StagedOutput]:
     """Yields a temporary destination. It replaces the real one if the block succeeds, or else is removed."""
     text, place = destination.text, destination.place
     if place is not None and place.table is None:
-        with _file_aside(place.file) as file:
-            yield Aside(file.as_posix(), file.as_posix(), text)
+        with _staged_file(place.file) as file:
+            yield StagedOutput(file.as_posix(), file.as_posix(), text)
     elif place is not None and place.table is not None and place.file.suffix.lower() == ".gpkg":
-        with _table_aside(place.file, place.table) as table:
-            yield Aside(text.replace(f'table="{place.table}"', f'table="{table}"'), table, place.table)
+        with _staged_table(place.file, place.table) as table:
+            yield StagedOutput(text.replace(f'table="{place.table}"', f'table="{table}"'), table, place.table)
     else:
-        yield Aside(text)
+        yield StagedOutput(text)
 
 
 @contextmanager
-def _file_aside(path: Path) -> Iterator[Path]:
+def _staged_file(path: Path) -> Iterator[Path]:
     with staging(path) as folder:
         yield folder / path.name
         written = {file.suffix for file in folder.iterdir()}
@@ -195,7 +195,7 @@ def _file_aside(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _table_aside(path: Path, name: str) -> Iterator[str]:
+def _staged_table(path: Path, name: str) -> Iterator[str]:
     """Yields a temporary table in the same GeoPackage, whose other layers may stay open meanwhile."""
     stand_in, existed = f"csc_{secrets.token_hex(4)}", path.exists()
     package = QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(str(path), {})

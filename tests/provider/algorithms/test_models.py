@@ -11,7 +11,7 @@ from csc_plugin.bundled import resource_path
 from csc_plugin.provider.revising.again import again
 from csc_plugin.provider.revising.marking import mark_selection
 from csc_plugin.provider.revising.marks import FORBIDDEN
-from csc_plugin.provider.revising.plans import plan_in_hand
+from csc_plugin.provider.revising.plans import current_plan
 from csc_plugin.provider.toolbox import ALGORITHMS
 from tests.provider.harness import Log, algorithm, at, column, layer, reprojected, run, street
 
@@ -56,7 +56,7 @@ def test_the_plan_of_an_example_can_be_exported_and_revised(project, tmp_path, n
     layers = {"STREETS": road, "TARGETS": street()["TARGETS"], "AREA": field}
     project.addMapLayers(list(layers.values()))
     run_example(name, layers | {"SPACING": 20, "SENSING_RANGE": 80, "COMM_RANGE": 300, "BUDGET": 2})
-    plan = plan_in_hand(project, None)
+    plan = current_plan(project, None)
     run("exportplan", {"PLAN": str(plan.file), "OUTPUT_CREW": str(tmp_path / "crew.gpx")})
     assert (tmp_path / "crew.gpx").read_text().count("<wpt") == plan.sensors.featureCount()
     plan.sensors.selectByIds([1])

@@ -10,7 +10,7 @@ from csc_plugin.cli import main
 from csc_plugin.provider.revising.again import again
 from csc_plugin.provider.revising.marking import mark_selection
 from csc_plugin.provider.revising.marks import FORBIDDEN
-from csc_plugin.provider.revising.plans import plan_in_hand
+from csc_plugin.provider.revising.plans import current_plan
 from csc_plugin.provider.running.plan_file import read_settings
 from tests.provider.harness import Log, algorithm, eastings, layer, load, point, points, press_run, run, saved
 
@@ -128,7 +128,7 @@ def test_plan_again_repeats_the_options_of_the_plan(job, project, tmp_path, dial
     words = ["cover", *layers, "--sensing-range", "30", *flags.split(), "-o", str(first)]
     assert in_background(lambda: main(words)).result() == 0
     project.addMapLayer(QgsVectorLayer(f"{first}|layername=sensors"))
-    press_run(dialog("minimumcover", again(plan_in_hand(project, None)).values))
+    press_run(dialog("minimumcover", again(current_plan(project, None)).values))
     before, after = outcome(first), outcome(tmp_path / "town-plan.gpkg")
     files = dict.fromkeys(["sites", "targets", "previous"])
     assert (after[0] | files, after[1]) == (before[0] | files, before[1])
@@ -136,7 +136,7 @@ def test_plan_again_repeats_the_options_of_the_plan(job, project, tmp_path, dial
 
 def test_a_radio_that_is_added_on_planning_again_is_not_capped(job, project, tmp_path):
     load("minimumcover", job | CAPPED_AT_150 | {"OUTPUT_PLAN": str(tmp_path / "first.gpkg")})
-    values = again(plan_in_hand(project, None)).values
+    values = again(current_plan(project, None)).values
     assert press_run(standard_dialog("minimumcover", values | RADIO))["SENSOR_COUNT"] == 2
 
 
@@ -145,21 +145,21 @@ def test_the_standard_dialog_keeps_each_run_in_a_new_file_that_can_be_revised(jo
     dialog.show()  # Processing deletes a hidden dialog after a run.
     files = [press_run(dialog)["OUTPUT_PLAN"] for _ in range(2)]
     assert files == [str(tmp_path / "town-plan.gpkg"), str(tmp_path / "town-plan-2.gpkg")]
-    plan = plan_in_hand(project, None)
+    plan = current_plan(project, None)
     forbidden = eastings(plan.sensors)
     plan.sensors.selectAll()
     mark_selection(plan, plan.sensors, FORBIDDEN)
     results = press_run(standard_dialog("minimumcover", again(plan).values))
     assert (results["SENSOR_COUNT"], results["TARGETS_COVERED"]) == (2, 2)
-    assert not set(forbidden) & set(eastings(plan_in_hand(project, None).sensors))
+    assert not set(forbidden) & set(eastings(current_plan(project, None).sensors))
 
 
 def test_a_batch_that_loads_its_layers_gets_a_plan_file(job, project):
     batch("minimumcover", job | RADIO)
-    assert plan_in_hand(project, None).settings["arguments"]["radio"] == RADIO["RADIO"]
+    assert current_plan(project, None).settings["arguments"]["radio"] == RADIO["RADIO"]
 
 
 def test_a_saved_layer_is_not_loaded_from_a_temporary_plan(job, project, tmp_path):
     outputs = {"OUTPUT_PLAN": "TEMPORARY_OUTPUT", "OUTPUT_SENSORS": str(tmp_path / "sensors.gpkg")}
     load("minimumcover", job | RADIO | outputs)
-    assert plan_in_hand(project, None).file == tmp_path / "sensors.gpkg"
+    assert current_plan(project, None).file == tmp_path / "sensors.gpkg"

@@ -11,7 +11,7 @@ from csc_plugin.errors import InputError
 from csc_plugin.provider.revising.again import again
 from csc_plugin.provider.revising.marking import mark_selection
 from csc_plugin.provider.revising.marks import FORBIDDEN, KEPT
-from csc_plugin.provider.revising.plans import plan_in_hand
+from csc_plugin.provider.revising.plans import current_plan
 from tests.compatibility.interface import RELEASES
 from tests.provider.harness import (
     EAST,
@@ -53,7 +53,7 @@ def places(source):
 
 
 def mark(project, kind, *where, source=None):
-    plan = plan_in_hand(project, None)
+    plan = current_plan(project, None)
     source = plan.sensors if source is None else source
     source.selectByIds([each.id() for each in source.getFeatures() if place(each) in where])
     return mark_selection(plan, source, kind)
@@ -68,9 +68,9 @@ def as_the_dialog_sends(name, values):
 
 
 def plan_again(project, file):
-    kind, values, _ = again(plan_in_hand(project, None))
+    kind, values, _ = again(current_plan(project, None))
     load(kind.NAME, as_the_dialog_sends(kind.NAME, values | {"OUTPUT_PLAN": str(file)}))
-    return plan_in_hand(project, None).sensors
+    return current_plan(project, None).sensors
 
 
 def test_marks_add_up_through_revisions_and_a_reopened_project(project, job, tmp_path):
@@ -110,7 +110,7 @@ def test_the_users_own_zone_still_holds_and_is_not_written_to(project, job, tmp_
     zone = project.addMapLayer(reprojected(layer("Polygon", [square]), "EPSG:4326"))
     load("minimumcover", job | {"EXCLUDE": zone})
     mark(project, FORBIDDEN, (0, 0))
-    assert "began as a copy" in again(plan_in_hand(project, None)).warnings[0]
+    assert "began as a copy" in again(current_plan(project, None)).warnings[0]
     assert places(plan_again(project, tmp_path / "second.gpkg")) == {(0, 20), (100, 20), (200, 0)}
     assert zone.featureCount() == 1
 
@@ -121,7 +121,7 @@ def test_a_selection_of_sites_comes_back_and_a_lost_layer_is_named(project, job)
     selection = QgsProcessingFeatureSourceDefinition(sites.id(), True)
     load("budgetedcover", job | {"SITES": selection, "BUDGET": 9, "EXISTING": spare})
     project.removeMapLayers([sites.id(), spare.id()])
-    kind, values, warnings = again(plan_in_hand(project, None))
+    kind, values, warnings = again(current_plan(project, None))
     assert (kind.NAME, values["BUDGET"]) == ("budgetedcover", 9) and values["SITES"].selectedFeaturesOnly
     assert sorted(project.mapLayersByName("sites")[0].selectedFeatureIds()) == [4, 5, 6]
     assert "selected again: 3 features" in warnings[0] and "“Existing sensors” cannot be" in warnings[1]
@@ -138,7 +138,7 @@ def test_a_plan_from_the_command_is_planned_again_with_its_flags(project, job, t
     project.addMapLayer(QgsVectorLayer(f"{job['OUTPUT_PLAN']}|layername=sensors"))
     mark(project, FORBIDDEN, (200, 0))
     project.removeMapLayer(job["SITES"])
-    sent = as_the_dialog_sends("minimumcover", again(plan_in_hand(project, None)).values)
+    sent = as_the_dialog_sends("minimumcover", again(current_plan(project, None)).values)
     assert (sent["EDGE_MARGIN"], sent["COST_FIELD"], sent["TIME_LIMIT"]) == (10, "price", None)
     assert places(plan_again(project, tmp_path / "second.gpkg")) == {(0, 0), (100, 0), (200, 20)}
 
@@ -147,21 +147,21 @@ def test_a_floor_plan_is_revised_too(project, tmp_path):
     rooms = project.addMapLayer(layer("Point", [point(0), point(2)], crs=""))
     plan = {"OUTPUT_PLAN": str(tmp_path / "plan.gpkg")}
     load("minimumcover", street(SITES=rooms, TARGETS=rooms, SENSING_RANGE=3, PLANAR=True, **plan))
-    (first,) = places(plan_in_hand(project, None).sensors)
+    (first,) = places(current_plan(project, None).sensors)
     mark(project, FORBIDDEN, first)
     assert places(plan_again(project, tmp_path / "second.gpkg")) == {(0, 0), (2, 0)} - {first}
 
 
 def test_what_cannot_be_revised_says_why(project, tmp_path):
     with pytest.raises(InputError, match="no plan on the map"):
-        plan_in_hand(project, None)
+        current_plan(project, None)
     load("minimumcover", street())
     with pytest.raises(InputError, match="Sensors is a temporary layer"):
-        plan_in_hand(project, None)
+        current_plan(project, None)
     old = project.addMapLayer(
         QgsVectorLayer(shutil.copy(RELEASES[0] / "plan.gpkg", tmp_path) + "|layername=sensors")
     )
     with pytest.raises(InputError, match="Nothing is selected"):
-        mark_selection(plan_in_hand(project, old), old, FORBIDDEN)
-    _, values, warnings = again(plan_in_hand(project, old))
+        mark_selection(current_plan(project, old), old, FORBIDDEN)
+    _, values, warnings = again(current_plan(project, old))
     assert values == {"PREVIOUS": old} and "holds no settings" in warnings[0]

@@ -50,7 +50,7 @@ class Window(dialog_to_extend()):  # type: ignore[misc]
         file = self._plan_file()
         if file is not None and file == self._suggested:
             self._suggest_anew()  # Another dialog may have taken the name since.
-        elif file is not None and file.exists() and not self._settle_replacing(file):
+        elif file is not None and file.exists() and not self._confirm_overwrite(file):
             return
         self._being_written = self._plan_file()
         super().runAlgorithm()
@@ -83,7 +83,7 @@ class Window(dialog_to_extend()):  # type: ignore[misc]
         self._suggested = new_files.new_plan_file(self.algorithm())
         self._panel.fields[PLAN_FILE].value = str(self._suggested)
 
-    def _settle_replacing(self, file: Path) -> bool:
+    def _confirm_overwrite(self, file: Path) -> bool:
         """Asks whether to replace an existing file or take a new name. Returns False if the user cancels."""
         other, roles = new_files.unused(file), QMessageBox.ButtonRole
         text = f"{file.name} exists. Replace it, or keep it and write {other.name}?"
