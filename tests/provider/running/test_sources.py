@@ -179,7 +179,7 @@ def test_a_new_point_that_is_not_saved_yet_is_a_site_like_any_other(project, tmp
     sites = project.addMapLayer(QgsVectorLayer(str(tmp_path / "poles.gpkg")))
     sites.startEditing()
     sites.addFeature(QgsVectorLayerUtils.createFeature(sites, QgsGeometry.fromWkt(point(200)), {1: "new"}))
-    assert "Autogenerate" in column(sites, "fid")
+    assert {"Autogenerate", None} & set(column(sites, "fid"))  # It depends on the version of QGIS.
     sensors = run("minimumcover", street(SITES=sites, TARGETS=sites, OUTPUT_SENSORS=output))["OUTPUT_SENSORS"]
     sensors = QgsVectorLayer(sensors) if isinstance(sensors, str) else sensors
     assert column(sensors, "PoleID") == ["P0", "P100", "P300", "P400", "new"]

@@ -17,7 +17,7 @@ from tests.provider.manual import commands
 
 HEAVY = {"geopandas", "networkx", "numba", "numpy", "pandas", "pyproj", "scipy", "shapely"}
 # Debian 12's wrapper script passes an option that its own program does not know.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+QGIS_PROCESS = shutil.which(f"{shutil.which('qgis_process')}.bin") or "qgis_process"
 
 
 @pytest.fixture
