@@ -128,6 +128,8 @@ def session():
     menu = utils.iface.pluginMenu()
     next(action for action in menu.findChildren(QAction) if action.text() == "Load sample data").trigger()
     seen["groups"] = run_a_batch()
+    QgsApplication.processEvents()
+    seen["active"] = os.path.basename(utils.iface.activeLayer().source())
     seen["reports"] = listed_reports()
     seen["second run"] = run_twice_under_an_open_table()
     seen["revising"] = forbid_a_sensor_of_a_kept_plan()

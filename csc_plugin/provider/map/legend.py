@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from qgis import utils
 from qgis.core import (
     QgsLayerTree,
     QgsLayerTreeNode,
@@ -17,6 +18,7 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...wording.figures import count, percent
@@ -87,11 +89,12 @@ class _Entry(NamedTuple):
     style: str | None
     rank: int
     visible: bool
+    active: bool
 
     @classmethod
     def of(cls, table: Table, rank: int) -> _Entry:
         # All the plans of a curve at once would hide the one that the other layers show.
-        return cls(table.style, rank, visible=table.name != "curve_sensors")
+        return cls(table.style, rank, visible=table.name != "curve_sensors", active=table.name == "sensors")
 
 
 class _Arranger(QgsProcessingLayerPostProcessorInterface):
@@ -104,6 +107,9 @@ class _Arranger(QgsProcessingLayerPostProcessorInterface):
     ) -> None:
         if layer.id() not in self._group.reopened:
             _place(layer, self._entry, self._group)
+        if self._entry.active and utils.iface is not None:
+            # Forbid and Plan again act on the active plan. Wait until QGIS has loaded all the layers.
+            QTimer.singleShot(0, lambda: sip.isdeleted(layer) or utils.iface.setActiveLayer(layer))
         if not self._group.announced:
             self._group.announced = True
             # Repeat the answer, since the dialog's own list of results has scrolled it out of sight.

@@ -75,6 +75,7 @@ def test_the_window_loads_lightly_runs_a_batch_and_a_second_run_and_unloads_clea
     assert [name.split()[0] for name in seen["groups"]] == ["3", "2", "1", "Helsinki"]
     for budget in (1, 2, 3):
         assert 1 <= QgsVectorLayer(str(tmp_path / f"sensors_{budget}.gpkg")).featureCount() <= budget
+    assert seen["active"].startswith("sensors_3.gpkg")
     assert seen["reports"][:3] == ["1.html", "2.html", "3.html"]
     rows, groups = seen["second run"]["rows"], seen["second run"]["groups"]
     assert len(rows) > 1 and next(iter(groups)).startswith(f"{len(rows)} sensors")
