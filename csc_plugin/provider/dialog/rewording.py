@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from ...errors import Message, Topic
 from .parameters import Parameter
 
 _FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
@@ -14,13 +15,13 @@ _ELSEWHERE_IN_QGIS = {
     "Y": "“Y field” of Add Delimited Text Layer",
     "WKT": "“Geometry field” of Add Delimited Text Layer",
 }
-_COLUMN = r'("[^"]+"|[\w.]*\w)'
 # QGIS has no parameter for these flags, so the whole piece of advice is replaced or dropped.
-_ADVICE_IN_QGIS = {
-    r"give --[a-z-]+-(decimal point or comma|order [a-z-]+), or ": "",
-    r"--[a-z-]+-decimal point or comma": "“Decimal separator is comma” of Add Delimited Text Layer",
-    rf"--[a-z-]+-x {_COLUMN} --[a-z-]+-y {_COLUMN}": r"\1 and \2 as the X and Y of Add Delimited Text Layer",
-    rf"--[a-z-]+-wkt {_COLUMN}": r"\1 as the only position (remove the other columns)",
+_ADVICE_IN_QGIS: dict[Topic, str] = {
+    "order": "",
+    "field decimal": "",
+    "decimal": "“Decimal separator is comma” of Add Delimited Text Layer",
+    "xy": "{} and {} as the X and Y of Add Delimited Text Layer",
+    "wkt": "{} as the only position (remove the other columns)",
 }
 
 
@@ -33,6 +34,4 @@ def with_labels(message: str, inputs: Iterable[Parameter]) -> str:
             return f"“{labels[name]}”"
         return _ELSEWHERE_IN_QGIS.get(name.rpartition("_")[2], flag[0])
 
-    for advice, instead in _ADVICE_IN_QGIS.items():
-        message = re.sub(advice, instead, message)
-    return _FLAG.sub(label, message)
+    return _FLAG.sub(label, Message(message).reworded(_ADVICE_IN_QGIS))

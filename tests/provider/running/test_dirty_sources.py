@@ -50,6 +50,13 @@ def test_advice_names_no_flag(tmp_path, content, advice):
     assert advice in log.warnings[0] and "--" not in log.warnings[0]
 
 
+def test_an_unclear_decimal_mark_in_a_field_names_no_flag():
+    rows = [(point(x), text) for x, text in zip((0, 100, 200), ("1,250", "980", "2,500"))]
+    targets = layer("Point", rows, ["people:string"])
+    with pytest.raises(QgsProcessingException, match="To settle it, copy the values to a field of numbers"):
+        run("budgetedcover", street(TARGETS=targets, WEIGHT_FIELD="people", BUDGET=2))
+
+
 def test_a_csv_file_with_two_positions_is_asked_about(tmp_path):
     path = tmp_path / "poles.csv"
     path.write_text(poles_table("X,Y,lat,lon", "{lon},{lat},44.302,-72.5"))
