@@ -16,7 +16,7 @@ from ..arrays import Floats, Indices, Matrix, column_counts, entry_rows, row_siz
 from ..instance import Goal, Instance
 from ..precision import SUMMING
 from ..runtime.clock import Clock
-from .quick import most_value
+from .quick import knapsack_bound
 
 ROUNDS, STEPS, MOMENTUM = 14, 50, 0.9
 WARM, COLD = 0.06, 0.004
@@ -57,12 +57,12 @@ def cost_bounds(instance: Instance, clock: Clock) -> Iterator[float]:
         yield bound
 
 
-def coverage_limit(instance: Instance, goal: Goal, clock: Clock) -> float:
-    """The most weight that a budget buys, if no two sensors' fresh ground overlapped."""
-    fresh = _fresh_loads(instance.covers, instance.links, instance.weights, clock)[0]
-    as_root = (instance.covers @ instance.weights - fresh).max()
-    most = most_value(fresh, instance.costs, goal.most_cost * (1 + SUMMING)) + as_root
-    return float(most + SUMMING * (instance.covers @ instance.weights).sum())
+def partial_bound(instance: Instance, goal: Goal, values: Floats, clock: Clock) -> float:
+    """A bound for a budget or a quota, from values of the targets as in `partial_cover`."""
+    whole = instance.covers @ values
+    fresh = _fresh_loads(instance.covers, instance.links, values, clock)[0]
+    granted = (instance.weights - values).sum() + (whole - fresh).max() + SUMMING * whole.sum()
+    return knapsack_bound(instance, goal, fresh, granted)
 
 
 class _FreshCover:

@@ -10,25 +10,29 @@ from ..precision import SUMMING
 
 
 def quick_bound(instance: Instance, goal: Goal) -> float:
-    bound = _before_rounding(instance, goal)
-    return bound - SUMMING * abs(bound)
-
-
-def _before_rounding(instance: Instance, goal: Goal) -> float:
-    free = ~instance.fixed
-    spent = instance.cost(np.flatnonzero(instance.fixed))
     if goal.covers_all:
-        return spent + _shared_costs(instance)
-    spent += _least_for_gateways(instance)
+        return (instance.cost(np.flatnonzero(instance.fixed)) + _shared_costs(instance)) * (1 - SUMMING)
     # Each site is credited with all that it covers, as if no two overlapped.
-    richness = instance.covers @ (instance.weights / instance.needs)
-    had = float(richness[instance.fixed].sum())
+    bound = knapsack_bound(instance, goal, instance.covers @ (instance.weights / instance.needs))
     if goal.budget is None:
-        return spent + least_cost(
-            richness[free], instance.costs[free], goal.least_weight * (1 - SUMMING) - had
-        )
-    bought = most_value(richness[free], instance.costs[free], goal.most_cost * (1 + SUMMING) - spent)
-    return -min(had + bought, float(instance.network_weights()[1].max()))
+        return bound
+    return max(bound, -float(instance.network_weights()[1].max()) * (1 + SUMMING))
+
+
+def knapsack_bound(instance: Instance, goal: Goal, loads: Floats, granted: float = 0.0) -> float:
+    """A bound for a budget or a quota, given that no plan covers more than `granted` and its sites' loads."""
+    free, spent = ~instance.fixed, least_spent(instance)
+    had = granted + float(loads[instance.fixed].sum())
+    if goal.budget is None:
+        wanted = goal.least_weight * (1 - SUMMING) - had
+        return (spent + least_cost(loads[free], instance.costs[free], wanted)) * (1 - SUMMING)
+    bought = most_value(loads[free], instance.costs[free], goal.most_cost * (1 + SUMMING) - spent)
+    return -(had + bought) * (1 + SUMMING)
+
+
+def least_spent(instance: Instance) -> float:
+    """What a plan that covers anything pays for the fixed sites and for its first gateway."""
+    return instance.cost(np.flatnonzero(instance.fixed)) + _least_for_gateways(instance)
 
 
 def _least_for_gateways(instance: Instance) -> float:

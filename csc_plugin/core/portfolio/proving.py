@@ -11,9 +11,10 @@ from ..arrays import row_sizes
 from ..bounds.arcs import Digraph, digraph_of
 from ..bounds.ascent import dual_ascent
 from ..bounds.cutting_planes import Relaxed, relaxation_of, solve_relaxation
-from ..bounds.fresh_ground import cost_bounds, coverage_limit
+from ..bounds.fresh_ground import cost_bounds, partial_bound
 from ..bounds.lagrangian import lagrangian
 from ..bounds.layers import arc_count, layered
+from ..bounds.partial_cover import best_values
 from ..bounds.relaxation import Relaxation
 from ..bounds.rings import on_sites_alone, ring_cuts
 from ..bounds.set_cover import set_cover_bound
@@ -51,6 +52,8 @@ NEAR_WARMTH = 0.55
 """The duals then start near their best, and with few rounds it pays to keep them cool."""
 CROWDED, FRESH_SHARE = 30, 0.8
 """With so many targets a site and no time for cuts, fresh ground is counted for this share of the time."""
+VALUES_SHARE, BRIEF_VALUES_SHARE = 0.7, 0.15
+"""The share of the time for `partial_cover`. It is brief if there is time for cuts, which prove more."""
 LAYERS_SHARE = 0.9
 """Of the time, for the relaxation in layers by hop."""
 LAYER_ARC_WEIGHT = 2
@@ -78,8 +81,11 @@ class Prover:
     def relax(self, clock: Clock) -> None:
         """Raise the bound by all means short of the exact method."""
         instance = self.instance
-        if _is_crowded(instance, clock):
-            self._count_fresh_ground(clock.part(FRESH_SHARE))
+        if not self.goal.covers_all and _has_many_targets(instance):
+            self._value_targets(clock)
+        elif _is_crowded(instance, clock) and instance.needs.max() == 1:
+            for bound in cost_bounds(instance, clock.part(FRESH_SHARE)):
+                self.incumbent.raise_bound(bound)
         if clock.expired:
             return
         with_cuts = _fits(instance.links.nnz)
@@ -94,12 +100,16 @@ class Prover:
         if self._relaxed and not clock.expired:
             close_gap(self.incumbent, *self._relaxed, clock, self.limits)
 
-    def _count_fresh_ground(self, clock: Clock) -> None:
-        if self.goal.budget is not None:
-            self.incumbent.raise_bound(-coverage_limit(self.instance, self.goal, clock))
-        elif self.goal.covers_all and self.instance.needs.max() == 1:
-            for bound in cost_bounds(self.instance, clock):
-                self.incumbent.raise_bound(bound)
+    def _value_targets(self, clock: Clock) -> None:
+        """The bounds for a budget or a quota that need no cuts: without links, and by fresh ground."""
+        instance, goal, has_links = self.instance, self.goal, not _links_are_free(self.instance)
+        if has_links:
+            self.incumbent.raise_bound(partial_bound(instance, goal, instance.weights, clock))
+        share = BRIEF_VALUES_SHARE if _fits_cuts(instance, clock) else VALUES_SHARE
+        values, bound = best_values(instance, goal, clock.part(share))
+        self.incumbent.raise_bound(bound)
+        if has_links and not clock.expired:
+            self.incumbent.raise_bound(partial_bound(instance, goal, values, clock))
 
     def _relax_without_links(self, clock: Clock, share: float) -> Relaxation:
         loose = cover_alone(self.instance, clock.part(share))
@@ -113,7 +123,7 @@ class Prover:
             copies, graph = layered(self.instance)
             relaxation = relaxation_of(copies, self.goal, graph)
             self._ascend(relaxation, clock)
-            if _can_separate(relaxation, clock):
+            if _fits_cuts(copies, clock):
                 self._separate(relaxation, clock)
             elif not self.goal.covers_all:  # dual ascent serves only a full cover
                 relaxation.add(ring_cuts(relaxation.graph, RINGS, MOST_RING_ENTRIES))
@@ -136,7 +146,7 @@ class Prover:
         links_matter = relaxed.proof.bound > LINKS_MATTER * bound_without_links or (
             not ascended and bound_without_links < FAR_SHORT * incumbent.score
         )
-        separating = _can_separate(relaxation, clock) and not _links_are_free(instance)
+        separating = _fits_cuts(instance, clock) and not _links_are_free(instance)
         if not links_matter and not (is_large and separating):
             share = 1 if not separating else 0.05 if instance.has_rules else 0.2
             self._cover_exactly(clock.part(share))
@@ -197,8 +207,12 @@ def _is_large(instance: Instance, clock: Clock) -> bool:
     return _cut_entries(instance) > LARGE_ENTRIES_A_SECOND * _seconds(clock)
 
 
-def _can_separate(relaxation: Relaxation, clock: Clock) -> bool:
-    return _cut_entries(relaxation.instance) <= ENTRIES_A_SECOND * _seconds(clock)
+def _fits_cuts(instance: Instance, clock: Clock) -> bool:
+    return _cut_entries(instance) <= ENTRIES_A_SECOND * _seconds(clock)
+
+
+def _has_many_targets(instance: Instance) -> bool:
+    return instance.covers.nnz > CROWDED * np.count_nonzero(row_sizes(instance.covers))
 
 
 def _is_crowded(instance: Instance, clock: Clock) -> bool:

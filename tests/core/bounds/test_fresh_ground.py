@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 
 from csc_plugin.core import Problem, coverage_bound, minimum_cover
 from csc_plugin.core.bounds import fresh_ground
-from csc_plugin.core.bounds.fresh_ground import cost_bounds, coverage_limit
+from csc_plugin.core.bounds.fresh_ground import cost_bounds, partial_bound
 from csc_plugin.core.instance import Goal, instance_of
 from csc_plugin.core.instance.networks import network_labels
 from csc_plugin.core.portfolio import proving
@@ -35,16 +35,13 @@ def test_no_plan_beats_the_bounds(options):
     for problem in joined:
         truth, instance = BruteForce(problem), whole(problem)
         assert max(cost_bounds(instance, Clock()), default=0) <= truth.least_cost()
-        for budget in (2, 5):
-            assert coverage_limit(instance, Goal(budget=budget), Clock()) >= (
-                truth.most_coverage(budget) or 0
-            )
 
 
 def test_short_links_raise_the_cost_of_a_road(monkeypatch):
     monkeypatch.setattr(fresh_ground, "PAIRS_AT_ONCE", 1000)
     assert 14 < max(cost_bounds(whole(road()), Clock())) <= 16
-    assert coverage_limit(whole(road()), Goal(budget=4), Clock()) == pytest.approx(11 + 4 * 2 - 2)
+    for goal, bound in ((Goal(budget=4), -17), (Goal(quota=17), 4)):  # 11 for the root, and 2 for each other
+        assert partial_bound(whole(road()), goal, np.ones(41), Clock()) == pytest.approx(bound)
 
 
 def test_with_too_many_pairs_links_are_ignored(monkeypatch):

@@ -13,7 +13,7 @@ from .targets import MOST_ENTRIES, Sample
 from .whole_coverable import WholeCoverable
 from .whole_shapes import WholeShapes
 
-MOST_CELL_WORK = {LINE: 4_000_000, AREA: 100_000}
+MOST_CELL_WORK = {LINE: 4_000_000, AREA: 2_000_000}
 """Up to here a budget is solved on the cells themselves. Areas have far more cells than lines."""
 
 
@@ -26,7 +26,8 @@ class WholeTargets(WholeShapes):
         most = MOST_CELL_WORK[AREA if region.boundary.sides.any() else LINE]
         if estimate_work(region, disks) <= most:
             points, weights = Cells.of(region, disks).weighed(self.densities)
-            return Sample(self.covers(self._sites, points), weights, exact=True)
+            if disks.estimate_pairs(points) <= MOST_ENTRIES:
+                return Sample(self.covers(self._sites, points), weights, exact=True)
         return Sample(self.covers(self._sites, self._grid.centres), self._grid.amounts)
 
     def generous_sample(self) -> Sample:
