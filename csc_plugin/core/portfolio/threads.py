@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Callable
 from concurrent import futures
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
 
 import numpy as np
 
-from ...errors import CancelledError
 from ..arrays import Indices
 from ..bounds.quick import quick_bound
 from ..instance import Goal, Instance
@@ -25,8 +22,9 @@ from ..runtime.clock import POLL_SECONDS, Clock
 from ..runtime.fallback import is_compiled, sharing_the_gil
 from ..runtime.highs import PATIENT, REPEATABLE, RESPONSIVE
 from ..search.alternating import LEAST_SENSORS, AlternatingSearch
-from ..search.effort import Effort
+from ..search.effort import Effort, Strategy, search_until_stalled
 from ..search.multistart import MultiStartSearch
+from ..search.nearly_all import NearlyAllSearch, cover_share
 from ..search.regrowth import RegrowthSearch
 from ..search.windowed import WindowedSearch
 from ..settings import Settings
@@ -39,7 +37,6 @@ RELAXING_SHARE = 0.4
 PLAIN_RELAXING_SHARE = 0.96
 """Uncompiled, the proofs have a core to themselves, as a second search could not use it."""
 EXACT_SHARE = 0.8
-STALL_MOVES_PER_SITE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +49,6 @@ class Answer:
     stopped: str
     idle_share: float = 0.0
     """As in `Plan`."""
-
-
-class Strategy(Protocol):
-    def improve(self, rng: np.random.Generator, effort: Effort) -> None:
-        """Search for a short while, and offer what is found."""
 
 
 def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Settings, clock: Clock) -> Answer:
@@ -84,7 +76,9 @@ def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Sett
 
 def _strategy(incumbent: Incumbent) -> Strategy:
     if not incumbent.goal.covers_all:
-        return MultiStartSearch(incumbent)
+        return (
+            NearlyAllSearch(incumbent, _strategy) if cover_share(incumbent) else MultiStartSearch(incumbent)
+        )
     if incumbent.instance.has_rules:
         return RegrowthSearch(incumbent)
     if is_compiled() or len(incumbent.latest) < LEAST_SENSORS:
@@ -134,16 +128,7 @@ class _Runner:
     def _search(self, thread: int) -> None:
         rng = np.random.default_rng([self.settings.seed, thread])
         effort = Effort(self.clock, self.settings.max_iterations)
-        patience = STALL_MOVES_PER_SITE * self.incumbent.instance.site_count
-        score, since = math.inf, 0
-        while effort.left > 0 and effort.moves - since < max(patience, since):
-            before = effort.moves
-            with suppress(CancelledError):  # there is a plan already
-                self.strategy.improve(rng, effort)
-            if effort.moves == before:
-                return
-            if self.incumbent.score < score:
-                score, since = self.incumbent.score, effort.moves
+        search_until_stalled(self.strategy.improve, self.incumbent, rng, effort)
 
 
 def _run_together(tasks: list[Callable[[], None]], incumbent: Incumbent) -> None:

@@ -100,7 +100,8 @@ class Annealer:
             effort.spend(batch, time.perf_counter() - started)
             done += batch
             progress = max(done / moves, 0 if effort.repeatable else clock.elapsed / (0.98 * clock.seconds))
-        if self.goal.covers_all and now.uncovered and not clock.interrupted:
+        is_short = now.uncovered if self.goal.covers_all else now.coverage < now.least_weight
+        if is_short and not clock.interrupted:
             self._mend()
         return None if now.best_size == ABSENT else _sorted(self.state.best[: now.best_size])
 
@@ -148,9 +149,13 @@ class Annealer:
             now.best_score += 1e-11 * abs(now.best_score)
 
     def _mend(self) -> None:
-        """Cover what the run ended without, which in a large window is often its best plan."""
-        self.state.now.misses_left = 1
-        self._cover(buffer(self.state.uncovered[: self.state.now.uncovered], np.int64))
+        """Cover what the run ended without, which in a large window or a short run is often its best plan."""
+        now = self.state.now
+        now.misses_left = 1
+        targets = np.array(self.state.uncovered[: now.uncovered], np.int64)
+        if not self.goal.covers_all:
+            targets = targets[np.argsort(-self.instance.weights[targets], kind="stable")]
+        self._cover(buffer(targets, np.int64))
         self._prune(buffer(self.sensors, np.int64), 20)
         self._search(Schedule(0.0, 0.0), 0)
 

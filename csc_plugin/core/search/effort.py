@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Protocol
 
+import numpy as np
+
+from ...errors import CancelledError
+from ..instance.incumbent import Incumbent
 from ..runtime.clock import Clock
 from ..runtime.fallback import is_compiled
 
 BATCH_SECONDS = 0.03
 FIRST_SPEED, PLAIN_FIRST_SPEED = 1_000_000, 8_000
 """Moves a second, until some have been timed. A search lays its first plans by this."""
+STALL_MOVES_PER_SITE = 20_000
 
 
 class Effort:
@@ -57,3 +65,27 @@ class Effort:
         self.moves += moves
         self._timed_moves += moves
         self._seconds += seconds
+
+
+class Strategy(Protocol):
+    def improve(self, rng: np.random.Generator, effort: Effort) -> None:
+        """Search for a short while, and offer what is found."""
+
+
+def search_until_stalled(
+    improve: Callable[[np.random.Generator, Effort], None],
+    incumbent: Incumbent,
+    rng: np.random.Generator,
+    effort: Effort,
+) -> None:
+    """Call `improve` until the effort is spent, or the incumbent has long stopped getting better."""
+    patience = STALL_MOVES_PER_SITE * incumbent.instance.site_count
+    score, since = math.inf, 0
+    while effort.left > 0 and effort.moves - since < max(patience, since):
+        before = effort.moves
+        with suppress(CancelledError):  # there is a plan already
+            improve(rng, effort)
+        if effort.moves == before:
+            return
+        if incumbent.score < score:
+            score, since = incumbent.score, effort.moves
