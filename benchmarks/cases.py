@@ -17,11 +17,16 @@ class Case:
     # A case has either two files of the data folder, or generated layers, or graphs.
     files: tuple[str, ...] = ()
     generated_sites: int = 0
+    generated_area: float = 0
+    """In square metres, with as many targets as sites. By default the area gives a site 30 links."""
     graphs: str = ""
 
     sensing: float = 0
     comm: float = 0
     budget: int | None = None
+    coverage: float | None = None
+    radio: dict[str, str] = field(default_factory=dict)
+    """Keywords for a link budget. The product gets these in place of `comm`, which only judges its plan."""
     rule: str = "any"
     method: str = "auto"
     reading: dict[str, object] = field(default_factory=dict)
@@ -32,10 +37,11 @@ class Case:
     gateways: str = ""
     """A file of the data folder: the gateways or, with `gateway_cost`, where they could stand."""
     gateway_cost: float = 0
+    """Without a file of gateways, one could stand on any site."""
 
     @property
     def has_rules(self) -> bool:
-        return bool(self.survivable or self.gateways)
+        return bool(self.survivable or self.gateways or self.gateway_cost)
 
 
 PRODUCT = "csc"
@@ -62,6 +68,10 @@ _FLOOR_PLAN = {"planar": True} | {
     f"{role}_{axis}": f"{axis}_location" for role in ("sites", "targets") for axis in "xy"
 }
 
+_ON_POLES = {"note": ", gateways at 10", "gateways": "cambridge/poles.geojson", "gateway_cost": 10}
+_LORAWAN = {"radio": {"radio": "lorawan-us915", "environment": "urban"}, "max_hops": 1, **_ON_POLES}
+_LORAWAN_RANGE = 860
+
 
 def _layers(name: str, sensing: float, comm: float, seconds: float, **others) -> Case:
     title = f"{name} {sensing}/{comm}" + (f" budget {others['budget']}" if "budget" in others else "")
@@ -78,6 +88,17 @@ def _within_hops(
 ) -> Case:
     case = _layers(name, sensing, comm, 30, max_hops=hops, gateways=gateways, gateway_cost=cost, **others)
     return replace(case, name=f"{case.name} {hops} hops" + (f", gateways at {cost}" if cost else ""))
+
+
+def _share(coverage: float | None, comm: float, note: str = "", **others) -> Case:
+    case = _layers("cambridge parks", 150, comm, 10, rule="whole", coverage=coverage, **others)
+    return replace(case, name=f"{case.name}{note}, " + (f"{coverage:.1%}" if coverage else "all"))
+
+
+def _scattered_gateways(sites: int) -> Case:
+    name, area = f"generated {sites:,} sites, 1 hop, gateways at 2", 3000 * sites
+    rules = {"budget": sites // 3, "max_hops": 1, "gateway_cost": 2}
+    return Case(name, 5, generated_sites=sites, generated_area=area, sensing=40, comm=60, **rules)
 
 
 def _grid(name: str) -> Case:
@@ -108,6 +129,15 @@ SUITES: dict[str, tuple[Case, ...]] = {
         _layers("helsinki buildings", 200, 300, 30, rule="whole"),
         _layers("cambridge streets", 200, 200, 30, rule="whole"),
         _layers("cambridge parks", 150, 100, 10, rule="whole"),
+    ),
+    "shares": (
+        *(_share(share, _LORAWAN_RANGE, **_LORAWAN | {"note": ", LoRaWAN"}) for share in (None, 0.595, 0.55)),
+        *(_share(share, _LORAWAN_RANGE, **_ON_POLES) for share in (None, 0.595, 0.55)),
+        _share(0.59, 900, **_ON_POLES),
+        _share(0.59, 300),
+        _share(0.5, 300),
+        _scattered_gateways(20_000),
+        _scattered_gateways(40_000),
     ),
     "dominating": (
         Case("lattice 16 by 16", 5, (NETWORKX, CP_SAT), graphs="lattice 16"),

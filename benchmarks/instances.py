@@ -52,19 +52,32 @@ def layers(case: Case, data: Path) -> list[gpd.GeoSeries]:
     side = np.sqrt(case.generated_sites * np.pi * case.comm**2 / LINKS_PER_SITE)
     rng = np.random.default_rng(0)
     counts = case.generated_sites, case.generated_sites // SITES_PER_TARGET
+    if case.generated_area:
+        side, counts = np.sqrt(case.generated_area), (case.generated_sites,) * 2
     places = (rng.uniform(-side / 2, side / 2, (count, 2)) + np.array([5e5, 5e6]) for count in counts)
     return [gpd.GeoSeries.from_xy(*xy.T, crs="EPSG:32633") for xy in places]
 
 
 def measure(sites: gpd.GeoSeries, targets: gpd.GeoSeries, sensing: float, comm: float) -> Instance:
-    if sites.crs is not None:
-        lon, lat = sites.to_crs(4326).get_coordinates().median()
-        local = f"+proj=aeqd +lon_0={lon} +lat_0={lat} +datum=WGS84"
-        sites, targets = sites.to_crs(local), targets.to_crs(local)
+    sites, targets = _in_metres(sites, targets)
     xy = sites.get_coordinates().to_numpy()
     target, site = shapely.STRtree(shapely.points(xy)).query(targets.make_valid(), "dwithin", sensing)
     covers = sparse.csr_matrix((np.ones(len(site), bool), (site, target)), (len(xy), len(targets)))
     return Instance(_links_within(xy, comm), covers)
+
+
+def covered_share(sensors: gpd.GeoSeries, areas: gpd.GeoSeries, sensing: float) -> float:
+    sensors, areas = _in_metres(sensors, areas)
+    in_range, areas = shapely.union_all(sensors.buffer(sensing, 64).values), areas.make_valid()
+    return areas.intersection(in_range).area.sum() / areas.area.sum()
+
+
+def _in_metres(sites: gpd.GeoSeries, targets: gpd.GeoSeries) -> tuple[gpd.GeoSeries, gpd.GeoSeries]:
+    if sites.crs is None:
+        return sites, targets
+    lon, lat = sites.to_crs(4326).get_coordinates().median()
+    local = f"+proj=aeqd +lon_0={lon} +lat_0={lat} +datum=WGS84"
+    return sites.to_crs(local), targets.to_crs(local)
 
 
 def read(path: Path) -> gpd.GeoSeries:

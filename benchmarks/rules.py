@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from .cases import Case
-from .instances import Instance, instances, layers, measure, read
+from .instances import Instance, covered_share, instances, layers, measure, read
 
 
 class Network(NamedTuple):
@@ -86,6 +86,9 @@ def layers_keep_rules(case: Case, data: Path, result, error: float) -> bool:
     gateways = None if result.gateways is None else result.gateways.geometry
     plan = measured(result.sensors.geometry, gateways, targets, case, 1 + error)
     if Instance(plan.links, plan.covers).covered(slice(None)) < result.summary["targets_covered"]:
+        return False
+    share = case.coverage and covered_share(result.sensors.geometry, targets, case.sensing * (1 + error))
+    if case.coverage and share < case.coverage:
         return False
     if not case.survivable:
         return plan.keeps_rules(case, np.arange(len(plan.is_gateway)))

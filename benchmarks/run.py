@@ -46,11 +46,11 @@ def product_on_layers(case: Case, data: Path, seed: int, output: Path) -> Figure
         role = "gateway_sites" if case.gateway_cost else "gateways"
         rules = {"survivable": case.survivable, "max_hops": case.max_hops, "gateway_cost": case.gateway_cost}
         options |= {name: value for name, value in rules.items() if value}
-        options |= {role: data / case.gateways} if case.gateways else {}
+        if case.gateways or case.gateway_cost:
+            options[role] = data / case.gateways if case.gateways else sources[0]
+    options |= {"budget": case.budget, "coverage": case.coverage, **case.radio, **case.reading}
     job = csc_plugin.cover if case.budget is None else csc_plugin.budget
-    result = job(
-        *sources, case.sensing, case.comm, budget=case.budget, monitor=stopwatch, **options, **case.reading
-    )
+    result = job(*sources, case.sensing, None if case.radio else case.comm, monitor=stopwatch, **options)
     csc_plugin.write(result, output, overwrite=True)
     figures, summary = cost_since(started), result.summary
 
@@ -60,7 +60,7 @@ def product_on_layers(case: Case, data: Path, seed: int, output: Path) -> Figure
         "covered": summary["targets_covered"],
         "bound": summary["bound"],
         "setup": stopwatch.setup,
-        "valid": bool(claims_hold and summary["sensors"] <= (case.budget or summary["sensors"])),
+        "valid": bool(claims_hold and summary["cost"] <= (case.budget or summary["cost"])),
     }
 
 
