@@ -33,9 +33,11 @@ def test_a_make_target_exists(arguments):
     assert subprocess.run(["make", "--question", *arguments], cwd=ROOT).returncode in (0, 1)
 
 
-def test_the_manual_names_every_parameter_and_output():
-    page = (ROOT / "docs" / "processing.md").read_text(encoding="utf-8")
-    for name in ("minimumcover", "budgetedcover", "coveragecurve", "checkplan"):
-        chosen = algorithm(name)
-        names = {each.name() for each in [*chosen.parameterDefinitions(), *chosen.outputDefinitions()]}
-        assert not {name for name in names if f"`{name}`" not in page}
+@pytest.mark.parametrize(
+    "name", ["minimumcover", "budgetedcover", "coveragecurve", "checkplan", "calibrateradio", "exportplan"]
+)
+def test_the_manual_names_every_parameter_and_output(name):
+    pages = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("processing.md", "reference.md"))
+    named = {word.strip("-").replace("-", "_").upper() for word in re.findall(r"`(--[a-z-]+|[A-Z_]+)", pages)}
+    chosen = algorithm(name)
+    assert {each.name() for each in [*chosen.parameterDefinitions(), *chosen.outputDefinitions()]} <= named
