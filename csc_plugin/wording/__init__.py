@@ -20,12 +20,12 @@ from .network import (
     hop_rule,
     hop_shortfall,
     is_forced,
-    mending,
     routes,
+    survivable_advice,
     too_far,
     verdict,
 )
-from .revision import changes, trade
+from .revision import changes, trade_off
 from .sight import on_a_spacing, sight_caveat
 from .targets import SHORT_STATUSES, joining, reason, remedy, target_counts
 
@@ -51,7 +51,6 @@ __all__ = [
     "joining",
     "least_cost",
     "longer_links",
-    "mending",
     "more_range",
     "more_time",
     "number",
@@ -64,8 +63,9 @@ __all__ = [
     "routes",
     "sight_caveat",
     "summary_lines",
+    "survivable_advice",
     "target_counts",
     "too_far",
-    "trade",
+    "trade_off",
     "verdict",
 ]

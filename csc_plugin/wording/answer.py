@@ -13,12 +13,12 @@ from .network import (
     forced_points,
     gateway_failures,
     hop_shortfall,
-    mending,
     routes,
+    survivable_advice,
     verdict,
     weak_points,
 )
-from .revision import changes, trade
+from .revision import changes, trade_off
 from .sight import sight_caveat
 from .targets import shortfalls
 
@@ -34,7 +34,7 @@ def summary_lines(result: Result) -> list[str]:
         sight_caveat(result),
         proof(result),
         more_time(result),
-        trade(result),
+        trade_off(result),
         guarantee(result),
         cancellation(result),
         verdict(result),
@@ -48,7 +48,7 @@ def summary_lines(result: Result) -> list[str]:
         forced_points(result),
         detours(result),
         gateway_failures(result),
-        mending(result),
+        survivable_advice(result),
         skipped(result),
     ]
     return [*_curve_lines(result), *filter(None, lines)]

@@ -163,7 +163,7 @@ def is_forced(result: Result) -> Series:
     return result.sensors[column_of("forced", result.sensors)].fillna(False).astype(bool)
 
 
-def mending(result: Result) -> str:
+def survivable_advice(result: Result) -> str:
     """Suggest --survivable for a plan that has single points of failure and was made without it."""
     if result.kind == "check" or result.options.survivable or not result.summary["critical"]:
         return ""

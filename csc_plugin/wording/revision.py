@@ -28,7 +28,7 @@ def changes(result: Result) -> str:
     return f"Against the previous plan: {series(sensors + gateways)}."
 
 
-def trade(result: Result) -> str:
+def trade_off(result: Result) -> str:
     """State the revision's objective, and what a plan made from scratch would gain."""
     summary = result.summary
     if not summary.get("change_price") or not (summary["kept"] or summary["revision_optimal"] is not None):

@@ -73,7 +73,9 @@ def failure_section(result: Result) -> Markup | None:
     if critical:
         which = "one sensor" if critical == 1 else f"any one of {critical:,} sensors"
         advice = wording.forced_points(result) or "A second path around it removes that risk."
-        cuts = paragraph(f"The failure of {which} would cut others off.", advice, wording.mending(result))
+        cuts = paragraph(
+            f"The failure of {which} would cut others off.", advice, wording.survivable_advice(result)
+        )
     weakest = result.sensors.iloc[weakest_sensors(result)]
     fields = {
         "Links": "n_links",

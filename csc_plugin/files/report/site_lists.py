@@ -51,7 +51,7 @@ def changes_section(result: Result) -> Markup | None:
     more = f"The first {MOST_CHANGES:,} of {len(rows):,}: the layers hold all." * (len(rows) > len(shown))
     return section(
         "Changes to the previous plan",
-        paragraph(wording.changes(result), wording.trade(result)),
+        paragraph(wording.changes(result), wording.trade_off(result)),
         table(["Name", "Role", "Change"], shown, ["Role", "Change"]) if rows else None,
         paragraph(more, class_="note"),
     )

@@ -19,7 +19,7 @@ from ...options.roles import EXCLUDE, GATEWAY_SITES, MEASURED_LINKS, OBSTACLES, 
 from . import fields, survey
 from .crew_files import split_by_role
 from .features import Features, Ids, usable_features
-from .heights import doubt_antenna_heights
+from .heights import warn_of_unlikely_antennas
 from .measurements import Measurements
 from .names import were_existing, with_names
 from .obstacles import Footprints, as_obstacles, read_footprints
@@ -218,7 +218,7 @@ def _sites(
         comm.append(fields.lengths(group, options, "comm_range", comm_range, monitor))
         height = options.antenna_height if options.antenna_height_field else options.antenna_height or 0.0
         heights.append(fields.lengths(group, options, "antenna_height", height, monitor))
-        doubt_antenna_heights(group, heights[-1], options, monitor)
+        warn_of_unlikely_antennas(group, heights[-1], options, monitor)
         sensing.append(
             fields.lengths(group, options, "sensing_range", options.sensing_range, monitor)
             if role.senses

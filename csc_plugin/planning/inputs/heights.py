@@ -97,7 +97,9 @@ def plain_length(text: str, bare_unit: float) -> float:
     return cell.number * (LENGTH_UNITS.get(cell.unit, np.nan) if cell.unit else bare_unit)
 
 
-def doubt_antenna_heights(features: Features, heights: Floats, options: Options, monitor: Monitor) -> None:
+def warn_of_unlikely_antennas(
+    features: Features, heights: Floats, options: Options, monitor: Monitor
+) -> None:
     """Warn if the antenna heights look like altitudes, as in GPS logs. Such masts would clear everything."""
     name = options.antenna_height_field and fields.find_field(features, options.antenna_height_field)
     if not name or not len(features):

@@ -28,7 +28,7 @@ LEAST_RISE_METRES = 2.0
 def place_obstacles(
     inputs: Inputs, positions: Positions, options: Options, monitor: Monitor
 ) -> Obstacles | None:
-    _doubt_masts(inputs, positions, options, monitor)
+    _warn_of_altitudes(inputs, positions, options, monitor)
     if inputs.obstacles is None or positions.footprints is None:
         return None
     given, space = inputs.obstacles, positions.space
@@ -61,7 +61,7 @@ def place_obstacles(
         if seem_above_the_sea(stated, under_obstacles):
             median = float(np.nanmedian(stated))
             monitor.warn(above_the_sea(given.features, options, "obstacle_height_field", median))
-        if _terrain_holds(obstacles, footprints[measured], heights[measured], under_obstacles, options):
+        if _is_surface_model(obstacles, footprints[measured], heights[measured], under_obstacles, options):
             monitor.warn(
                 f"The raster (--dem) seems to hold the buildings of {given.features.mention} already: it "
                 "rises under them by about their height, as a surface model does. Each then counts twice. "
@@ -105,7 +105,7 @@ def _warn_of_open_ones(
         )
 
 
-def _doubt_masts(inputs: Inputs, positions: Positions, options: Options, monitor: Monitor) -> None:
+def _warn_of_altitudes(inputs: Inputs, positions: Positions, options: Options, monitor: Monitor) -> None:
     """Warn if the antenna heights follow the terrain, and so are probably altitudes above the sea."""
     sites, field = inputs.candidates, options.antenna_height_field
     if options.dem is None or field is None:
@@ -118,7 +118,7 @@ def _doubt_masts(inputs: Inputs, positions: Positions, options: Options, monitor
         monitor.warn(above_the_sea(sites, options, "antenna_height_field", median))
 
 
-def _terrain_holds(
+def _is_surface_model(
     obstacles: Obstacles, footprints: Shapes, heights: Floats, under: Floats, options: Options
 ) -> bool:
     """Whether the raster is a surface model that already includes the buildings.

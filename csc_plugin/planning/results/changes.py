@@ -16,7 +16,7 @@ from ..inputs.earlier_plans import our_fields
 from ..inputs.features import Features, Ids
 from ..inputs.fields import find_field
 from ..inputs.names import texts_of
-from ..inputs.revision.ids import like
+from ..inputs.revision.ids import typed_like
 from ..inputs.revision.previous import EXCLUDED, NOWHERE, previous_sites
 from ..model import Model
 from ..solving.revising import Revised
@@ -43,7 +43,7 @@ def removed_layer(inputs: Inputs, model: Model, members: Indices) -> GeoDataFram
     sites = np.concatenate([each.sites[own] for each, own in gone])
     ids = [id_ for each, own in gone for id_ in each.ids[own]]
     ours = {
-        "site_id": like(inputs.sites.ids(members), ids),
+        "site_id": typed_like(inputs.sites.ids(members), ids),
         "label": texts(np.concatenate([_labels(layer, model.options.name_field) for layer in layers])),
         "change": texts([REMOVED] * len(sites)),
         "was": texts(

@@ -58,14 +58,14 @@ def failures_of(network: Network, assessment: Assessment) -> Failures:
     spots, targets = spots[watched], assessment.spot_targets[watched]
     lone = row_sizes(spots) == 1
     only = _distinct_counts(spots.indices[spots.indptr[:-1][lone]], targets[lone], sensors)
-    lost = tree.count_below(tree.meeting_points(spots), targets)[:members]
+    lost = tree.count_below(tree.common_ancestors(spots), targets)[:members]
     working = np.flatnonzero(network.working)
     cut_off = tree.count_below(working, working)[:members] - np.bincount(working, minlength=members)
     stranded = cut_off.copy()
     # No route has more hops than there are sensors.
     if network.max_hops and network.max_hops < sensors:
         covers = spots.T.tocsr().astype(np.int32)
-        for failed, down in _down_beyond(network, network.max_hops):
+        for failed, down in _stranded_by_hops(network, network.max_hops):
             stranded[failed] = row_sizes(down) - (failed < sensors)
             failing = down @ covers
             blind = failing.data == row_sizes(spots)[failing.indices]
@@ -80,7 +80,7 @@ def _distinct_counts(owners: Indices, labels: Indices, size: int) -> Indices:
     return np.bincount(np.unique(labels.astype(np.int64) * size + owners) % size, minlength=size)
 
 
-def _down_beyond(network: Network, limit: int) -> Iterator[tuple[Indices, Matrix]]:
+def _stranded_by_hops(network: Network, limit: int) -> Iterator[tuple[Indices, Matrix]]:
     """Yield members whose failure lengthens a route, with a matrix row of the sensors that each puts down.
 
     A route grows only if the failed member lies on all of that sensor's shortest routes. Members at the same
@@ -195,9 +195,9 @@ class _Tree:
         for node in self._order[:0:-1].tolist():
             sizes[parent[node]] += sizes[node]
         self.sizes = np.array(sizes)
-        self._leaps = [parents]
-        while (self._leaps[-1] != root).any():
-            self._leaps.append(self._leaps[-1][self._leaps[-1]])
+        self._jumps = [parents]
+        while (self._jumps[-1] != root).any():
+            self._jumps.append(self._jumps[-1][self._jumps[-1]])
 
     def subtrees(self, tops: Indices) -> tuple[Indices, Indices]:
         """List the subtrees of `tops`. Returns each node's index into `tops`, and the node itself."""
@@ -206,31 +206,31 @@ class _Tree:
         offsets = self._first[tops] - (np.cumsum(sizes) - sizes)
         return places, self._order[np.arange(len(places)) + offsets[places]]
 
-    def meeting_points(self, groups: Matrix) -> Indices:
+    def common_ancestors(self, groups: Matrix) -> Indices:
         """Return the lowest common ancestor of the nodes in each row."""
         if not groups.shape[0]:
             return np.empty(0, int)
         places, starts = self._first[groups.indices], groups.indptr[:-1]
         ends = np.minimum.reduceat(places, starts), np.maximum.reduceat(places, starts)
-        return self._meet(self._order[ends[0]], self._order[ends[1]])
+        return self._common_ancestor(self._order[ends[0]], self._order[ends[1]])
 
     def count_below(self, nodes: Indices, labels: Indices) -> Indices:
         """For each node, count the distinct labels among the given nodes in its subtree."""
         order = np.lexsort((self._first[nodes], labels))
         nodes, again = nodes[order], np.diff(labels[order]) == 0
         # Above the point where two nodes of one label meet, the label would be counted twice.
-        twice = self._meet(nodes[:-1][again], nodes[1:][again])
+        twice = self._common_ancestor(nodes[:-1][again], nodes[1:][again])
         size = len(self.sizes)
         counts = np.bincount(nodes, minlength=size) - np.bincount(twice, minlength=size)
         running = np.append(0, np.cumsum(counts[self._order]))
         return running[self._first + self.sizes] - running[self._first]
 
-    def _meet(self, first: Indices, second: Indices) -> Indices:
+    def _common_ancestor(self, first: Indices, second: Indices) -> Indices:
         """Return the lowest common ancestor of each pair, by binary lifting."""
-        for leap in reversed(self._leaps):
-            first = np.where(self._holds(leap[first], second), first, leap[first])
-        return np.where(self._holds(first, second), first, self._leaps[0][first])
+        for jump in reversed(self._jumps):
+            first = np.where(self._is_ancestor(jump[first], second), first, jump[first])
+        return np.where(self._is_ancestor(first, second), first, self._jumps[0][first])
 
-    def _holds(self, above: Indices, below: Indices) -> Mask:
+    def _is_ancestor(self, above: Indices, below: Indices) -> Mask:
         offsets = self._first[below] - self._first[above]
         return (offsets >= 0) & (offsets < self.sizes[above])

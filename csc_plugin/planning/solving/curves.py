@@ -67,7 +67,7 @@ def trace_curve(
     except CancelledError:
         if not points:
             raise
-    return _never_falling(dict(sorted(points.items())), monitor.cancelled())
+    return _monotonic(dict(sorted(points.items())), monitor.cancelled())
 
 
 def _even_budgets(model: Model, most: float) -> list[float]:
@@ -120,7 +120,7 @@ def _on(
             future.cancel()
 
 
-def _never_falling(points: Points, cancelled: bool) -> Points:
+def _monotonic(points: Points, cancelled: bool) -> Points:
     """Make the curve monotonic: a plan also fits every larger budget, and a bound holds for every smaller."""
     bounds = np.minimum.accumulate([point.plan.bound for point in reversed(points.values())])[::-1]
     best = next(iter(points.values()))

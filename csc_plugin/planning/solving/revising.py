@@ -130,7 +130,7 @@ class _Steps:
         # A step keeps its share even if an earlier one was slow to set up, or the bound would get no time.
         seconds = max(share * clock.remaining, (self._spent - begun) * clock.seconds)
         options = replace(model.options, time_limit=seconds if math.isfinite(clock.seconds) else None)
-        monitor = _Doing(activity, self._monitor.stage(begun, self._spent))
+        monitor = _FixedActivity(activity, self._monitor.stage(begun, self._spent))
         monitor.progress(0, activity)
         return solving.solve(
             replace(model, options=options, problem=model.problem.changed(**changes)), start, monitor
@@ -159,7 +159,7 @@ class _Steps:
         )
 
 
-class _Doing(Forwarder):
+class _FixedActivity(Forwarder):
     """Shows one fixed activity, since the solver's own would quote charged costs, or another plan's."""
 
     def __init__(self, activity: str, monitor: Monitor) -> None:

@@ -119,7 +119,7 @@ def test_shortcuts_change_no_verdict_and_the_loss_is_that_of_a_fine_profile(tmp_
 
 
 @pytest.mark.parametrize("environment", ["suburban", "urban"])
-def test_a_glance_at_the_nearest_walls_changes_no_verdict(environment):
+def test_a_first_test_of_the_nearest_walls_changes_no_verdict(environment):
     rng = np.random.default_rng(2)
     sites, corners = positions(rng.uniform(0, 2500, (30, 2)), LOCAL), rng.uniform(0, 2500, (300, 2))
     houses = GeoDataFrame(

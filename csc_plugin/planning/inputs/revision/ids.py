@@ -51,7 +51,7 @@ def lasting_ids(places: Places, ids: Ids, previous: tuple[Previous, ...], monito
             "in the layer now, as when rows are added or deleted. The plan keeps the earlier ids, so join it "
             "to the layer by position or by a field of your own, and not by id."
         )
-    return like(ids, lasting)
+    return typed_like(ids, lasting)
 
 
 def with_ids(previous: Previous, ids: Ids) -> Previous:
@@ -64,7 +64,7 @@ def with_ids(previous: Previous, ids: Ids) -> Previous:
     return replace(previous, ids=np.array(known, object))
 
 
-def like(ids: Ids, texts: list[str]) -> Ids:
+def typed_like(ids: Ids, texts: list[str]) -> Ids:
     """Convert the texts to integers if `ids` are integers and every text is one."""
     if ids.dtype != object and all(map(_WHOLE.fullmatch, texts)):
         return np.array([int(text) for text in texts], np.int64)

@@ -93,7 +93,7 @@ class Chain:
         measured = None if self.measurements is None else self.measurements.lookup(first, second)[0]
         return Figures(faults, clearances, margins, measured)
 
-    def hopeless_sites(self) -> Mask:
+    def unlinkable_sites(self) -> Mask:
         """Mark the sites that only a measured link can reach: those with no elevation, or walled in."""
         with self.opened(Silent()) as relief:
             altitudes = self.heights + (0 if relief is None else relief.at_sites)

@@ -19,7 +19,7 @@ from ....options import Options
 from ...monitors import OnlyCancelling
 from .chain import Chain
 from .faults import NOTHING_BLOCKED, Blocked, Fault, Faults
-from .on_demand import Ledger, OnDemand, SlowOnDemand
+from .on_demand import LinkCache, OnDemand, SlowOnDemand
 from .skeleton import Skeleton
 
 
@@ -99,7 +99,7 @@ class LinkListing:
         most = limits.MAX_LINKS_FOR_ADVICE if self.chain.has_things_in_the_way else limits.MAX_SEARCHED_LINKS
         found = links.matrix
         with suppress(CancelledError):
-            skeleton = Skeleton(Ledger(self.chain), self.sensor_count, OnlyCancelling(monitor), most)
+            skeleton = Skeleton(LinkCache(self.chain), self.sensor_count, OnlyCancelling(monitor), most)
             skeleton.shorten_routes(found + skeleton.links(), known_rings=1)
             found = found + skeleton.links()
         return found
@@ -114,12 +114,12 @@ class LinkListing:
             )
 
     def _thin_links(self, monitor: Monitor) -> Links:
-        size, ledger = len(self._radios.xy), Ledger(self.chain)
+        size, cache = len(self._radios.xy), LinkCache(self.chain)
         if self._is_plain:
             return Links(link_matrix(self._radios.thin_pairs(monitor), size), self._radios)
         # The skeleton's search drops warnings, so an empty test first reports any fault of the raster.
         self.chain.faults(join_pairs([]), monitor)
-        skeleton = Skeleton(ledger, self.sensor_count, monitor, limits.MAX_SEARCHED_LINKS)
+        skeleton = Skeleton(cache, self.sensor_count, monitor, limits.MAX_SEARCHED_LINKS)
         survivable = self.options.survivable
         skeleton.join(survivable=False)
         if self.options.max_hops:
@@ -132,8 +132,8 @@ class LinkListing:
         groups = np.zeros(size, int) if skeleton.settled else skeleton.groups(survivable)
         matrix = skeleton.links()
         kind = SlowOnDemand if self.chain.has_things_in_the_way else OnDemand
-        finder = kind(ledger, self.sensor_count, matrix, groups)
-        return Links(matrix, finder, settled=skeleton.settled).having_tested(*ledger.entries())
+        finder = kind(cache, self.sensor_count, matrix, groups)
+        return Links(matrix, finder, settled=skeleton.settled).having_tested(*cache.entries())
 
     def _pairs_in_range(self, monitor: Monitor) -> Pairs:
         share = 0 if self.star else self.sensor_count / len(self._radios.xy)

@@ -22,10 +22,10 @@ from ....geo.terrain.sight import EFFECTIVE_EARTH_RADIUS_M, Beams
 from ....monitor import Monitor
 from .faults import Fault, Faults
 
-GLANCE_POINTS = 16
+COARSE_POINTS = 16
 """The quick first test of a long link samples this many rows, and as many columns, of the terrain."""
-GLANCE_FROM_CELLS = 64
-GLANCE_METRES = 200.0
+COARSE_FROM_CELLS = 64
+NEAR_WALL_METRES = 200.0
 """The quick first test of a long link looks only at the walls within this distance of one end."""
 ROUNDING_DB = 1e-6
 PATHS_AT_ONCE = 250_000
@@ -53,7 +53,7 @@ class Paths:
         """
         faults = np.zeros(len(self.first), np.int8)
         if self.relief is not None:
-            faults[self._blocked_at_a_glance(self.relief, monitor)] = Fault.TERRAIN
+            faults[self._blocked_on_coarse_profile(self.relief, monitor)] = Fault.TERRAIN
         left = np.flatnonzero(faults == Fault.NONE)
         monitor.progress(0.3, "Working out the loss of each link")
         faults[left] = self._take(left)._margins(monitor.stage(0.3, 1), of_failures=False)[1]
@@ -93,7 +93,7 @@ class Paths:
             self.relief.links_over_zero += int(crests.over_zero.sum())
         if self.obstacles is not None:
             # Further walls can only raise the loss, and most long links fail at the first few.
-            for reach in (np.inf,) if of_failures else (GLANCE_METRES, np.inf):
+            for reach in (np.inf,) if of_failures else (NEAR_WALL_METRES, np.inf):
                 wanted = ~missing if of_failures else faults == Fault.NONE
                 left = np.flatnonzero(wanted & (np.isinf(reach) | (self.beams.length > 2 * reach)))
                 paths, ground = self._take(left), over_ground[left]
@@ -102,12 +102,12 @@ class Paths:
                 faults[self._too_weak(margins) & (faults == Fault.NONE)] = Fault.OBSTACLES
         return np.where(np.isfinite(margins), margins, np.nan), faults
 
-    def _blocked_at_a_glance(self, relief: Relief, monitor: Monitor) -> Indices:
+    def _blocked_on_coarse_profile(self, relief: Relief, monitor: Monitor) -> Indices:
         """Return the long links that fail on a coarse profile. More points could only add to their loss."""
         cells = np.abs(relief.routes.site_cells[self.first] - relief.routes.site_cells[self.second])
-        long = np.flatnonzero(self._has_elevation & (cells.sum(axis=1) > GLANCE_FROM_CELLS))
+        long = np.flatnonzero(self._has_elevation & (cells.sum(axis=1) > COARSE_FROM_CELLS))
         paths = self._take(long)
-        loss = paths._diffraction(_points(paths._courses(relief).crests(monitor, GLANCE_POINTS)))
+        loss = paths._diffraction(_points(paths._courses(relief).crests(monitor, COARSE_POINTS)))
         return long[paths._too_weak(paths._margin(loss, loss))]
 
     def _over_obstacles(

@@ -16,7 +16,7 @@ from .chain import Chain
 from .faults import Fault, Faults
 
 
-class Ledger:
+class LinkCache:
     """A cache of link tests, so that no pair is tested twice. It stops growing at MAX_SEARCHED_LINKS."""
 
     def __init__(self, chain: Chain) -> None:
@@ -48,7 +48,7 @@ class Ledger:
 class OnDemand:
     """Implements core's `LinkFinder` with all the link tests, and not only the range."""
 
-    ledger: Ledger
+    cache: LinkCache
     sensor_count: int
     """The number of sensor sites. Higher indices are gateways and gateway sites."""
     skeleton: Matrix
@@ -72,7 +72,7 @@ class OnDemand:
 
     @property
     def _radios(self) -> Radios:
-        return self.ledger.chain.radios
+        return self.cache.chain.radios
 
     def _links_among(self, sites: Indices, monitor: Monitor) -> Pairs:
         """Return the links among `sites`, as pairs of indices into that array."""
@@ -80,11 +80,11 @@ class OnDemand:
         one, other = sites[first], sites[second]
         wanted = (self.groups[one] == self.groups[other]) & (self.groups[one] >= 0)
         wanted &= np.minimum(one, other) < self.sensor_count
-        wanted[wanted] = self.ledger.works((one[wanted], other[wanted]), monitor)
+        wanted[wanted] = self.cache.works((one[wanted], other[wanted]), monitor)
         return first[wanted], second[wanted]
 
     def _measured_among(self, sites: Indices) -> Pairs:
-        measurements = self.ledger.chain.measurements
+        measurements = self.cache.chain.measurements
         if measurements is None:
             return join_pairs([])
         places = np.full(len(self.groups), -1)

@@ -18,7 +18,7 @@ from ....geo.neighbours.links import link_matrix
 from ....geo.neighbours.trees import Pairs, join_pairs
 from ....monitor import Monitor
 from ...monitors import OnlyCancelling
-from .on_demand import Ledger
+from .on_demand import LinkCache
 
 FIRST_NEIGHBOURS = 8
 GROWTH = 4
@@ -27,50 +27,50 @@ LARGE_GROUP = 1000
 
 
 class Skeleton:
-    def __init__(self, ledger: Ledger, sensor_count: int, monitor: Monitor, most_pairs: int) -> None:
+    def __init__(self, cache: LinkCache, sensor_count: int, monitor: Monitor, most_pairs: int) -> None:
         """Sites from index `sensor_count` up are gateways and gateway sites."""
-        radios, measurements = ledger.chain.radios, ledger.chain.measurements
+        radios, measurements = cache.chain.radios, cache.chain.measurements
         self.settled = True
         """False once the search has given up on some pair that could matter."""
-        self._ledger, self._sensor_count, self._monitor = ledger, sensor_count, monitor
-        self._on = np.ones(len(radios.xy), bool)
+        self._cache, self._sensor_count, self._monitor = cache, sensor_count, monitor
+        self._usable = np.ones(len(radios.xy), bool)
         """The sites that may get further links."""
         self._points, self._reach = (
             radios.space.cartesian(radios.xy),
             radios.space.with_tolerance(radios.ranges),
         )
-        self._hopeless = ledger.chain.hopeless_sites()
+        self._unlinkable = cache.chain.unlinkable_sites()
         self._found: list[Pairs] = []
         self._tried, self._most_pairs = 0, most_pairs
         if measurements is not None:
             self._test(measurements.first, measurements.second)
 
     def links(self) -> Matrix:
-        return link_matrix(join_pairs(self._found), len(self._on))
+        return link_matrix(join_pairs(self._found), len(self._usable))
 
     def groups(self, survivable: bool) -> Indices:
         """Label each site with its component or, if `survivable`, its biconnected block; -1 if unusable."""
-        nodes = np.minimum(np.arange(len(self._on)), self._sensor_count)
+        nodes = np.minimum(np.arange(len(self._usable)), self._sensor_count)
         first, second = join_pairs(self._found)
-        both_on = self._on[first] & self._on[second]
-        links = link_matrix((nodes[first[both_on]], nodes[second[both_on]]), nodes[-1] + 1)
+        both_usable = self._usable[first] & self._usable[second]
+        links = link_matrix((nodes[first[both_usable]], nodes[second[both_usable]]), nodes[-1] + 1)
         numbers = block_numbers(links) if survivable else component_labels(links)
-        return np.where(self._on, numbers[nodes], -1)
+        return np.where(self._usable, numbers[nodes], -1)
 
     def keep_within(self, max_hops: int) -> None:
         """Drop the sites beyond the hop limit, since they cannot offer a way round a weak point."""
-        gateways = np.arange(len(self._on)) >= self._sensor_count
-        self._on = self._on & (least_hops(self.links(), gateways, max_hops) <= max_hops)
+        gateways = np.arange(len(self._usable)) >= self._sensor_count
+        self._usable = self._usable & (least_hops(self.links(), gateways, max_hops) <= max_hops)
 
     def join(self, survivable: bool) -> None:
         """Add links until every site outside the largest group has tested all its pairs with other groups."""
-        done, neighbours = ~self._on, FIRST_NEIGHBOURS
+        done, neighbours = ~self._usable, FIRST_NEIGHBOURS
         while self.settled:
             groups = self.groups(survivable)
-            waiting = ~done & (groups != np.bincount(groups[self._on], minlength=1).argmax())
+            waiting = ~done & (groups != np.bincount(groups[self._usable], minlength=1).argmax())
             if not waiting.any():
                 return
-            for some, others in self._strangers(groups, waiting):
+            for some, others in self._search_batches(groups, waiting):
                 done[some] = self._try_nearest(some, others, neighbours, groups)[1]
             neighbours *= GROWTH
 
@@ -80,8 +80,8 @@ class Skeleton:
         A ring is the sites at one hop count. `links` are known to work, and are complete for the first
         `known_rings` rings.
         """
-        ring = np.arange(self._sensor_count, len(self._on))
-        further, rings = self._on & ~mask_of(ring, len(self._on)), 0
+        ring = np.arange(self._sensor_count, len(self._usable))
+        further, rings = self._usable & ~mask_of(ring, len(self._usable)), 0
         while len(ring) and further.any():
             joined = further & mask_of(links[ring].indices, len(further))
             waiting, neighbours = np.flatnonzero(further & ~joined), FIRST_NEIGHBOURS
@@ -90,15 +90,18 @@ class Skeleton:
                 waiting, neighbours = waiting[~joined[waiting] & ~done], neighbours * GROWTH
             ring, further, rings = np.flatnonzero(joined), further & ~joined, rings + 1
 
-    def _strangers(self, groups: Indices, waiting: Mask) -> Iterator[Pairs]:
+    def _search_batches(self, groups: Indices, waiting: Mask) -> Iterator[Pairs]:
         """Yield batches of waiting sites, each with the sites among which to look for neighbours.
 
         A large group searches only outside itself, or its nearest neighbours would mostly be its own members.
         """
         large = np.bincount(groups + 1)[groups + 1] >= LARGE_GROUP
-        yield np.flatnonzero(waiting & ~large), np.flatnonzero(self._on)
+        yield np.flatnonzero(waiting & ~large), np.flatnonzero(self._usable)
         for group in np.unique(groups[waiting & large]):
-            yield np.flatnonzero(waiting & (groups == group)), np.flatnonzero(self._on & (groups != group))
+            yield (
+                np.flatnonzero(waiting & (groups == group)),
+                np.flatnonzero(self._usable & (groups != group)),
+            )
 
     def _try_nearest(
         self, some: Indices, others: Indices, neighbours: int, groups: Indices | None = None
@@ -108,18 +111,18 @@ class Skeleton:
         Returns two masks over `some`: which found a link, and which have no more neighbours to test.
         """
         linked, done = np.zeros(len(some), bool), np.ones(len(some), bool)
-        hopeful, others = np.flatnonzero(~self._hopeless[some]), others[~self._hopeless[others]]
+        linkable, others = np.flatnonzero(~self._unlinkable[some]), others[~self._unlinkable[others]]
         if not len(others):
             return linked, done
         tree, count = point_tree(self._points[others]), min(neighbours, len(others))
         step = max(1, PAIRS_AT_ONCE // count)
-        for start in range(0, len(hopeful), step):
+        for start in range(0, len(linkable), step):
             self._monitor.raise_if_cancelled()
             self._monitor.progress(min(1, self._tried / self._most_pairs), "Searching for links")
             if neighbours > FIRST_NEIGHBOURS and self._tried > self._most_pairs:
                 self.settled = False
                 break
-            places = hopeful[start : start + step]
+            places = linkable[start : start + step]
             sites = some[places]
             reach = self._reach[sites, None]
             gaps, nearest = tree.query(self._points[sites], count, distance_upper_bound=1.001 * reach.max())
@@ -135,7 +138,7 @@ class Skeleton:
         return linked, done
 
     def _test(self, first: Indices, second: Indices) -> Mask:
-        works = self._on[first] & self._on[second] & (np.minimum(first, second) < self._sensor_count)
-        works[works] = self._ledger.works((first[works], second[works]), OnlyCancelling(self._monitor))
+        works = self._usable[first] & self._usable[second] & (np.minimum(first, second) < self._sensor_count)
+        works[works] = self._cache.works((first[works], second[works]), OnlyCancelling(self._monitor))
         self._found.append((first[works].astype(np.int32), second[works].astype(np.int32)))
         return works
