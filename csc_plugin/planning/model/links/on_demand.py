@@ -9,7 +9,7 @@ import numpy as np
 from ....core.arrays import Indices, Mask, Matrix
 from ....geo import limits
 from ....geo.neighbours.links import Radios, link_matrix
-from ....geo.neighbours.trees import Pairs, join_pairs
+from ....geo.neighbours.trees import Pairs
 from ....monitor import Monitor, Silent
 from ...monitors import OnlyCancelling
 from .chain import Chain
@@ -75,23 +75,13 @@ class OnDemand:
         return self.cache.chain.radios
 
     def _links_among(self, sites: Indices, monitor: Monitor) -> Pairs:
-        """Return the links among `sites`, as pairs of indices into that array."""
-        first, second = join_pairs([self._radios.subset(sites).pairs(), self._measured_among(sites)])
+        """Return the links in range among `sites`, as indices into it. The skeleton has all measured ones."""
+        first, second = self._radios.subset(sites).pairs()
         one, other = sites[first], sites[second]
         wanted = (self.groups[one] == self.groups[other]) & (self.groups[one] >= 0)
         wanted &= np.minimum(one, other) < self.sensor_count
         wanted[wanted] = self.cache.works((one[wanted], other[wanted]), monitor)
         return first[wanted], second[wanted]
-
-    def _measured_among(self, sites: Indices) -> Pairs:
-        measurements = self.cache.chain.measurements
-        if measurements is None:
-            return join_pairs([])
-        places = np.full(len(self.groups), -1)
-        places[sites] = np.arange(len(sites))
-        first, second = places[measurements.first], places[measurements.second]
-        both = (first >= 0) & (second >= 0)
-        return first[both], second[both]
 
 
 class SlowOnDemand(OnDemand):
