@@ -288,8 +288,13 @@ class Plans:
 
     def _is_required(self, site):
         get = self.arguments.get
-        is_marked = filled(site.fields, get("required_field"), False) or site.is_in(get("keep"))
-        return site.layer == "sites" and is_marked
+        if site.layer == "gateway_sites":
+            return site.is_in(get("keep")) and site.is_in(get("previous_gateways"))
+        # A point keeps what the previous plan had there. If that was only a gateway, it keeps no sensor.
+        is_kept = site.is_in(get("keep")) and (
+            site.is_in(get("previous")) or not site.is_in(get("previous_gateways"))
+        )
+        return site.layer == "sites" and (filled(site.fields, get("required_field"), False) or is_kept)
 
     def _homes(self):
         world = self.world

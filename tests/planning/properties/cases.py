@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import pytest
+from geopandas import GeoDataFrame
 
 import csc_plugin
 from csc_plugin.options.catalogue import DECLARATIONS
@@ -41,19 +42,21 @@ class Case:
     """The product's constants that are changed for it, by their names below the package."""
     is_thorough: bool
     """Whether the solver has all that it takes to find the best plan."""
+    crs: object = None
+    """The CRS in which the product gets the layers, if not their own."""
 
     @classmethod
     def of(cls, mix, rng, folder, site_count=SMALL_SITES):
         sketch = Sketch(mix.traits, rng, folder, site_count)
-        return cls(mix.job, sketch.arguments, sketch.limits, sketch.is_thorough and site_count == SMALL_SITES)
+        is_thorough = sketch.is_thorough and site_count == SMALL_SITES
+        return cls(mix.job, sketch.arguments, sketch.limits, is_thorough, sketch.crs)
 
     def __str__(self):
         def shown(value):
             return f"\n{value.to_csv()}" if isinstance(value, pd.DataFrame) else repr(value)
 
-        return "\n".join(
-            [self.job, *(f"{k} = {shown(v)}" for k, v in (self.arguments | self.limits).items())]
-        )
+        settings = self.arguments | self.limits | {"crs": self.crs and self.crs.srs}
+        return "\n".join([self.job, *(f"{name} = {shown(value)}" for name, value in settings.items())])
 
     def changed(self, **changes):
         """An argument that is None is taken out."""
@@ -61,7 +64,10 @@ class Case:
 
     def run(self):
         """The result, or the error that the user would see."""
-        arguments = dict(self.arguments)
+        arguments = {
+            name: value.to_crs(self.crs) if self.crs and isinstance(value, GeoDataFrame) else value
+            for name, value in self.arguments.items()
+        }
         with pytest.MonkeyPatch.context() as patch:
             for name, value in (COARSE_VIEWS | self.limits).items():
                 patch.setattr(f"csc_plugin.{name}", value)

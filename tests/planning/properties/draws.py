@@ -25,7 +25,7 @@ NOT_DRAWN = {"sensors": "It is what a check calls its sites."}
 SAME_ANSWER = {"method", "improve", "seed", "max_iterations", "time_limit", "planar", "dem_crs", "name_field"}
 """These only change how the answer is found or the layers are read. Every other option must change one."""
 
-ON_THE_GROUND = CRS(UTM)
+ON_THE_GROUND, IN_FEET = CRS(UTM), CRS("+proj=utm +zone=33 +datum=WGS84 +units=us-ft")
 
 DRAWS = {}
 NEEDS = {}
@@ -66,7 +66,7 @@ class Sketch:
     def __init__(self, traits, rng, folder, site_count):
         self.traits, self.rng, self.folder, self.site_count = traits, rng, folder, site_count
         self.arguments, self.limits = {}, {}
-        self.reach = self.side = None
+        self.reach = self.side = self.crs = None
         self.is_thorough = True
         for name, function in DRAWS.items():
             if name in traits and (value := function(self)) is not None:
@@ -196,6 +196,12 @@ def gateway_sites(case):
 @draw()
 def planar(case):
     return True
+
+
+@draw()
+def in_feet(case):
+    """The product gets the layers in feet. The brute force and the raster stay in metres."""
+    case.crs = None if "planar" in case.traits else IN_FEET
 
 
 @draw()

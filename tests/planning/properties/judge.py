@@ -96,7 +96,10 @@ def _plan_of(world, result):
     """Its sites, found by their ids and confirmed by their positions."""
     called, plan = {site.id: site for site in world.sites}, set()
     for layer, field in ((result.sensors, "site_id"), (result.gateways, "gateway_id")):
-        for id_, point in () if layer is None else zip(layer[field], layer.geometry):
+        if layer is None:
+            continue
+        points = layer.geometry.to_crs(world.arguments["sites"].crs) if layer.crs else layer.geometry
+        for id_, point in zip(layer[field], points):
             assert math.dist(called[str(id_)].xy, point.coords[0]) < 0.01
             plan.add(called[str(id_)])
     return frozenset(plan)

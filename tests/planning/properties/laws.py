@@ -3,6 +3,8 @@
 Each law takes a case and its result, and returns at once if it has nothing to say about them.
 """
 
+import pandas as pd
+
 from csc_plugin import CscError
 from csc_plugin.options.catalogue import DECLARATIONS
 
@@ -27,16 +29,32 @@ def _is_no_worse(case, summary, other, figure=None):
     return sign * own <= sign * other[name] or own == close_to(other[name])
 
 
+def _surveys_for_a_check(case, result):
+    """A check knows only the plan's own sites, and refuses a survey that has none of them."""
+    survey, surveys = case.arguments.get("measured_links"), []
+    if survey is None:
+        return None
+    members = pd.concat([result.sensors, result.gateways])
+    labels = members.filter(["site_id", "gateway_id", "called"]).astype(str).to_numpy().ravel()
+    if survey.iloc[:, :2].isin(labels).any(axis=None):
+        surveys.append(survey)
+    # A link may have been measured to another site on the same pole, which the plan does not have.
+    if "gateway_sites" in case.arguments and result.links["measured"].any():
+        surveys.append(result.links[result.links["measured"]].assign(works=True))
+    return surveys or None
+
+
 def a_plan_passes_its_own_check(case, result):
     if result.sensors.empty:
         return
     arguments = {name: value for name, value in case.arguments.items() if "check" in DECLARATIONS[name].jobs}
     checked = _result_of(
-        Case("check", arguments, {}, True).changed(
+        Case("check", arguments, {}, True, case.crs).changed(
             sites=result.sensors,
             gateways=result.gateways,
             existing=None,
             site_spacing=None,
+            measured_links=_surveys_for_a_check(case, result),
             sight_spacing=result.summary["sight_spacing"],
         )
     ).summary

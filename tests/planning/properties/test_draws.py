@@ -1,6 +1,7 @@
 """That the cases leave nothing out."""
 
 from itertools import combinations
+from math import comb
 
 import numpy as np
 import pytest
@@ -24,6 +25,11 @@ def test_the_quick_share_has_every_pair_that_a_job_takes():
     # What needs a trait is left out together with it, as an obstacle's height is with the approximation.
     for pair in offered - held - APART:
         assert pair & {"approximation", "improve"} or pair - {"target_height", "sight_spacing"} == {"areas"}
+
+
+def test_the_quick_share_has_most_triples():
+    held = {frozenset(triple) for mix in cases.COVERING for triple in combinations(mix.traits, 3)}
+    assert len(held) > comb(len(DRAWS), 3) / 2
 
 
 @pytest.mark.parametrize("pair", sorted(map(sorted, REFUSED)), ids=" with ".join)
