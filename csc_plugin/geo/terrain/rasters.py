@@ -123,7 +123,8 @@ def _with_rasterio(path: str) -> Iterator[Raster]:
             width=dataset.width,
             height=dataset.height,
             geotransform=dataset.transform.to_gdal(),
-            wkt=dataset.crs.to_wkt(version="WKT2_2019") if dataset.crs else "",
+            # WKT 2 may name a method that pyproj's own, older PROJ does not know, such as EPSG:1125.
+            wkt=dataset.crs.to_wkt() if dataset.crs else "",
             scale=dataset.scales[0] or 1.0,
             offset=dataset.offsets[0] or 0.0,
             unit=dataset.units[0] or "",
