@@ -23,6 +23,8 @@ rm "$folder"/cp312/*._pth "$folder/cp312/_wmi.pyd"
 # pip picks dependencies for the system that it runs on, so it would miss colorama and tzdata.
 "${pip[@]}" install --target "$folder/cp312/Lib/site-packages" --no-compile \
     --platform win_amd64 --python-version 3.12 --only-binary :all: colorama tzdata "$@"
+# Wine 8 has no CopyFile2 either, and shutil does without it if it is not there.
+echo "import _winapi; vars(_winapi).pop('CopyFile2', None)" >"$folder/cp312/Lib/site-packages/wine.pth"
 
 cat >"$folder/python" <<LAUNCHER
 #!/usr/bin/env bash

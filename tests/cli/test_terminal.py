@@ -83,4 +83,4 @@ process.main = main
 process.run()
 """
     run = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, timeout=120)
-    assert (run.returncode, run.stdout) == (3, b"answer\n")
+    assert (run.returncode, run.stdout.splitlines()) == (3, [b"answer"])

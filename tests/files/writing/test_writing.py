@@ -244,7 +244,7 @@ with replacing(sys.argv[1]) as temporary:
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-@pytest.mark.parametrize("folder", ["dossier à moi", "new! #2; 50%?"])
+@pytest.mark.parametrize("folder", ["dossier à moi", "new! #2; 50%" + "?" * (sys.platform != "win32")])
 def test_any_folder_name_will_do(tmp_path, folder, suffix):
     path = tmp_path / folder / f"plan{suffix}"
     path.parent.mkdir()

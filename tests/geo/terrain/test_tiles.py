@@ -32,6 +32,8 @@ def tiles(tmp_path):
 
 
 def gdal(*words, folder=None):
+    if not shutil.which(words[0]):
+        pytest.skip("GDAL's commands come with QGIS, and not with pip's packages.")
     subprocess.run(list(map(str, words)), check=True, capture_output=True, cwd=folder)
 
 
