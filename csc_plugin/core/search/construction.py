@@ -22,6 +22,8 @@ def construct(annealer: Annealer, start: Indices, clock: Clock, excess: float = 
     piece = annealer.sound_piece(wanted)
     rank = _ranks_outward(instance, int(piece[0]))
     if instance.gateway_sites.any():
+        if not annealer.goal.covers_all:  # a gateway can open anywhere, so the richest sites go first
+            rank = -(instance.covers @ instance.weights)
         rank = _ranks_from_gateways(instance, wanted, rank)
     return annealer.build(
         piece, wanted[np.argsort(rank[wanted])], _targets_outward(instance, rank), clock, excess

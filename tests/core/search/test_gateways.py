@@ -1,9 +1,10 @@
 """Placing gateways by swaps on hop counts."""
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from csc_plugin.core import Problem
+from csc_plugin.core import Problem, budgeted_cover
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.core.search import gateways
 from tests.core.small import in_best_network, scattered
@@ -32,3 +33,10 @@ def test_swaps_spread_the_gateways_among_their_clients():
 
 def test_swaps_end_with_the_clock():
     assert swapped(3, Clock(0)) > 77
+
+
+def test_a_first_plan_opens_its_gateways_by_the_richest_sites():
+    # Site i covers only target i, and links only to the gateway site 50 + i.
+    links, covers = sparse.eye(100, k=50), sparse.eye(100, 50)
+    problem = Problem(links, covers, weights=np.arange(50), gateway_sites=np.arange(50, 100))
+    assert budgeted_cover(problem, 6, time_limit=0).coverage == 49 + 48 + 47
