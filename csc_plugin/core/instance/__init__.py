@@ -13,7 +13,7 @@ from ..arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows, p
 from ..precision import ROUNDING, SUMMING, Precision, precision_of
 from ..problem import Problem
 from .blocks import avoidable_weak_points, block_counts, block_numbers
-from .networks import component_labels, least_hops
+from .networks import component_labels, least_hops, network_members
 
 MERGED = -1
 """The origin of a site that stands for several: all the gateways, or a piece of a plan."""
@@ -121,9 +121,7 @@ class Instance:
     def network_weights(self) -> tuple[Indices, Floats]:
         """Per site its network, and per network the weight that it can cover, or a little more."""
         labels = component_labels(self.links)
-        in_range = pairs_matrix(
-            labels[entry_rows(self.covers)], self.covers.indices, (labels.max() + 1, self.target_count)
-        )
+        in_range = network_members(labels).astype(bool) @ self.covers
         return labels, (1 + SUMMING) * (in_range @ (self.weights * (row_sizes(self.groups) >= self.needs)))
 
     def is_network(self, sites: Indices) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ...errors import RequiredSitesError
-from ..arrays import Floats, Indices, Mask, Matrix, as_graph, entry_rows, mask_of, row_sizes, summed_matrix
+from ..arrays import Floats, Indices, Mask, Matrix, as_graph, mask_of, row_sizes, summed_matrix
 from ..precision import ROUNDING
 from ..problem import Problem
 
@@ -63,11 +63,16 @@ def compared_networks(problem: Problem, labels: Indices) -> Indices:
     return np.union1d(usable_networks(problem, labels), labels[problem.rivals])
 
 
+def network_members(labels: Indices) -> Matrix:
+    """Networks by sites, with a 1 for each site in its network."""
+    shape = (int(labels.max(initial=-1)) + 1, len(labels))
+    return summed_matrix(np.ones(len(labels), np.int32), labels, np.arange(len(labels)), shape)
+
+
 def network_coverage(problem: Problem, labels: Indices) -> Matrix:
     """Networks by targets: how many sensors each network can put on each target, up to the redundancy."""
-    covers = problem.covers
-    shape = (int(labels.max(initial=-1)) + 1, problem.target_count)
-    in_range = summed_matrix(np.ones(covers.nnz, np.int32), labels[entry_rows(covers)], covers.indices, shape)
+    in_range = network_members(labels) @ problem.covers
+    in_range.sort_indices()
     in_range.data = np.minimum(in_range.data, problem.redundancy)
     return in_range
 
