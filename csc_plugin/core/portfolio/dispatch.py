@@ -16,6 +16,7 @@ from ..instance.networks import (
     best_networks,
     is_one_network,
     least_hops,
+    network_labels,
     network_targets,
     network_weights,
     usable_networks,
@@ -46,12 +47,26 @@ def upper_bound(problem: Problem, labels: Indices, goal: Goal, clock: Clock) -> 
     instance = _affordable_instance(problem, labels, goal)
     if not instance.weights[instance.covers.indices].any():
         return 0.0
+    return abs(min(_bound_alone(problem, instance, goal, clock), 0.0))
+
+
+def quota_bound(problem: Problem, quota: float, clock: Clock) -> float:
+    """A lower bound on the cost of a quota that can be reached, found without a search."""
+    if quota <= 0:
+        return 0.0
+    labels = network_labels(problem)
+    instance = _partial_instance(problem, labels, usable_networks(problem, labels))
+    return _bound_alone(problem, instance, Goal(quota=quota), clock)
+
+
+def _bound_alone(problem: Problem, instance: Instance, goal: Goal, clock: Clock) -> float:
     if problem.link_finder:
         instance = instance.without_links()
-    proofs = Incumbent(instance, goal, NO_SITES, clock.part())
+    worst = np.arange(instance.site_count) if goal.budget is None else NO_SITES
+    proofs = Incumbent(instance, goal, worst, clock.part())
     proofs.raise_bound(quick_bound(instance, goal))
     Prover(proofs).relax(proofs.clock)
-    return abs(min(proofs.bound, 0.0))
+    return proofs.bound
 
 
 def _solve_instance(

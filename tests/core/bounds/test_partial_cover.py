@@ -12,6 +12,7 @@ from csc_plugin.core.bounds.partial_cover import best_values
 from csc_plugin.core.instance import Goal, instance_of
 from csc_plugin.core.instance.networks import network_labels, usable_networks
 from csc_plugin.core.portfolio import proving
+from csc_plugin.core.portfolio.dispatch import quota_bound
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.errors import RequiredSitesError
 from tests.core.small import BruteForce, in_best_network, scattered
@@ -53,6 +54,8 @@ def test_no_plan_beats_the_bounds_whatever_the_values(options, monkeypatch):
                 partial_bound(instance, goal, each, Clock()) for each in (instance.weights, values, drawn)
             ]
             assert max(bound, *fresh) <= best
+            if goal.quota and seed == 0:
+                assert quota_bound(problem, goal.quota, Clock()) <= best
             judged += 1
     assert judged >= 8
 

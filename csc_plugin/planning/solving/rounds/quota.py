@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from ....core.arrays import Indices
 from ....core.instance.networks import network_labels, network_weights, usable_networks
@@ -14,8 +15,8 @@ from .networks import TIE, Contenders, contenders
 from .run import Run
 from .targets import Coverable, Sample, Targets, merged, solvable_sample, worth_of
 
-SHARES = (0.3, 0.7)
-"""Of the time that is left, for each round on a sample that is not exact. The bound has the rest."""
+SHARES = (0.4, 0.9)
+"""Of the time that is left, for each round on a sample that is not exact."""
 SIZE_ROUNDING = 1e-12
 """The share by which two equal lines or areas can differ, through the rounding of their coordinates."""
 
@@ -35,10 +36,29 @@ def cheapest_share(targets: Targets, share: float, start: Indices | None, run: R
     if most < quota:
         raise share_out_of_reach(targets.model, most / math.fsum(targets.worths))
     sample, understated = solvable_sample(targets)
-    generous = None if sample.exact else merged(targets.generous_sample())
+    # Even an exact sample has rounding in it, so a bound must be proved for a slightly lower quota.
+    low = max(quota * (1 - TIE) - understated, 0.0)
+    if sample.exact:
+        plan, coverable = _search(targets, sample, richest, quota, low, start, run)
+        bound = plan.bound
+    else:
+        with run.proving_cost(targets.generous_sample(), low) as proof:
+            plan, coverable = _search(targets, sample, richest, quota, low, start, run)
+            bound = proof.result()
+    return run.conclude_cost(plan, plan.selected, coverable.network, bound), coverable
+
+
+def _search(
+    targets: Targets,
+    sample: Sample,
+    richest: Coverable,
+    quota: float,
+    aim: float,
+    start: Indices | None,
+    run: Run,
+) -> tuple[Plan, Coverable]:
+    """The cheapest plan found that truly reaches the quota. Its bound is for `aim` on the sample."""
     found: list[tuple[Indices, Coverable]] = []
-    # Even an exact sample has rounding in it. The first round aims a little low, so that its bound is true.
-    low = aim = max(quota * (1 - TIE) - understated, 0.0)
     plan, bound, given = None, 0.0, start
     for time_share in (1.0, 1.0) if sample.exact else SHARES:
         attempt = run.solve(
@@ -65,9 +85,7 @@ def cheapest_share(targets: Targets, share: float, start: Indices | None, run: R
         if earlier.coverage(given) >= quota:
             found.insert(0, (given, earlier))
     selected, coverable = min(found, key=lambda pair: run.cost(pair[0]))
-    if generous is not None:
-        bound = run.cost_bound(generous, low)
-    return run.conclude_cost(plan, selected, coverable.network, bound), coverable
+    return replace(plan, selected=selected, bound=bound), coverable
 
 
 def _quota(targets: Targets, share: float) -> float:

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from .... import core
+from ....background import in_background
 from ....core.arrays import Indices, Mask, Matrix, mask_of
 from ....core.instance.networks import network_labels
 from ....core.plan import Plan, with_bound
+from ....core.portfolio.dispatch import quota_bound
 from ....core.precision import Precision, precision_of
 from ....core.problem import Problem
 from ....core.runtime.clock import Clock
@@ -27,6 +33,8 @@ from .targets import Sample
 
 BOUND_SHARE, UNTIMED_BOUND_SECONDS = 0.2, 0.5
 """For the bound of a problem that is searched on a sample."""
+SIDE_BOUND_SHARE = 0.7
+"""The share of the time for a quota's bound, which runs beside the search."""
 TOP_UP_SECONDS, TOP_UP_ITERATIONS = 1.0, 5_000
 FEW_SITES = 300
 """On so few, a proof often ends a round early or finds its best plan."""
@@ -130,20 +138,23 @@ class Run:
 
     def coverage_bound(self, generous: Sample, budget: float) -> float:
         """No plan within the budget covers more."""
-        return core.coverage_bound(self._relaxed(generous), budget, **self._last_step())
-
-    def cost_bound(self, generous: Sample, quota: float) -> float:
-        """No plan that reaches the quota costs less."""
-        try:
-            return core.minimum_cover(self._relaxed(generous), quota=quota, **self._last_step()).bound
-        except CancelledError:
-            return 0.0
-
-    def _last_step(self) -> dict[str, Any]:
-        seconds = UNTIMED_BOUND_SECONDS
+        seconds, monitor = UNTIMED_BOUND_SECONDS, WithoutProgress(self.monitor)
         if self._timed:
             seconds = min(self.clock.remaining, BOUND_SHARE * self.clock.seconds)
-        return {"time_limit": seconds, "monitor": WithoutProgress(self.monitor)}
+        return core.coverage_bound(self._relaxed(generous), budget, time_limit=seconds, monitor=monitor)
+
+    @contextmanager
+    def proving_cost(self, generous: Sample, quota: float) -> Iterator[Future[float]]:
+        """No plan that reaches the quota costs less than the result, which another thread computes."""
+        clock = (
+            self.clock.part(SIDE_BOUND_SHARE) if self._timed else self.clock.part(1, UNTIMED_BOUND_SECONDS)
+        )
+        try:
+            yield in_background(
+                partial(copy_context().run, quota_bound, self._relaxed(generous), quota, clock)
+            )
+        finally:
+            clock.halt()
 
     def _relaxed(self, sample: Sample) -> Problem:
         # A point that seems to have more sites in range than it has would be asked for more sensors too.
