@@ -46,7 +46,7 @@ def run(command: Command, terminal: Terminal) -> int:
 
 
 def _start_demo(command: Command, terminal: Terminal) -> AbstractContextManager[None]:
-    """Run the demo uncompiled, which suffices for the sample, unless --max-iterations must be repeatable."""
+    """Skip the first compile, which the small demo does not need unless it must repeat by count."""
     terminal.info(f"Sensors on the street lamps of Helsinki watch its trees (data {SAMPLE_CREDIT}).")
     if "max_iterations" in command.keywords or not needs_compiling():
         return nullcontext()

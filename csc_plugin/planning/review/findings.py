@@ -60,7 +60,7 @@ def review_plan(
 
 
 def audited_failures(model: Model, network: Network, assessment: Assessment) -> Failures:
-    """Audit a solver's plan and return its failures. Any weak point that passes the audit is forced."""
+    """Audit a solver's plan and return its failures. In a survivable plan, each weak point is forced."""
     audit(model, network, assessment)
     failures = failures_of(network, assessment)
     return replace(failures, forced=failures.critical) if model.options.survivable else failures
