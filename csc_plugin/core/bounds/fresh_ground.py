@@ -57,12 +57,12 @@ def cost_bounds(instance: Instance, clock: Clock) -> Iterator[float]:
         yield bound
 
 
-def partial_bound(instance: Instance, goal: Goal, values: Floats, clock: Clock) -> float:
-    """A bound for a budget or a quota, from values of the targets as in `partial_cover`."""
-    whole = instance.covers @ values
-    fresh = _fresh_loads(instance.covers, instance.links, values, clock)[0]
-    granted = (instance.weights - values).sum() + (whole - fresh).max() + SUMMING * whole.sum()
-    return knapsack_bound(instance, goal, fresh, granted)
+def partial_bound(instance: Instance, goal: Goal, clock: Clock) -> float:
+    """A bound for a budget or a quota, as if no two sensors' fresh ground overlapped."""
+    whole = instance.covers @ instance.weights
+    fresh = _fresh_loads(instance.covers, instance.links, instance.weights, clock)[0]
+    as_root = (whole - fresh).max() + SUMMING * whole.sum()
+    return knapsack_bound(instance, goal, fresh, as_root)
 
 
 class _FreshCover:

@@ -23,20 +23,18 @@ from .quick import knapsack_bound, least_spent
 STEPS, HALVINGS = 300, 24
 
 
-def best_values(instance: Instance, goal: Goal, clock: Clock) -> tuple[Floats, float]:
-    """The targets' values that proved the most in the time, and their bound."""
+def unlinked_bound(instance: Instance, goal: Goal, clock: Clock) -> float:
+    """The best bound that any step's values prove."""
     weights, needs, spent = instance.weights, instance.needs, least_spent(instance)
     covers = instance.covers.astype(float)
     richness = covers @ (weights / needs)
     sites = np.flatnonzero(~instance.fixed & (richness > 0))
     held, costs, richness = instance.fixed.astype(float), instance.costs[sites], richness[sites]
     value_steps = weights * needs / np.maximum(column_counts(covers), 1)
-    values, shares = weights, np.zeros(len(sites))
-    best, bound = values, -math.inf
+    values, shares, bound = weights, np.zeros(len(sites)), -math.inf
     for _ in range(STEPS):
         loads = covers @ (values / needs)
-        if (proved := knapsack_bound(instance, goal, loads, (weights - values).sum())) > bound:
-            best, bound = values, proved
+        bound = max(bound, knapsack_bound(instance, goal, loads, (weights - values).sum()))
         if clock.expired:
             break
         # A quota is solved as a budget of the cost that is proved so far, which rises to the optimum.
@@ -44,7 +42,7 @@ def best_values(instance: Instance, goal: Goal, clock: Clock) -> tuple[Floats, f
         before, shares = shares, _within(budget, shares + loads[sites] / richness, costs, costs / richness)
         held[sites] = 2 * shares - before
         values = np.clip(values + value_steps * (1 - covers.T @ held / needs), 0, weights)
-    return best, bound
+    return bound
 
 
 def _within(budget: float, shares: Floats, costs: Floats, steps: Floats) -> Floats:

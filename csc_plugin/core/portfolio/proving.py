@@ -10,11 +10,12 @@ import numpy as np
 from ..arrays import row_sizes
 from ..bounds.arcs import Digraph, digraph_of
 from ..bounds.ascent import dual_ascent
+from ..bounds.clusters import with_clustered_targets
 from ..bounds.cutting_planes import Relaxed, relaxation_of, solve_relaxation
 from ..bounds.fresh_ground import cost_bounds, partial_bound
 from ..bounds.lagrangian import lagrangian
 from ..bounds.layers import arc_count, layered
-from ..bounds.partial_cover import best_values
+from ..bounds.partial_cover import unlinked_bound
 from ..bounds.relaxation import Relaxation
 from ..bounds.rings import on_sites_alone, ring_cuts
 from ..bounds.set_cover import set_cover_bound
@@ -52,8 +53,10 @@ NEAR_WARMTH = 0.55
 """The duals then start near their best, and with few rounds it pays to keep them cool."""
 CROWDED, FRESH_SHARE = 30, 0.8
 """With so many targets a site and no time for cuts, fresh ground is counted for this share of the time."""
-VALUES_SHARE, BRIEF_VALUES_SHARE = 0.7, 0.15
-"""The share of the time for `partial_cover`. It is brief if there is time for cuts, which prove more."""
+UNLINKED_SHARE, BRIEF_UNLINKED_SHARE = 0.45, 0.1
+"""The share of the time for `partial_cover`. It is brief if there is time for cuts on the targets."""
+CLUSTERS_SHARE, BRIEF_CLUSTERS_SHARE, CLUSTERED = 0.95, 0.4, 100
+"""The same for cuts on `clusters`. The brief run is made only with over CLUSTERED targets a site."""
 LAYERS_SHARE = 0.9
 """Of the time, for the relaxation in layers by hop."""
 LAYER_ARC_WEIGHT = 2
@@ -66,8 +69,11 @@ MOST_SITE_ENTRIES = 10_000_000
 
 
 class Prover:
-    def __init__(self, incumbent: Incumbent, limits: Limits = RESPONSIVE) -> None:
-        self.incumbent, self.instance, self.goal = incumbent, incumbent.instance, incumbent.goal
+    def __init__(
+        self, incumbent: Incumbent, limits: Limits = RESPONSIVE, easier: Instance | None = None
+    ) -> None:
+        """`easier` is a relaxation of the incumbent's instance, on which to prove the bounds instead."""
+        self.incumbent, self.instance, self.goal = incumbent, easier or incumbent.instance, incumbent.goal
         self.limits = limits
         self._relaxed: tuple[Digraph, Relaxed] | None = None
 
@@ -81,11 +87,16 @@ class Prover:
     def relax(self, clock: Clock) -> None:
         """Raise the bound by all means short of the exact method."""
         instance = self.instance
-        if not self.goal.covers_all and _has_many_targets(instance):
-            self._value_targets(clock)
+        if not self.goal.covers_all and _targets_a_site(instance) > CROWDED:
+            self._relax_many_targets(clock)
         elif _is_crowded(instance, clock) and instance.needs.max() == 1:
             for bound in cost_bounds(instance, clock.part(FRESH_SHARE)):
                 self.incumbent.raise_bound(bound)
+        self._relax_rows(clock)
+
+    def _relax_rows(self, clock: Clock) -> None:
+        """Solve the smoothed relaxation: on the cover rows alone, in layers by hop, and with cuts."""
+        instance = self.instance
         if clock.expired:
             return
         with_cuts = _fits(instance.links.nnz)
@@ -100,16 +111,17 @@ class Prover:
         if self._relaxed and not clock.expired:
             close_gap(self.incumbent, *self._relaxed, clock, self.limits)
 
-    def _value_targets(self, clock: Clock) -> None:
-        """The bounds for a budget or a quota that need no cuts: without links, and by fresh ground."""
-        instance, goal, has_links = self.instance, self.goal, not _links_are_free(self.instance)
-        if has_links:
-            self.incumbent.raise_bound(partial_bound(instance, goal, instance.weights, clock))
-        share = BRIEF_VALUES_SHARE if _fits_cuts(instance, clock) else VALUES_SHARE
-        values, bound = best_values(instance, goal, clock.part(share))
-        self.incumbent.raise_bound(bound)
-        if has_links and not clock.expired:
-            self.incumbent.raise_bound(partial_bound(instance, goal, values, clock))
+    def _relax_many_targets(self, clock: Clock) -> None:
+        """For a budget or a quota: fresh ground, the relaxation without links, and cuts on clusters."""
+        instance, incumbent = self.instance, self.incumbent
+        has_links, fits_cuts = not _links_are_free(instance), _fits_cuts(instance, clock)
+        if has_links and not instance.gateway_sites.any():  # beside a gateway site, all ground is fresh
+            incumbent.raise_bound(partial_bound(instance, self.goal, clock))
+        share = BRIEF_UNLINKED_SHARE if fits_cuts else UNLINKED_SHARE
+        incumbent.raise_bound(unlinked_bound(instance, self.goal, clock.part(share if has_links else 0.8)))
+        if has_links and not clock.expired and (not fits_cuts or _targets_a_site(instance) > CLUSTERED):
+            on_clusters = Prover(incumbent, self.limits, with_clustered_targets(instance))
+            on_clusters._relax_rows(clock.part(BRIEF_CLUSTERS_SHARE if fits_cuts else CLUSTERS_SHARE))
 
     def _relax_without_links(self, clock: Clock, share: float) -> Relaxation:
         loose = cover_alone(self.instance, clock.part(share))
@@ -211,8 +223,8 @@ def _fits_cuts(instance: Instance, clock: Clock) -> bool:
     return _cut_entries(instance) <= ENTRIES_A_SECOND * _seconds(clock)
 
 
-def _has_many_targets(instance: Instance) -> bool:
-    return instance.covers.nnz > CROWDED * np.count_nonzero(row_sizes(instance.covers))
+def _targets_a_site(instance: Instance) -> float:
+    return instance.covers.nnz / max(np.count_nonzero(row_sizes(instance.covers)), 1)
 
 
 def _is_crowded(instance: Instance, clock: Clock) -> bool:

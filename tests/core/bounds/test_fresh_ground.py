@@ -41,7 +41,7 @@ def test_short_links_raise_the_cost_of_a_road(monkeypatch):
     monkeypatch.setattr(fresh_ground, "PAIRS_AT_ONCE", 1000)
     assert 14 < max(cost_bounds(whole(road()), Clock())) <= 16
     for goal, bound in ((Goal(budget=4), -17), (Goal(quota=17), 4)):  # 11 for the root, and 2 for each other
-        assert partial_bound(whole(road()), goal, np.ones(41), Clock()) == pytest.approx(bound)
+        assert partial_bound(whole(road()), goal, Clock()) == pytest.approx(bound)
 
 
 def test_with_too_many_pairs_links_are_ignored(monkeypatch):

@@ -1,21 +1,22 @@
-"""The bounds for a budget or a quota that give each target a value."""
+"""The bounds for a budget or a quota where each site covers many targets."""
 
 import numpy as np
 import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from csc_plugin.core import budgeted_cover, minimum_cover
-from csc_plugin.core.bounds import partial_cover
+from csc_plugin.core import Problem, budgeted_cover, minimum_cover
+from csc_plugin.core.bounds import clusters, partial_cover
 from csc_plugin.core.bounds.fresh_ground import partial_bound
-from csc_plugin.core.bounds.partial_cover import best_values
+from csc_plugin.core.bounds.partial_cover import unlinked_bound
 from csc_plugin.core.instance import Goal, instance_of
+from csc_plugin.core.instance.incumbent import Incumbent
 from csc_plugin.core.instance.networks import network_labels, usable_networks
 from csc_plugin.core.portfolio import proving
-from csc_plugin.core.portfolio.dispatch import quota_bound
+from csc_plugin.core.portfolio.dispatch import quota_bound, upper_bound
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.errors import RequiredSitesError
-from tests.core.small import BruteForce, in_best_network, scattered
+from tests.core.small import BruteForce, chain, in_best_network, scattered
 
 KINDS = [
     (),
@@ -37,7 +38,10 @@ def goals_and_best_scores(problem):
 
 
 @pytest.mark.parametrize("options", KINDS)
-def test_no_plan_beats_the_bounds_whatever_the_values(options, monkeypatch):
+def test_no_plan_beats_the_bounds(options, monkeypatch):
+    monkeypatch.setattr(proving, "CROWDED", 0)
+    monkeypatch.setattr(proving, "CLUSTERED", 0)
+    monkeypatch.setattr(clusters, "HASHES", 2)
     monkeypatch.setattr(partial_cover, "STEPS", 25)
     judged = 0
     for seed in range(4):
@@ -47,27 +51,43 @@ def test_no_plan_beats_the_bounds_whatever_the_values(options, monkeypatch):
             instance = instance_of(problem, labels, usable_networks(problem, labels))
         except RequiredSitesError:
             continue
-        drawn = instance.weights * np.random.default_rng(seed).random(instance.target_count)
         for goal, best in goals_and_best_scores(problem):
-            values, bound = best_values(instance, goal, Clock())
-            fresh = [
-                partial_bound(instance, goal, each, Clock()) for each in (instance.weights, values, drawn)
-            ]
-            assert max(bound, *fresh) <= best
-            if goal.quota and seed == 0:
-                assert quota_bound(problem, goal.quota, Clock()) <= best
+            assert unlinked_bound(instance, goal, Clock()) <= best
+            assert partial_bound(instance, goal, Clock()) <= best
+            if goal.quota and seed < 2:
+                assert quota_bound(problem, goal.quota, Clock()) <= best + 1e-9
+            elif seed < 2:
+                assert upper_bound(problem, labels, goal, Clock()) >= -best - 1e-9
             judged += 1
     assert judged >= 8
 
 
-def test_the_values_come_near_the_linear_programs_optimum():
+@pytest.mark.parametrize("options", [("weights",), ("weights", "redundancy")])
+def test_no_plan_covers_less_of_the_clusters_than_of_the_targets(options):
+    instance = in_best_network(scattered(2, 30, 600, comm=1, options=options))
+    clustered = clusters.with_clustered_targets(instance)
+    assert clustered.target_count < instance.with_equal_targets_merged().target_count / 2
+    for plan in np.random.default_rng(0).random((50, 30)) < 0.15:
+        assert clustered.coverage(np.flatnonzero(plan)) >= instance.coverage(np.flatnonzero(plan))
+
+
+def test_cuts_on_clusters_count_the_relays_between_two_areas(monkeypatch):
+    monkeypatch.setattr(proving, "ENTRIES_A_SECOND", 10)  # enough for the clusters alone
+    covers = sparse.eye(12).tocsr()[:, np.repeat([0, 11], 200)]
+    instance = in_best_network(Problem(chain(12), covers))
+    incumbent = Incumbent(instance, Goal(quota=400), np.arange(12), Clock())
+    proving.Prover(incumbent).relax(Clock())
+    assert 2 < incumbent.bound <= 12  # without links, the two ends would do
+
+
+def test_the_unlinked_bound_comes_near_the_linear_programs_optimum():
     instance = in_best_network(scattered(0, 60, 500, sensing=0.2, comm=1, options=("costs", "weights")))
     sites, targets = np.zeros(instance.site_count), np.zeros(instance.target_count)
     cost, weight = np.r_[instance.costs, targets], np.r_[sites, instance.weights]
     rows = sparse.hstack([-instance.groups.astype(float), sparse.identity(len(targets))])
     most = -linprog(-weight, sparse.vstack([rows, cost[None]]), np.r_[targets, 6], bounds=(0, 1)).fun
-    assert most <= -best_values(instance, Goal(budget=6), Clock())[1] <= 1.01 * most
-    assert 0.97 * 6 <= best_values(instance, Goal(quota=most), Clock())[1] <= 6
+    assert most <= -unlinked_bound(instance, Goal(budget=6), Clock()) <= 1.01 * most
+    assert 0.97 * 6 <= unlinked_bound(instance, Goal(quota=most), Clock()) <= 6
 
 
 @pytest.mark.parametrize("seed", range(2))
