@@ -163,6 +163,14 @@ def test_a_budget_keeps_its_plan_unless_the_price_is_low_and_spends_what_is_new(
     assert chosen(2, exclude=sites[:1]) == [1, 2]
 
 
+def test_a_budget_does_not_pay_for_a_sensor_that_the_money_left_has_made_needless():
+    # The old site 1 is given up first, and only its price buys the site 2, which sees all that 0 does.
+    sites = in_a_row([0, 500, 10], reach=[5, 5, 15])
+    job = {"sensing_range_field": "reach", "comm_range": 20, "budget": 2, "previous": sites[:2], **QUICK}
+    result = budget(sites, in_a_row([0, 20]), **job)
+    assert (ids(result), result.summary["cost"], result.summary["coverage"]) == ([2], 1, 2)
+
+
 def test_a_cancel_after_the_revision_keeps_it():
     class Impatient(Monitor):
         stop = False

@@ -111,7 +111,22 @@ def _topped_up(steps: _Steps, found: Outcome, budget: float) -> Outcome:
         return found
     model = confined(steps.model, required=held) if held.any() else steps.model
     more = steps.attempt("Spending the rest", TOPPING_UP, selected, model)
-    return more if more is not None and more.assessment.coverage > found.assessment.coverage else found
+    if more is None or more.assessment.coverage <= found.assessment.coverage:
+        return found
+    return _without_spares(steps, more, budget)
+
+
+def _without_spares(steps: _Steps, found: Outcome, budget: float) -> Outcome:
+    """Drop the held sites that the new ones have made needless, by a solve that can afford no other site."""
+    model, selected = steps.model, found.plan.selected
+    problem = model.problem
+    own = mask_of(selected, problem.site_count) | problem.gateways
+    costs = np.where(own, problem.costs, 2 * budget + 1)
+    model = replace(model, problem=problem.changed(costs=costs))
+    fewer = steps.attempt("Spending the rest", 0, selected, model)
+    if fewer is None or fewer.assessment.coverage < found.assessment.coverage:
+        return found
+    return Outcome(replace(found.plan, selected=fewer.plan.selected), fewer.assessment)
 
 
 class _Steps:
