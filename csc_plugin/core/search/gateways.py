@@ -90,8 +90,8 @@ def _hops_to(instance: Instance, groups: Matrix, sites: Indices, most: int, cloc
     reached = np.zeros((instance.site_count, -(-count // WORD)), np.uint64)
     byte, bit = np.divmod(entry_rows(groups), 8)
     np.bitwise_or.at(reached.view(np.uint8), (groups.indices, byte), (128 >> bit).astype(np.uint8))
-    links, hops = instance.links, np.zeros((len(sites), WORD * reached.shape[1]), np.int32)
-    linked = np.flatnonzero(row_sizes(links))
+    hops = np.zeros((len(sites), WORD * reached.shape[1]), np.min_scalar_type(most + 1))
+    links, linked = instance.links, np.flatnonzero(row_sizes(instance.links))
     for _ in range(most):
         hops += np.unpackbits(~reached[sites].view(np.uint8), axis=1)
         before = reached.copy()
