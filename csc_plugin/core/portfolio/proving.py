@@ -89,7 +89,7 @@ class Prover:
         instance = self.instance
         if not self.goal.covers_all and _targets_a_site(instance) > CROWDED:
             self._relax_many_targets(clock)
-        elif _is_crowded(instance, clock) and instance.needs.max() == 1:
+        elif self.goal.covers_all and _is_crowded(instance, clock) and instance.needs.max() == 1:
             for bound in cost_bounds(instance, clock.part(FRESH_SHARE)):
                 self.incumbent.raise_bound(bound)
         self._relax_rows(clock)
