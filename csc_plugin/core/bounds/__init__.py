@@ -1,1 +1,1 @@
-"""Proofs of how good a plan can be. As everywhere, a bound is on the score that the solvers minimise."""
+"""Proved lower bounds on the score that the solvers minimise: the cost, or a budget's negated coverage."""

@@ -1,7 +1,7 @@
-"""The relaxation on sparse products alone: all rows move together, with Nesterov's momentum.
+"""Solve `relaxation` without numba: update all duals at once (a Jacobi step), with Nesterov's momentum.
 
-Rows that share variables would overshoot together, so each takes only its part of the step, in line
-with its dual. This takes some three times as long as `row_by_row`, but needs no numba and frees the GIL.
+Rows that share variables would overshoot together, so each row's step is damped by its share of the duals on
+its variables. This takes about three times as long as `row_by_row`, but its sparse products release the GIL.
 """
 
 from __future__ import annotations
@@ -17,9 +17,9 @@ from .relaxation import TINY, Relaxation
 STEPS = 6
 MOMENTUM = 0.8
 HEAD_START = 0.05
-"""In typical costs: a row's part of the step is as if its dual were this much higher."""
+"""Added to each dual when the damping is computed, so that a zero dual can still rise. In typical costs."""
 LONGEST_STEP = 10
-"""In heats."""
+"""The largest step of a dual, in units of the smoothing parameter."""
 
 
 class AllAtOnce(Relaxation):
@@ -27,7 +27,7 @@ class AllAtOnce(Relaxation):
         super().__init__(instance, goal, graph)
         self._needs = instance.needs.astype(float)
         self._velocity = np.zeros(instance.target_count)
-        """Of the cover rows' duals, and then the cuts'."""
+        """The last change in each dual: the cover rows first, and then the cuts."""
 
     def add(self, cuts: Cuts) -> None:
         super().add(cuts)
@@ -56,7 +56,7 @@ class AllAtOnce(Relaxation):
         self._cover_dual, self.cuts.dual[:] = self._by_kind(duals)
 
     def _parts_of_step(self, rows: Matrix, duals: Floats, totals: Floats) -> Floats:
-        """Each row's claim, over the mean of all the claims on its variables."""
+        """Per row, the damping factor: its dual, over the mean total of the duals on its variables."""
         claims = duals / (self._typical_cost * self._price) + HEAD_START
         loads, graph = self._rough_loads(rows, claims), self.graph
         on_arcs = self.flow * (loads.arc + graph.per_arc(loads.site.astype(np.float32)))
@@ -64,12 +64,14 @@ class AllAtOnce(Relaxation):
         return np.minimum(claims * totals / crowding, 1)
 
     def _row_totals(self, rows: Matrix, flow: np.ndarray, through: np.ndarray, missed: Floats) -> Floats:
+        """The left-hand side of each cover row, and then of each cut."""
         instance = self.instance
         columns = np.concatenate([flow, through * self.graph.counted_shares], dtype=np.float32)
         covers = instance.groups @ through + instance.needs * missed[: instance.target_count]
         return np.concatenate([covers, rows @ columns + missed[self.cuts.group]]) + TINY
 
     def _rough_loads(self, rows: Matrix, duals: Floats) -> Loads:
+        """The loads in single precision, which is enough to choose a step but not to prove a bound."""
         on_covers, on_cuts = self._by_kind(duals)
         return self._loads(on_covers, on_cuts, rows.T @ on_cuts.astype(np.float32))
 
@@ -77,9 +79,10 @@ class AllAtOnce(Relaxation):
         return _as_numbers(self.cuts.members, float).T @ self.cuts.dual
 
     def _by_kind(self, values: Floats) -> list[Floats]:
+        """Split values for all rows into those for the cover rows and those for the cuts."""
         return np.split(values, [self.instance.target_count])
 
 
 def _as_numbers(members: Matrix, dtype: type) -> Matrix:
-    """scipy would convert a boolean matrix anew for each product."""
+    """The boolean matrix as numbers. scipy would otherwise convert it again for each product."""
     return Matrix((np.ones(members.nnz, dtype), members.indices, members.indptr), members.shape)

@@ -1,4 +1,4 @@
-"""`separation` on sparse products alone: the sets of many groups grow together, several sites at a step."""
+"""`separation` without numba: sparse products grow the sets of many groups at once, by many sites a step."""
 
 from __future__ import annotations
 
@@ -13,12 +13,13 @@ from .separation import BETTER_BY, FAINT, HEAD_TERMS, Flows
 STEPS, LARGEST = 12, 200
 """A set stops growing after so many steps, or at so many sites."""
 SURE, NEAR_BEST = 0.15, 0.2
-"""A site joins if it sends this share of its flow into the set, or this share of what the best site does."""
+"""A site joins a set if it sends SURE of its flow into it, or NEAR_BEST times the best site's share."""
 THIN = 1e-3
-"""Arcs with less flow are sampled, and then count for this much."""
+"""An arc with less flow is kept with probability flow / THIN, and then carries THIN."""
 MEMBER = -1e4
-"""What a site of the set seems to send into it."""
+"""Put on the diagonal of the flows, so that a negative product marks the sites already in the set."""
 TABLE_SIZE = 10_000_000
+"""The most entries in the dense table of sets by sites."""
 
 
 class BatchSeparation:
@@ -28,9 +29,9 @@ class BatchSeparation:
         self._arcs = self._on_arcs(np.arange(graph.into.nnz, dtype=np.int32))
 
     def violated_cuts(self, flows: Flows, groups: Indices, clock: Clock) -> Cuts:
-        """At most one cut for each of the groups, the one that carries least."""
+        """For each of the groups, the most violated cut that was found, if any."""
         sets, groups = self._least_entered(flows, groups, clock)
-        sets = sets.astype(bool) + self._graph.groups[groups]  # the cut's truth must not rest on the flows
+        sets = sets.astype(bool) + self._graph.groups[groups]  # a valid cut needs the whole group
         batch = max(1, TABLE_SIZE // sets.shape[1])
         found = [no_cuts(self._graph.columns)]
         for start in range(0, len(groups), batch):
@@ -46,7 +47,7 @@ class BatchSeparation:
         return Matrix((values, into.indices, into.indptr), into.shape)
 
     def _least_entered(self, flows: Flows, groups: Indices, clock: Clock) -> tuple[Matrix, Indices]:
-        """For each group that has one, the set that least enters, if that is less than is wanted."""
+        """The set with the least inflow for each group where that is too little, and those groups."""
         graph = self._graph
         upstream = self._sampled(flows.on_arc)
         starting = np.zeros(len(flows.through))
@@ -73,7 +74,7 @@ class BatchSeparation:
         return found, groups[np.concatenate([growing[:0], *(grown[best] for grown, best, _ in kept)])]
 
     def _sampled(self, flow: Singles) -> Matrix:
-        """Heads by tails: about the same flow on far fewer arcs, and `MEMBER` on the diagonal."""
+        """The flows as heads by tails, with faint arcs sampled to save time, and `MEMBER` on the diagonal."""
         graph = self._graph
         arcs = np.flatnonzero(flow > THIN * self._rng.random(len(flow), np.float32))
         starts = np.searchsorted(arcs, graph.into.indptr)
@@ -81,7 +82,8 @@ class BatchSeparation:
         return few + MEMBER * sparse.identity(few.shape[0], np.float32, "csr")
 
     def _cuts_round(self, sets: Matrix, flows: Flows) -> Matrix:
-        """The arcs that enter each set, with a site in place of those that carry as much as it does."""
+        """Each set's cut: its entering arcs, with a site in place of arcs that carry more than the site
+        can."""
         graph, (count, sites) = self._graph, sets.shape
         cut, member = entry_rows(sets), sets.indices
         passed = np.zeros((count, sites), bool)
@@ -109,7 +111,7 @@ class BatchSeparation:
         return Matrix((np.ones(len(rows), bool), columns[order], starts), (count, graph.columns))
 
     def _tail_terms(self, sets: Matrix, inside: np.ndarray, flows: Flows) -> tuple[Indices, Indices]:
-        """The sites outside each set that send it more than they can: their sets, and the sites."""
+        """Pairs of a set and a site outside it whose arcs into the set carry more than the site can."""
         if np.isinf(self._graph.site_shares).all():
             return sets.indices[:0], sets.indices[:0]
         pulls = sets @ self._on_arcs(flows.on_arc)

@@ -1,4 +1,4 @@
-"""Solve a relaxation ever more sharply, add the cuts that it violates, and pass on each proved bound."""
+"""The cutting-plane loop: improve the duals, report their bound, add violated cuts, and smooth less."""
 
 from __future__ import annotations
 
@@ -21,17 +21,19 @@ from .row_by_row import RowByRow
 from .separation import Flows, Separation
 
 WARM, COOL, COLD = 0.16, 0.014, 0.004
-"""The softness at the start, when the last cuts are added, and at the end."""
+"""The smoothing parameter in typical costs: at the start, when the last cuts are added, and at the end."""
 FASTEST_COOLING = 0.84
-"""From one round to the next. Cuts that are found in the cold are of little use while many are missing."""
+"""The smoothing keeps at least this share from round to round, so that most cuts are found before it is
+small."""
 LAST_CUTS = 0.85
-"""The share of the rounds, or of the time, after which the duals are left to settle."""
+"""No cuts are added after this share of the rounds or of the time, so that the duals can converge."""
 VIOLATED = 0.9
-"""A cut is added if it carries less than this share of what it should."""
+"""A cut is added if its flow is under this share of its right-hand side."""
 TURN, LEAST_TURN = 0.2, 300
-"""The share of the groups that seek a cut in a round, and the least number. Neighbours find alike ones."""
+"""The share and the least number of groups that seek a cut in a round. Neighbours find similar cuts."""
 CREEP, PLAIN_CREEP, CREEP_FROM_ARCS = 1e-4, 3e-5, 400_000
-"""See `separation`. With the few rounds of a plain run, the first cuts must be strong."""
+"""The `creep` of `separation`, with numba and without, for a digraph with more than CREEP_FROM_ARCS arcs.
+Without numba there are few rounds, so it is smaller, which gives stronger cuts."""
 MOST_ENTRIES = 50_000_000
 
 
@@ -41,6 +43,7 @@ class Relaxed(NamedTuple):
 
 
 def relaxation_of(instance: Instance, goal: Goal, graph: Digraph) -> Relaxation:
+    """The form of the relaxation that is fastest here: with numba or without."""
     return (RowByRow if is_compiled() else AllAtOnce)(instance, goal, graph)
 
 
@@ -52,7 +55,8 @@ def solve_relaxation(
     separating: bool,
     warmth: float = 1.0,
 ) -> Relaxed:
-    """`warmth` scales the whole schedule."""
+    """Return the best proof, and the cuts. `separating` adds cuts; `warmth` scales the smoothing
+    throughout."""
     instance, graph = relaxation.instance, relaxation.graph
     separator = CutTurns(graph) if separating else None
     best = Proof(-math.inf, np.full(instance.site_count, -math.inf))
@@ -77,7 +81,7 @@ def solve_relaxation(
 
 
 class CutTurns:
-    """The groups take turns. One that yields no cut rests a while, as most then go on yielding none."""
+    """Chooses which groups seek a cut in each round. One that finds none skips the next few rounds."""
 
     def __init__(self, graph: Digraph) -> None:
         creep = 0.0 if graph.into.nnz <= CREEP_FROM_ARCS else CREEP if is_compiled() else PLAIN_CREEP

@@ -1,8 +1,11 @@
-"""A bound for crowded targets, whose cuts are too many to list: count only what a sensor adds to its parent.
+"""A bound for when each site covers many targets, so that there are too many cuts to list.
 
-In a tree, the sensor nearest the root that covers a target has a parent that does not. So a plan covers
-everything even if each sensor but the root is credited only with that fresh ground. This is a set cover
-with a column for each link. Few columns and few targets matter, and the rest are priced now and then.
+A sensor's fresh ground is what it covers and its parent in the plan's tree does not. Of the sensors that
+cover a target, the one nearest the root has it as fresh ground. So a plan still covers everything if each
+sensor but the root is credited with its fresh ground alone.
+
+That is a set cover with a column for each pair of a site and a parent. Its linear relaxation is solved by
+column and row generation, since few of the columns and targets matter.
 """
 
 from __future__ import annotations
@@ -20,21 +23,23 @@ from .quick import knapsack_bound
 
 ROUNDS, STEPS, MOMENTUM = 14, 50, 0.9
 WARM, COLD = 0.06, 0.004
-"""The heat at the start and at the end, in shares of a site's cost."""
+"""The smoothing parameter at the start and at the end, as a share of a site's cost."""
 SETTLED = 0.8
-"""The share of the time by which it is cold."""
+"""The share of the time by which the smoothing has fallen to COLD."""
 FIRST_TARGETS, MORE_TARGETS = 40, 6
-"""Per site, about how many of its targets are worked on at first, and how many may join in a round."""
+"""About how many targets for each site are in the working set at first, and how many may join in a round."""
 NEAR, LEAST_SHARE = 0.2, 1e-7
-"""A column joins the work if its load is this near to its cost, and leaves it at this share of a sensor."""
+"""A column joins the working set if its load is within NEAR of its cost, and leaves at a value of
+LEAST_SHARE."""
 GROWTH = 2
-"""The most that a dual may gain in a round. Its target may seem short only for want of columns."""
+"""The largest factor by which a dual grows in a round. Its target may only lack columns so far."""
 FADED, REVIVED = 0.002, 0.02
-"""Shares of the mean dual at which a target leaves the work, and at which it joins."""
+"""As shares of the mean dual: a target leaves the working set below FADED, and joins it at REVIVED."""
 PAIRS_AT_ONCE, MOST_PAIRS = 20_000_000, 600_000_000
-"""Of sites that share a target. With more than the most, links are ignored."""
+"""Limits on the pairs of sites that share a target: in one batch, and in all. Past that, links are
+ignored."""
 GRACE_SECONDS = 0.5
-"""For the pricing that is under way, which proves little unless it is finished."""
+"""Pricing may overrun the clock by this long, since it proves little unless it is finished."""
 NO_PARENT = -1
 
 
@@ -66,7 +71,7 @@ def partial_bound(instance: Instance, goal: Goal, clock: Clock) -> float:
 
 
 class _FreshCover:
-    """Smoothed as in `relaxation`: a column's share is the exponential of its reduced cost over a heat."""
+    """The set cover, smoothed as in `relaxation`: a column's value is exp(-reduced cost / (heat * cost))."""
 
     def __init__(self, groups: Matrix, links: Matrix, costs: Floats, clock: Clock) -> None:
         self._groups, self._covers, self._links, self._costs = groups, groups.T.tocsr(), links, costs
@@ -84,7 +89,7 @@ class _FreshCover:
         self._price(math.inf, clock)
 
     def improve(self, heat: float, clock: Clock) -> float:
-        """One round, and the bound that it proves."""
+        """Improve the duals, update the working set, and return the bound that the duals prove."""
         columns = _columns(self._near, self._sites, self._parents)
         shares = self._balance(columns, heat, clock)
         self._exchange_targets(shares)
@@ -93,7 +98,7 @@ class _FreshCover:
         return self._price(NEAR, clock)
 
     def _balance(self, columns: Matrix, heat: float, clock: Clock) -> Floats:
-        """Scale each dual by what its target lacks. Returns the columns' shares."""
+        """Raise the duals of undercovered targets and lower the others. Returns the columns' values."""
         by_target, scale = columns.T, 1 / self._costs[self._sites]
         logs, velocity = np.log(self._duals), np.zeros(len(self._duals))
         ceiling = np.log(GROWTH * np.maximum(self._duals, self._duals.mean()))
@@ -110,7 +115,7 @@ class _FreshCover:
         return shares
 
     def _exchange_targets(self, shares: Floats) -> None:
-        """Drop the targets whose duals have faded, and take in some that the shares leave short."""
+        """Drop the covered targets whose duals are near zero, and add a sample of the undercovered ones."""
         used = shares > 1e-3
         covered = _columns(self._covers, self._sites[used], self._parents[used]).T @ shares[used]
         mean = self._duals.mean()
@@ -124,7 +129,7 @@ class _FreshCover:
         self._near = self._groups[self._targets].T.tocsr()
 
     def _price(self, slack: float, clock: Clock) -> float:
-        """Take in each site's best column if it is within the slack of its cost, and prove a bound."""
+        """Pricing: add each site's best column if its load is within `slack` of its cost. Returns a bound."""
         fresh, parents = _fresh_loads(self._near, self._links, self._duals, clock)
         sites = np.flatnonzero((fresh / self._costs > 1 - slack) & (fresh > 0))
         pairs = np.c_[np.r_[self._sites, sites], np.r_[self._parents, parents[sites]] - NO_PARENT]
@@ -168,7 +173,10 @@ def _fresh_loads(covers: Matrix, links: Matrix, values: Floats, clock: Clock) ->
 
 
 def _proof(total: float, fresh: Floats, whole: Floats, costs: Floats) -> float:
-    """The duals' total, less what sites bear beyond their costs, at about the best scale for the duals."""
+    """The Lagrangian bound: the duals' total, less each site's load above its cost.
+
+    The duals are first scaled by about the best factor. One site is the root, and has its `whole` load.
+    """
     order = np.argsort(-fresh / costs)
     last = order[min(np.searchsorted(np.cumsum(fresh[order]), total), np.count_nonzero(fresh) - 1)]
     if not fresh[last] > 0:

@@ -1,4 +1,7 @@
-"""From any duals to a proved bound. However the duals were found, only this step must be right."""
+"""Turn any non-negative duals into a proved bound, by Lagrangian relaxation.
+
+The duals may be far from optimal. That weakens the bound, but only this module must be right for it to hold.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +15,11 @@ from ..precision import SUMMING
 from .arcs import Digraph
 
 SCALES = (0.98, 0.99, 1.0, 1.01, 1.02, 1.04, 1.08)
+"""The duals are tried at each of these multiples, and the best bound is kept."""
 
 
 class Loads(NamedTuple):
-    """The duals of the rows, none negative, summed for each thing that the rows hold."""
+    """For each arc, site and group, its load: the sum of the duals of the rows that hold it."""
 
     arc: Floats
     site: Floats
@@ -23,17 +27,18 @@ class Loads(NamedTuple):
     price: float = 1.0
     """The dual of the budget, or 1 if cost is what is minimised."""
     worth: float = 1.0
-    """The dual of the quota, or what a unit of weight is counted as."""
+    """The dual of the quota or, with a budget, the factor on weight in the objective."""
 
 
 class Proof(NamedTuple):
     bound: float
     bound_with_site: Floats
-    """Per site: a bound on the plans that hold it."""
+    """Per site: a bound on the plans that hold it, for reduced-cost fixing."""
 
 
 def lagrangian(instance: Instance, goal: Goal, graph: Digraph, loads: Loads) -> Proof:
-    """With the rows priced out, each site is taken if its best arc bears more than it costs."""
+    """Solve what is left without the rows: take each site whose load, with its best arc's, exceeds its
+    cost."""
     plain = loads.arc.copy()
     plain[graph.loops] = 0
     as_child = loads.site + graph.per_head(np.maximum, plain)

@@ -1,7 +1,7 @@
-"""A hop limit as a digraph: a copy of each site for each number of hops that it could have.
+"""A hop limit as a layered digraph, with a copy of each site for each hop count that it could have.
 
-Arcs lead only from one layer to the next (Gouveia, Simonetti and Uchoa). A plan's tree of shortest routes
-is a tree in this digraph at the same cost, so whatever bounds those trees bounds the plans.
+Arcs lead only from one layer to the next (Gouveia, Simonetti and Uchoa, 2011). A plan's tree of shortest
+routes is a tree of the same cost in this digraph, so a lower bound on those trees holds for the plans.
 """
 
 from __future__ import annotations
@@ -16,13 +16,13 @@ from .arcs import Digraph
 
 
 def arc_count(instance: Instance) -> int:
-    """At least as many as `layered` would make. Ask first: a generous limit makes a great many."""
+    """An upper limit on the arcs that `layered` would make. Check it first, as they can be very many."""
     fewest, most = _useful_hops(instance)
     return int((np.maximum(most - fewest + 1, 0) * row_sizes(instance.links)).sum(dtype=np.int64))
 
 
 def _useful_hops(instance: Instance) -> tuple[Indices, Indices]:
-    """Per site, the fewest and the most hops at which it could be of use as a sensor."""
+    """Per site, the least and the greatest hop count at which a plan could have a use for it."""
     links, limit, is_root = instance.links, instance.max_hops or 0, instance.root
     # A relay is of use only on the way to a sensor, unless it gives a second path.
     ends = instance.fixed & ~is_root | (row_sizes(instance.covers) > 0) | (instance.blocks is not None)
@@ -41,7 +41,7 @@ def _layers(instance: Instance) -> list[Indices]:
 
 
 def layered(instance: Instance) -> tuple[Instance, Digraph]:
-    """The copies as an instance, whose links are the arcs."""
+    """The layered digraph, and an instance whose sites are the copies and whose links are the arcs."""
     layers = _layers(instance)
     sites = np.concatenate(layers)
     count, starts = len(sites), np.cumsum([0, *map(len, layers)])

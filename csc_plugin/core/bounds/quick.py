@@ -55,6 +55,7 @@ def least_cost(values: Floats, costs: Floats, wanted: float) -> float:
 
 
 def _best_buys_first(values: Floats, costs: Floats) -> tuple[Floats, Floats]:
+    """The running totals of cost and of value, with the items in order of cost per value."""
     useful = values > 0
     values, costs = values[useful], costs[useful]
     with np.errstate(over="ignore"):
@@ -63,7 +64,7 @@ def _best_buys_first(values: Floats, costs: Floats) -> tuple[Floats, Floats]:
 
 
 def _shared_costs(instance: Instance) -> float:
-    """Split each site's cost among its targets; each target then pays at least its least share."""
+    """A dual solution: split each site's cost evenly among its targets, and charge each its least share."""
     if not instance.target_count:
         return 0.0
     groups = instance.groups

@@ -1,8 +1,11 @@
-"""The linear relaxation over cover rows and directed cuts, smoothed by entropy.
+"""The linear relaxation over cover rows and directed cuts, solved by entropic smoothing.
 
-A simplex solver takes minutes on these rows at city size. Here each variable is instead the
-exponential of its reduced cost over a `heat`, so a row is met by shifting its dual, which scales
-its variables. As the heat falls, the duals near the best ones.
+A simplex solver takes minutes on these rows for a city. With an entropy term in the objective,
+
+    variable = exp(-reduced cost / heat),
+
+where `heat` is the smoothing parameter. A row is then satisfied by shifting its dual, which scales all its
+variables, as in Sinkhorn's algorithm. As the heat falls to 0, the duals approach the optimal ones.
 """
 
 from __future__ import annotations
@@ -33,7 +36,7 @@ class Relaxation(ABC):
         self.cuts = no_cuts(graph.columns)
         self._values = np.zeros(graph.columns, np.float32)
         self.flow, self.through = np.split(self._values, [graph.into.nnz])
-        """Per arc, how much of it the tree holds; and per site, all that enters it."""
+        """The variables: per arc its value, and per site the sum over its incoming arcs."""
         self.missed = np.zeros(graph.groups.shape[0])
         """Per group: the share by which it goes uncovered."""
         self._idle = np.zeros(0, int)
@@ -44,7 +47,7 @@ class Relaxation(ABC):
         self.loads = self._sum_loads()
 
     def start_from(self, other: Relaxation) -> None:
-        """Take the prices of a relaxation that has the same targets."""
+        """Warm start from the duals of another relaxation that has the same targets."""
         self._cover_dual, self._price, self._worth = other._cover_dual.copy(), other._price, other._worth
         self.loads = self._sum_loads()
 
@@ -59,13 +62,13 @@ class Relaxation(ABC):
             self.loads = self._sum_loads()
 
     def improve(self, softness: float) -> None:
-        """Go over all rows a few times, at a heat of `softness` typical costs."""
+        """Make a few passes over all rows, with a smoothing parameter of `softness` typical costs."""
         self._meet_rows(softness * self._typical_cost * self._price)
         self.loads = self._sum_loads()
 
     @abstractmethod
     def _meet_rows(self, heat: float) -> None:
-        """Shift the duals of the cover rows and the cuts, and leave the variables in line with them."""
+        """Update the duals of the cover rows and the cuts, and the variables to match."""
 
     @abstractmethod
     def _column_loads(self) -> Floats:
@@ -102,7 +105,10 @@ class Relaxation(ABC):
         return np.maximum(self.graph.per_head(np.add, self.flow), TINY)
 
     def _meet_limits(self, inflow: Floats, heat: float) -> None:
-        """Hold `through` to one sensor a site and to the goal, and scale the arcs from `inflow` to it."""
+        """Update the duals of the other rows: one sensor a site, the budget or quota, and one root.
+
+        `inflow` is each site's present sum of arcs. The arcs are scaled so that they sum to `through`.
+        """
         self._hold_at_most_one_sensor(heat)
         self._meet_goal(heat)
         self.flow *= self.graph.per_arc((self.through / inflow).astype(np.float32))
@@ -131,7 +137,7 @@ class Relaxation(ABC):
 
 
 def _typical_gain(instance: Instance) -> float:
-    """The weight that a good site covers."""
+    """The weight that a good site covers: the 80th percentile."""
     richness = instance.covers @ instance.weights
     return float(np.percentile(richness[richness > 0], 80)) if richness.any() else 1.0
 
@@ -141,7 +147,7 @@ def _exponentiate(exponents: np.ndarray) -> np.ndarray:
 
 
 def _meet_limit(amounts: Floats, values: np.ndarray, limit: float, dual: float, heat: float) -> float:
-    """Scale the values so that their total amount nears the limit, and return the change in its dual."""
+    """One Newton step on the dual of sum(amounts * values) <= limit. Scales `values`; returns the step."""
     parts = amounts * values
     used, spread = parts.sum(), (parts * amounts).sum()
     if not spread > 0:

@@ -1,4 +1,4 @@
-"""Cuts that need no search: the sites at one, two, three links from a group, which every path must cross."""
+"""Ring cuts: a path to a group must cross the sites one link from it, those two links from it, and so on."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from ..arrays import Matrix, pairs_matrix, row_sizes
 from .arcs import Cuts, Digraph, joined, no_cuts
 
 WORK_AN_ENTRY = 40
-"""A ring is not sought if that would take so many steps for each entry that there is room for."""
+"""No further ring is computed if that would visit more than so many arcs for each entry allowed."""
 
 
 def ring_cuts(graph: Digraph, rings: int, most_entries: int) -> Cuts:
-    """For a digraph whose cuts may hold every site, unless it is the one root."""
+    """Up to `rings` cuts for each group. Every site but a sole root must have a finite `site_shares`."""
     counted = np.isfinite(graph.site_shares)
     # A path may also start inside the ring or on it, or come straight from the one root.
     starts = np.flatnonzero(~counted[graph.into.indices] | (graph.heads == graph.into.indices))
@@ -36,7 +36,7 @@ def ring_cuts(graph: Digraph, rings: int, most_entries: int) -> Cuts:
 
 
 def on_sites_alone(cuts: Cuts, graph: Digraph, other: Digraph) -> Cuts:
-    """Those of the cuts that hold no arc, for another digraph that begins with the same sites and groups."""
+    """The cuts that hold only sites, renumbered for another digraph that starts with the same sites."""
     cuts = cuts.subset(np.flatnonzero(row_sizes(cuts.members[:, : graph.into.nnz]) == 0))
     members, shift = cuts.members, other.into.nnz - graph.into.nnz
     moved = Matrix((members.data, members.indices + shift, members.indptr), (len(cuts.dual), other.columns))

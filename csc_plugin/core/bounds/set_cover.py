@@ -1,4 +1,4 @@
-"""The best cover when links are ignored. It often falls into many small parts, which HiGHS solves exactly."""
+"""A bound from the exact set cover, ignoring links. It often splits into small parts that HiGHS solves."""
 
 from __future__ import annotations
 
@@ -15,8 +15,9 @@ from ..runtime.clock import Clock
 from ..runtime.highs import Limits, Rows, solve_mip
 
 LARGEST_PART = 1500
-"""In targets. HiGHS would not finish a larger part, and the relaxation bounds it as well."""
+"""The most targets in a part. HiGHS would not finish a larger one, and the relaxation bounds it as well."""
 BUNDLE = 200
+"""Small parts are solved together, about this many targets at a time."""
 
 
 def set_cover_bound(instance: Instance, clock: Clock, limits: Limits) -> float:
@@ -41,6 +42,7 @@ def set_cover_bound(instance: Instance, clock: Clock, limits: Limits) -> float:
 
 
 def _cheapest(loose: Instance, targets: Indices, clock: Clock, limits: Limits) -> float:
+    """A lower bound on the cost of covering these targets, beyond that of the fixed sites."""
     groups: Matrix = loose.groups[targets]
     needs = loose.needs[targets] - row_sizes(groups[:, loose.fixed])
     sites = np.unique(groups.indices)

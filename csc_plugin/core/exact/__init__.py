@@ -1,4 +1,8 @@
-"""The exact method: ask HiGHS for a better plan, cut off each answer that breaks a rule, and ask again."""
+"""The exact method: a mixed-integer program with lazy constraints.
+
+HiGHS is asked for a better plan than the best one. If its answer is disconnected or breaks a rule, rows that
+cut it off are added and it is asked again. If there is no answer, the best plan is optimal.
+"""
 
 from __future__ import annotations
 
@@ -48,7 +52,7 @@ def close_gap(incumbent: Incumbent, graph: Digraph, relaxed: Relaxed, clock: Clo
             program.rows.append(second_path_rows(instance, instance.blocks, sites, covered))
             _offer_mended(incumbent, sites, clock)
         elif not incumbent.offer(sites) and not Selection.of(instance, sites).meets(incumbent.goal):
-            # It passed by HiGHS's tolerances, or the program had no room for the hop limit.
+            # The answer is invalid: HiGHS's tolerances let it pass, or the program omits the hop limit.
             program.rows.append(program.other_than(sites))
         elif found.finished:
             incumbent.raise_bound(instance.score(incumbent.goal, sites))
@@ -57,6 +61,7 @@ def close_gap(incumbent: Incumbent, graph: Digraph, relaxed: Relaxed, clock: Clo
 
 
 def _offer_mended(incumbent: Incumbent, sites: Indices, clock: Clock) -> None:
+    """Repair an invalid answer into a full cover, which may beat the best plan."""
     if incumbent.goal.covers_all and not clock.expired:
         annealer = annealer_for(incumbent.instance, incumbent.goal, np.random.default_rng(0))
         incumbent.offer(annealer.prune(construct(annealer, sites, Clock())))

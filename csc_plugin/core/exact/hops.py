@@ -21,7 +21,10 @@ class HopColumns:
         self.count = self._copies.site_count
 
     def rows(self, first: int) -> list[Rows]:
-        """`first` is the first of these columns."""
+        """Rows that give each sensor one copy, give each copy a parent, and add the ring cuts.
+
+        `first` is the number of the first copy's column in the program.
+        """
         instance, graph, count = self._instance, self._graph, self.count
         sites, each_copy = instance.site_count, sparse.identity(count)
         copies_of = pairs_matrix(self._copies.origin, np.arange(count), (sites, count))

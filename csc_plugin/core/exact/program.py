@@ -1,4 +1,7 @@
-"""The mixed-integer program. Its columns: each site, each target, the cuts' arcs, and hops."""
+"""The mixed-integer program. It has a column for each site, each target, each arc in a cut, and each copy.
+
+The copies are those of `hops`. A site's column is 1 if it is chosen, and a target's if it is covered.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,7 @@ MOST_CUT_ENTRIES = 300_000
 MOST_LINK_ENTRIES = 100_000
 MOST_ORDERED_ROOTS = 300
 MOST_HOP_ARCS = 2_000_000
-"""Beyond these the program knows nothing of hops, and each answer over the limit is cut off by itself."""
+"""With more arcs in the layered digraph, the hop limit is left out and each answer over it is cut off."""
 
 
 class Program:
@@ -57,19 +60,22 @@ class Program:
             self.rows += hop_columns.rows(self.first_arc + len(arcs))
 
     def score_at_most(self, score: float, high: Floats) -> Rows:
+        """The objective cutoff. `high` holds the columns' upper bounds."""
         return self._sum_row(-self.objective * high, -score)
 
     def _sum_row(self, amounts: Floats, least: float) -> Rows:
-        """A row of costs or weights, without those that every plan has, in a unit that suits HiGHS."""
+        """The row sum(amounts * x) >= least, with the columns fixed at 1 taken out, and scaled for HiGHS."""
         least, amounts = least - math.fsum(amounts * self.low), amounts * (1 - self.low)
         scale, trusted = scaling(amounts)
         return Rows(amounts[None] * scale / 100, least * scale / 100, trusted)
 
     def other_than(self, sites: Indices) -> Rows:
+        """A no-good cut, which forbids exactly this set of sites."""
         signs = np.where(mask_of(sites, self.instance.site_count), -1.0, 1.0)
         return Rows(signs[None], 1 - len(sites))
 
     def _tree_rows(self) -> list[Rows]:
+        """Rows that tighten the program: a sensor has at most one parent, and a plan at most one root."""
         links, sites = self.instance.links, self.instance.site_count
         each_site, entering = sparse.identity(sites), _picks(self._heads, sites).T
         is_loop = self._heads == self._tails
@@ -94,13 +100,15 @@ class Program:
         return [self._over(_picks(end, sites), -used, 0) for end in np.divmod(links, sites)]
 
     def _richest_sensor_is_root(self, loops: Indices) -> Rows:
-        """Any of a plan's possible roots would do, so settling on one spares HiGHS the others."""
+        """Break symmetry: of a plan's possible roots, the root must be the one that covers the most
+        weight."""
         instance, roots = self.instance, self._heads[loops]
         rank = np.argsort(np.argsort(-(instance.covers @ instance.weights)[roots], kind="stable"))
         poorer_loops = Matrix(rank[None, :] > rank[:, None]) @ _picks(loops, len(self._heads))
         return self._over(-_picks(roots, instance.site_count), -poorer_loops, -1)
 
     def _over(self, on_sites: Any, on_arcs: Any, least: float) -> Rows:
+        """Rows from their coefficients on the sites and on the arcs, with none on the targets."""
         no_targets = Matrix((on_sites.shape[0], self.instance.target_count))
         return Rows(sparse.hstack([on_sites, no_targets, on_arcs]), least)
 

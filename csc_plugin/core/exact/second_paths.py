@@ -1,4 +1,11 @@
-"""Rows that cut off a plan with a weak point: two sensors on either side of it need a second way round."""
+"""Rows that cut off a plan with an avoidable weak point (an articulation point).
+
+For a vertex separator S, and witnesses a and b on its two sides (see `separators`),
+
+    sum of x over S >= 2 * (a + b - 1).
+
+A site of S counts twice if both routes may pass through it, as they may through a gateway.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +20,11 @@ from ..instance.networks import component_labels
 from ..runtime.highs import Rows
 
 WITNESSES = 3
+"""The most pairs of sensors that get a row for one separator."""
 
 
 def second_path_rows(instance: Instance, blocks: Indices, plan: Indices, covered: Mask) -> Rows:
-    """Over the sites and the targets. `covered` marks the targets that the program counted for the plan."""
+    """The rows for all weak points. `covered` marks the targets that the program counted as covered."""
     rows: list[Floats] = []
     for weak in instance.weak_points(plan):
         rest = plan[plan != weak]
@@ -32,7 +40,7 @@ def second_path_rows(instance: Instance, blocks: Indices, plan: Indices, covered
 
 
 def _rows_between(instance: Instance, piece: Indices, others: Indices, covered: Mask) -> Iterator[Floats]:
-    """If both witnesses are there, the sites between them hold two sensors, or one that may stand alone."""
+    """The coefficients of the rows for each minimal separator between the piece and the other sensors."""
     links, sites = instance.links, instance.site_count
     closed = mask_of(np.r_[piece, links[piece].indices], sites)
     regions = np.full(sites, -1)

@@ -1,4 +1,10 @@
-"""Rows that cut off a plan in pieces: to use both sides of a separator, a plan needs a site of it."""
+"""Rows that cut off a disconnected plan. For a vertex separator S, and witnesses a and b on its two sides,
+
+    sum of x over S >= a + b - 1.
+
+A witness is a column that is 1 only if the plan has a sensor on that side or in S: a site, or a target whose
+sites all lie there.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +20,7 @@ WITNESSES = 3
 
 
 def separator_rows(program: Program, plan: Indices, covered: Mask) -> Rows:
-    """`covered` marks the targets that the program counted for the plan."""
+    """The rows for all pieces. `covered` marks the targets that the program counted as covered."""
     instance = program.instance
     pieces = instance.pieces(plan)
     rows, columns, signs, count = [], [], [], 0
@@ -34,7 +40,7 @@ def separator_rows(program: Program, plan: Indices, covered: Mask) -> Rows:
 
 
 def _splits(program: Program, plan: Indices, piece: Indices) -> list[tuple[Mask, Mask, Mask]]:
-    """The piece's side, a separator of its neighbours with none to spare, and a side with other pieces."""
+    """Minimal separators among the piece's neighbours, each as (near side, separator, far side)."""
     links, size = program.instance.links, program.instance.site_count
     closed = mask_of(np.r_[piece, links[piece].indices], size)
     beyond = np.flatnonzero(~closed)
@@ -49,7 +55,7 @@ def _splits(program: Program, plan: Indices, piece: Indices) -> list[tuple[Mask,
 
 
 def _witnesses(program: Program, side: Mask, separator: Mask, plan: Indices, covered: Mask) -> Indices:
-    """Columns that are 1 in the plan, and that mean a sensor on this side or in the separator."""
+    """A few witnesses for this side that are 1 in the plan. One is enough if it is 1 in every plan."""
     instance = program.instance
     sensors = plan[side[plan]]
     if instance.fixed[sensors].any():
