@@ -53,12 +53,12 @@ def with_rows(matrix: Matrix, kept: Mask) -> Matrix:
 
 
 def as_graph(links: Matrix) -> Matrix:
-    """For scipy's searches that read only where the entries are, and would first copy them all to floats."""
+    """The links with float data, for scipy's graph searches, which would otherwise copy the whole matrix."""
     return Matrix((np.zeros(links.nnz), links.indices, links.indptr), links.shape)
 
 
 def places_in(rising: Indices, values: Indices) -> tuple[Indices, Mask]:
-    """For each value, its place among the rising ones, and whether it is there at all."""
+    """For each value, its position in the sorted array `rising`, and whether it is there at all."""
     places = np.searchsorted(rising, values)
     return places, np.append(rising, -1)[places] == values
 

@@ -34,7 +34,7 @@ class Plan:
 
 
 def with_bound(plan: Plan, value: float, bound: float, optimal: bool) -> Plan:
-    """The plan judged anew, where its solver saw only a part of the problem or stood in for it."""
+    """The plan with a new bound and gap, for when its solver saw only a part or a sample of the problem."""
     bound = value if optimal else bound
     stopped = "optimal" if optimal else "finished" if plan.stopped == "optimal" else plan.stopped
     return replace(plan, bound=bound, gap=relative_gap(value, bound), optimal=optimal, stopped=stopped)

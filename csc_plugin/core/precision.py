@@ -9,9 +9,9 @@ import numpy as np
 from .arrays import Floats
 
 ROUNDING = 1e-15
-"""The share by which an exact sum of decimals, such as 0.1 + 0.2, can miss its decimal total."""
+"""The relative error by which an exact sum of floats, such as 0.1 + 0.2, can miss its decimal total."""
 SUMMING = 1e-13
-"""The share of the terms' total size that a bound gives up, for the rounding in a long sum."""
+"""A bound is weakened by this share of its terms' total size, to allow for rounding in a long sum."""
 
 
 class Precision(NamedTuple):
@@ -21,7 +21,7 @@ class Precision(NamedTuple):
     """The least difference that matters: the grain, or else the least amount or a small gap between two."""
 
     def tolerance(self, total: float) -> float:
-        """Two sums of about this size that differ by no more are equal."""
+        """The largest difference at which two sums of about this size count as equal."""
         return min(2e-9 * abs(total), 1e-3 * self.finest)
 
 
@@ -34,7 +34,7 @@ def precision_of(amounts: Floats) -> Precision:
 
 
 def _small_gap(distinct: Floats) -> float:
-    """The least of a few. Among very many amounts, some are bound to be closer than anyone meant."""
+    """The 5th percentile of the gaps between amounts. Among very many, the least gap is an accident."""
     gaps = np.diff(distinct)
     gaps = np.sort(gaps[gaps > SUMMING * distinct[1:]])
     return float(gaps[len(gaps) // 20])

@@ -28,7 +28,7 @@ class LinkFinder(Protocol):
 
 @runtime_checkable
 class SlowLinkFinder(LinkFinder, Protocol):
-    """One that takes long over each pair the first time, and so is asked for fewer."""
+    """A finder for which each new pair is slow to test, as with terrain. It is asked for fewer links."""
 
     def test_among(self, sites: Indices, monitor: Monitor) -> None:
         """Do the work of `among` ahead, where it can be cancelled."""

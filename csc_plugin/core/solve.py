@@ -1,4 +1,4 @@
-"""The solvers' front door: a problem in, a verified plan and its bound out."""
+"""The solvers' entry points. Each takes a problem, and returns a verified plan with its bound."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from .settings import Settings, check_amount
 from .verify import verify
 
 PROOF_SECONDS = 20.0
-"""The most for the bound of an approximation whose LP was not finished."""
+"""The most time spent on a bound for an approximation whose LP was not finished."""
 
 
 def minimum_cover(
@@ -127,7 +127,7 @@ def _approximate(problem: Problem, goal: Goal, settings: Settings, monitor: Moni
 
 
 def _proof_by_auto(problem: Problem, sites: Indices, settings: Settings, clock: Clock) -> float:
-    """An unfinished Lp-flow proves little, and any bound on the optimum serves the guarantee as well."""
+    """A lower bound from the `auto` method. It serves the guarantee where Lp-flow was not finished."""
     repeatable = settings.time_limit is None and settings.max_iterations is not None
     seconds = None if repeatable else min(clock.remaining, PROOF_SECONDS)
     auto = replace(settings, method="auto", time_limit=seconds)

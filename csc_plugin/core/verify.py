@@ -1,4 +1,4 @@
-"""The last word on a plan. It shares no code with the solvers, so that no mistake is made twice."""
+"""Check every plan before it is returned. This shares no code with the solvers, so it cannot share a bug."""
 
 from __future__ import annotations
 
@@ -106,7 +106,7 @@ def _blocks_of_links(graph: nx.Graph, ends: set[int]) -> dict[tuple[int, int], i
 
 
 def _skeleton(problem: Problem, network: Mask) -> nx.Graph:
-    """Few links with the same blocks as all: two breadth-first forests (Cheriyan, Kao and Thurimella)."""
+    """A sparse graph with the same blocks: two breadth-first forests (Cheriyan, Kao and Thurimella, 1993)."""
     sensors = np.flatnonzero(network & ~problem.any_gateway)
     heard = csr_matrix(problem.links[problem.any_gateway][:, sensors].getnnz(axis=0) > 0)
     links = bmat([[problem.links[sensors][:, sensors], heard.T], [heard, None]], format="csr")
@@ -122,7 +122,7 @@ def _skeleton(problem: Problem, network: Mask) -> nx.Graph:
 
 
 def _breadth_first_parents(links: csr_matrix, firsts: Indices) -> Indices:
-    """Per node its parent, in a search from a further node that is the parent of the `firsts`."""
+    """Each node's parent in a breadth-first search from an added node that links to the `firsts`."""
     size = links.shape[0]
     starts, ends = np.append(links.indptr, links.nnz + len(firsts)), np.append(links.indices, firsts)
     graph = csr_matrix((np.ones(len(ends)), ends, starts), (size + 1, size + 1))

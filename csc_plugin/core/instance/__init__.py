@@ -1,4 +1,4 @@
-"""The problem as the solvers see it: one network's sites, gateways merged, and each target's need."""
+"""The problem as the solvers see it: only the usable sites, with the given gateways merged into one."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ class Instance:
     origin: Indices
     """Per site: its index in the problem, or MERGED."""
     gateways: Mask
-    """The given gateways as one fixed site, and the gateway sites, which link to it. None of them fails."""
+    """The root, which stands for all given gateways, and the gateway sites. None of these can fail."""
     blocks: Indices | None = None
     """If the plan must be survivable: per site, its `block_numbers` among all the candidates."""
     max_hops: int | None = None
@@ -82,7 +82,7 @@ class Instance:
 
     @cached_property
     def groups(self) -> Matrix:
-        """Targets by sites."""
+        """Targets by sites. A target's row is its group: the sites that cover it."""
         return self.covers.T.tocsr()
 
     @cached_property
@@ -95,7 +95,8 @@ class Instance:
 
     @cached_property
     def cannot_be_avoided(self) -> Mask:
-        """The sites that may be on both routes to a sensor: gateways, and forced weak points."""
+        """The sites that both routes to a sensor may share: gateways, and the candidates' articulation
+        points."""
         return self.gateways | (self.blocks is not None and block_counts(self.links, self.blocks) > 1)
 
     def cost(self, sites: Indices) -> float:
@@ -115,11 +116,12 @@ class Instance:
         return math.fsum(self.weights[self.covered(sites)].tolist())
 
     def pieces(self, sites: Indices) -> Indices:
-        """For each of the sites, the number of its piece in the graph that they form."""
+        """For each of the sites, the number of its piece: its connected component among these sites."""
         return component_labels(self.links[sites][:, sites])
 
     def network_weights(self) -> tuple[Indices, Floats]:
-        """Per site its network, and per network the weight that it can cover, or a little more."""
+        """Each site's network (connected component), and an upper bound on each network's coverable
+        weight."""
         labels = component_labels(self.links)
         in_range = network_members(labels).astype(bool) @ self.covers
         return labels, (1 + SUMMING) * (in_range @ (self.weights * (row_sizes(self.groups) >= self.needs)))
@@ -140,7 +142,7 @@ class Instance:
         return least_hops(self.links[sites][:, sites], self.gateways[sites], self.max_hops or 0)
 
     def weak_points(self, sites: Indices) -> Indices:
-        """Those of a plan's sites that keep it from being survivable, if it must be."""
+        """The plan's avoidable articulation points. There are none unless it must be survivable."""
         if self.blocks is None:
             return sites[:0]
         weak = sites[avoidable_weak_points(self.links[sites][:, sites], self.blocks[sites])]
@@ -191,7 +193,7 @@ class Instance:
         return replace(self.with_targets(kept), weights=np.array(totals))
 
     def with_merged_sites(self, neighbours: Matrix) -> Instance:
-        """With a further free, fixed site for each row of `neighbours`, which says what it links to."""
+        """Add a free, fixed site for each row of `neighbours`, linked to the sites in that row."""
         count = neighbours.shape[0]
         before = sparse.hstack([self.links, neighbours.T.tocsr()], format="csr")
         after = sparse.hstack([neighbours, Matrix((count, count), dtype=bool)], format="csr")
@@ -206,16 +208,17 @@ class Instance:
         )
 
     def without_links(self) -> Instance:
-        """The relaxation in which any sites form a network: each links to one free hub, and no more."""
+        """The relaxation that ignores connectivity: every site links only to one free, fixed hub."""
         count = self.site_count
         alone = replace(self, links=Matrix((count, count), dtype=bool), blocks=None, max_hops=None)
         return alone.with_merged_sites(pairs_matrix(np.zeros(count, int), np.arange(count), (1, count)))
 
     def from_problem(self, sites: Indices) -> Indices:
-        """Those of the problem's sites that are here, with the merged ones."""
+        """Convert the problem's site numbers to this instance's. Absent sites go; merged sites are added."""
         return np.flatnonzero(np.isin(self.origin, sites) | (self.origin == MERGED))
 
     def to_problem(self, sites: Indices) -> Indices:
+        """Convert this instance's site numbers to the problem's, leaving out the merged sites."""
         return np.sort(self.origin[sites][self.origin[sites] != MERGED])
 
 
@@ -244,9 +247,9 @@ def instance_of(problem: Problem, labels: Indices, networks: Indices) -> Instanc
 
 
 def with_root(instance: Instance, gateway_links: Matrix) -> Instance:
-    """Merge the given gateways, a row each, into one site that every gateway site links to.
+    """Add the root: one site with the links of all given gateways, and a link to every gateway site.
 
-    A plan is then again one network.
+    Each sensor then reaches a gateway exactly if the plan, with the root, is connected.
     """
     served = np.flatnonzero(instance.gateways | (column_counts(gateway_links) > 0))
     rooted = instance.with_merged_sites(

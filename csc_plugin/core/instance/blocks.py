@@ -14,7 +14,7 @@ from .networks import component_labels
 
 
 def block_numbers(links: Matrix) -> Indices:
-    """A number for each site, such that the larger number of a link's two ends names its block."""
+    """Label the biconnected components: a link's block is the larger of the numbers at its two ends."""
     size = links.shape[0]
     if size < 2:
         return np.zeros(size, int)
@@ -37,7 +37,7 @@ def block_numbers(links: Matrix) -> Indices:
 
 
 def block_counts(links: Matrix, numbers: Indices) -> Indices:
-    """Per site, how many blocks its links lie in: the pieces that its loss leaves of its neighbours."""
+    """Per site, the number of blocks that its links lie in. It is over 1 for an articulation point."""
     sites = entry_rows(links)
     own, other = numbers[sites], numbers[links.indices]
     below = other > own
@@ -46,5 +46,8 @@ def block_counts(links: Matrix, numbers: Indices) -> Indices:
 
 
 def avoidable_weak_points(links: Matrix, site_blocks: Indices) -> Indices:
-    """The members of a plan whose loss parts more than the candidates force, from the plan's own links."""
+    """The positions in a plan of the sensors whose failure separates others that the candidates could join.
+
+    `links` are the plan's own, and `site_blocks` are its sites' `block_numbers` among all the candidates.
+    """
     return np.flatnonzero(block_counts(links, block_numbers(links)) > block_counts(links, site_blocks))

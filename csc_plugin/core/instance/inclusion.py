@@ -1,6 +1,6 @@
-"""The rules of `reductions` by sparse products, for where there is no numba or there are no links.
+"""The dominance rules of `reductions` by sparse products, for when there is no numba or there are no links.
 
-Each drops an item only for one that comes later in a strict order, so all can go at once.
+An item is dropped only in favour of a later one in a strict order, so all can be dropped at once.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from . import Instance
 
 WORK_A_SECOND, MOST_WORK = 150e6, 100e6
 BATCH_WORK = 3e6
-"""Where many rows are alike, nearly each step of the work leaves a pair to hold in memory."""
+"""Multiplications in one batch. This limits memory, since each can add an entry to the product."""
 
 
 def is_affordable(rows: Matrix, clock: Clock) -> bool:
@@ -27,7 +27,7 @@ def is_affordable(rows: Matrix, clock: Clock) -> bool:
 
 
 def cover_alone(instance: Instance, clock: Clock) -> Instance:
-    """The instance without links, and without the sites that only links gave a use. The targets all stay."""
+    """The set cover relaxation: no links, no relays and, if there is time, no dominated sites."""
     unlinked = replace(instance, links=Matrix(instance.links.shape, dtype=bool), blocks=None, max_hops=None)
     unlinked = unlinked.with_sites(np.flatnonzero(instance.fixed | (row_sizes(instance.covers) > 0)))
     if is_affordable(unlinked.covers, clock):
@@ -37,6 +37,7 @@ def cover_alone(instance: Instance, clock: Clock) -> Instance:
 
 
 def implied_targets(instance: Instance, clock: Clock) -> Mask:
+    """Per target: whether covering some other target always covers it too."""
     groups, needs = instance.groups, instance.needs
     rank = np.argsort(np.lexsort((-needs, row_sizes(groups))))
     implied = np.zeros(len(needs), bool)
@@ -46,7 +47,7 @@ def implied_targets(instance: Instance, clock: Clock) -> Mask:
 
 
 def dominated_sites(instance: Instance, free: Indices, clock: Clock) -> Mask:
-    """Those of the free sites that can go, if the plan need not be survivable."""
+    """Per site: whether it is among the `free` ones and dominated. Not valid for a survivable plan."""
     links, covers, costs, gateways = instance.links, instance.covers, instance.costs, instance.gateways
     free = free[~(covers @ (instance.needs > 1))[free]]
     duties = sparse.hstack([links, covers], format="csr")
@@ -61,7 +62,7 @@ def dominated_sites(instance: Instance, free: Indices, clock: Clock) -> Mask:
 
 
 def _inclusions(rows: Matrix, others: Matrix, clock: Clock) -> Iterator[tuple[Indices, Indices]]:
-    """While time lasts: pairs of a row that is not empty, and another that holds all its columns."""
+    """Pairs (i, j) where row i is a non-empty subset of row j of `others`, in batches while time lasts."""
     holders, sizes = others.T.tocsr().astype(np.int32), row_sizes(rows)
     batches = np.cumsum(rows @ row_sizes(holders).astype(float)) // BATCH_WORK
     starts = np.unique(batches, return_index=True)[1]

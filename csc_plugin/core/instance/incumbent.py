@@ -18,9 +18,9 @@ class Incumbent:
     def __init__(self, instance: Instance, goal: Goal, sites: Indices, clock: Clock) -> None:
         self.instance, self.goal, self.clock = instance, goal, clock
         self.best, self.selection = sites, Selection.of(instance, sites)
-        """The first plan to reach the best score, and the last."""
+        """`best` is the first plan that reached the best score, and `selection` is the latest to equal it."""
         self.promising: Mask | None = None
-        """The sites that the relaxation has a use for, once it is solved. A hint, and no proof."""
+        """The sites with a value in the relaxation's solution. It guides the search, and proves nothing."""
         self.score = instance.score(goal, sites)
         self.improved_at = clock.elapsed
         self.bound = -math.inf
@@ -66,6 +66,7 @@ class Incumbent:
         return True
 
     def raise_bound(self, bound: float) -> None:
+        """Take the bound if it is better, rounded up where all scores are multiples of one step."""
         grain = self._precision.grain
         if grain and math.isfinite(bound):
             steps = bound / grain

@@ -19,7 +19,7 @@ def component_labels(links: Matrix) -> Indices:
 
 
 def least_hops(links: Matrix, sources: Mask, most: int, barred: Mask | bool = False) -> Indices:
-    """Per site, the links to the nearest of the sources; `most` + 1 if that is more, or there is no way."""
+    """Per site, its breadth-first distance from the sources, avoiding `barred`; at most `most` + 1."""
     hops, ring = np.full(len(sources), most + 1), np.flatnonzero(sources)
     for count in range(most + 1):
         if not len(ring):
@@ -101,7 +101,7 @@ def network_weights(problem: Problem, labels: Indices) -> Floats:
 
 
 def best_networks(problem: Problem, labels: Indices) -> Indices:
-    """The usable networks that cover the most weight; then the most targets; then come nearest to more."""
+    """The usable networks that cover the most weight. Ties go to most targets, then most redundancy."""
     best = usable_networks(problem, labels)
     sensors = np.asarray(network_coverage(problem, labels).sum(axis=1)).ravel()
     for merit in (network_weights(problem, labels), row_sizes(network_targets(problem, labels)), sensors):

@@ -1,6 +1,6 @@
-"""Sites and targets numbered so that neighbours on the map are neighbours in memory.
+"""Renumber sites and targets so that neighbours on the map are neighbours in memory.
 
-The proofs then read their large arrays in runs, and meet their rows in sweeps over the map.
+This spares the bounds many cache misses, and makes each of their passes a sweep across the map.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from . import MERGED, Instance
 LEAST_LINKS = 50_000
 """Fewer fit in the processor's cache in any order."""
 LINKS_A_SECOND = 500_000
-"""With more for each second at hand, there is no time for the proofs that would gain."""
+"""With more links than this for each second left, the bounds that would gain have no time to run."""
 
 
 def in_map_order(instance: Instance, clock: Clock) -> Instance:
@@ -32,7 +32,7 @@ def in_map_order(instance: Instance, clock: Clock) -> Instance:
 
 
 def _site_order(instance: Instance) -> Indices:
-    """Breadth first along the links. A merged site links to places far apart, so it is left for last."""
+    """The reverse Cuthill-McKee order. Merged sites link to places far apart, so they go last."""
     merged = instance.origin == MERGED
     own = np.flatnonzero(~merged)
     order = reverse_cuthill_mckee(instance.with_sites(own).links, symmetric_mode=True)

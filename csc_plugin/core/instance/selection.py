@@ -1,4 +1,4 @@
-"""A plan with its own links and its counts, so that a change to it costs no pass over all the sites."""
+"""A plan with its own links and cover counts, which can be updated without a pass over all the sites."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class Selection:
     sites: Indices
     """In rising order."""
     links: Matrix
-    """Among those sites."""
+    """The links among those sites."""
     counts: Indices
     """Per target: how many of the sites have it in range."""
 
@@ -27,6 +27,7 @@ class Selection:
         return cls(instance, sites, instance.links[sites][:, sites], column_counts(instance.covers, sites))
 
     def changed_to(self, sites: Indices) -> Selection:
+        """The selection of other sites, computed from the difference between the two."""
         instance = self.instance
         moved, stays = places_in(sites, self.sites)
         added = np.flatnonzero(~places_in(self.sites, sites)[1])
@@ -40,10 +41,11 @@ class Selection:
         return Selection(instance, sites, pairs_matrix(*ends, (len(sites),) * 2), self.counts + gained - lost)
 
     def pieces(self, places: Indices) -> Indices:
-        """For each of the sites at these places, the number of its piece in the graph that they form."""
+        """For the sites at these positions in the plan, their connected components among themselves."""
         return component_labels(self.links[places][:, places])
 
     def meets(self, goal: Goal) -> bool:
+        """Whether this is a valid plan for the goal."""
         instance, sites = self.instance, self.sites
         covered = self.counts >= instance.needs
         enough = (

@@ -1,1 +1,1 @@
-"""Runs the search and the proofs side by side. A call goes `dispatch`, `threads`, `proving`."""
+"""Runs the search and the bounds side by side. `dispatch` calls `threads`, which calls `proving`."""

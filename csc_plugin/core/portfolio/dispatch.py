@@ -1,4 +1,4 @@
-"""For each goal: which networks of sites to try, and what must be settled before the search."""
+"""Choose the networks of sites to try for each kind of goal, and build their instances."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def solve_goal(
 
 
 def upper_bound(problem: Problem, labels: Indices, goal: Goal, clock: Clock) -> float:
-    """The most weight that a budget can cover, without a search."""
+    """An upper bound on the weight that a budget can cover, found without a search."""
     instance = _affordable_instance(problem, labels, goal)
     if not instance.weights[instance.covers.indices].any():
         return 0.0
@@ -80,7 +80,7 @@ def _solve_instance(
 def _least_cost_for_all(
     problem: Problem, labels: Indices, start: Indices, settings: Settings, clock: Clock
 ) -> Answer:
-    """Several networks may tie for the most coverage. Each that could hold the cheapest plan gets a turn."""
+    """Solve a minimum cover in each network that ties for the most coverage, and keep the cheapest."""
     if not problem.site_count:
         return Answer(NO_SITES, 0.0, 0.0, "optimal")
     networks = best_networks(problem, labels)
@@ -129,7 +129,7 @@ def _most_coverage(
 
 
 def _partial_instance(problem: Problem, labels: Indices, networks: Indices) -> Instance:
-    """For a plan that may leave targets out. A network with too few sites for one cannot count it."""
+    """The instance for a budget or a quota. A network loses the targets that it has too few sites for."""
     if problem.redundancy > 1:
         sites, targets = entry_rows(problem.covers), problem.covers.indices
         counts = (
@@ -142,7 +142,7 @@ def _partial_instance(problem: Problem, labels: Indices, networks: Indices) -> I
 
 
 def _affordable_instance(problem: Problem, labels: Indices, goal: Goal) -> Instance:
-    """Without the sites that the budget cannot buy, nor those that only such a gateway would serve."""
+    """The instance without unaffordable sites, and without those that reach only unaffordable gateways."""
     instance = _partial_instance(problem, labels, usable_networks(problem, labels))
     spare = goal.most_cost - instance.cost(np.flatnonzero(instance.fixed)) * (1 - ROUNDING)
     kept = instance.fixed | (instance.costs <= spare)
@@ -175,7 +175,7 @@ def _join_required(
 def _required_within_budget(
     problem: Problem, labels: Indices, goal: Goal, settings: Settings, clock: Clock
 ) -> Indices:
-    """The required sites and relays between them. The cheapest such plan is sought only if it must be."""
+    """The required sites, joined by relays within the budget. More time is spent only if that fails."""
     required = np.flatnonzero(problem.required)
     if not len(required):
         return NO_SITES

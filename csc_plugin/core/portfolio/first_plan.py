@@ -27,7 +27,7 @@ def first_plan(instance: Instance, goal: Goal, start: Indices, seed: int, clock:
 
 
 def pruned(instance: Instance, goal: Goal, sites: Indices) -> Indices:
-    """Without the sensors that add nothing. Among the plan's own sites that is far quicker than among all."""
+    """The plan without its redundant sensors. For speed, this works on the plan's own sites alone."""
     annealer = annealer_for(instance.with_sites(sites), goal, np.random.default_rng(0))
     return sites[annealer.prune(np.arange(len(sites)))]
 

@@ -1,4 +1,4 @@
-"""The proofs in order, from the cheap to the dear. Each runs only if the instance is small enough for it."""
+"""Run the bounds from the cheapest to the dearest. Each runs only if the instance is small enough for it."""
 
 from __future__ import annotations
 
@@ -29,13 +29,13 @@ from ..runtime.fallback import is_compiled
 from ..runtime.highs import RESPONSIVE, Limits
 
 ENTRIES_A_SECOND = 4_000_000
-"""Cuts are separated if the groups' own cuts hold at most so many arcs for each second at hand."""
+"""Cuts are separated only if `_cut_entries` is at most this for each second left."""
 LARGE_ENTRIES_A_SECOND = 400_000
-"""With more, the cuts need nearly all the time."""
+"""With more `_cut_entries` than this for each second left, the cuts get nearly all the time."""
 SECONDS_IF_UNLIMITED = 5.0
 COVER_SHARE, BRIEF_COVER_SHARE = 0.15, 0.04
-"""Of the time, for the relaxation that ignores links, and at most as much to set it up. It is brief if the
-cuts need the time."""
+"""The share of the time for the relaxation without links, and again for its set-up. The brief share
+applies when the cuts need the time."""
 COVER_ROUNDS, CUT_ROUNDS, ROUNDS_A_SECOND = 100, 60, 40
 MOST_ARCS, PLAIN_MOST_ARCS = 20_000_000, 10_000_000
 PLAIN_ASCENT_ARCS, PLAIN_ASCENT_SHARE = 20_000, 0.15
@@ -44,28 +44,30 @@ SMALL, MEDIUM = 300, 1500
 EXACT_LIMITS = ((60, 1.0), (SMALL, 0.15), (MEDIUM, 0.02))
 """`auto` tries the exact method on up to so many sites, if the gap is at most so wide."""
 REPEATABLE_EXACT_LIMITS = ((25, 1.0), (150, 0.06))
-"""The same, for a run that no clock ends."""
+"""The same limits, for a run with `max_iterations`."""
 LINKS_MATTER = 1.02
 """If dual ascent beats the bound without links by this factor, an exact set cover would not help."""
 FAR_SHORT = 0.85
 """Without dual ascent, links are taken to matter if the bound without them is under this share of a plan."""
 NEAR_WARMTH = 0.55
-"""The duals then start near their best, and with few rounds it pays to keep them cool."""
+"""The factor on the smoothing when dual ascent has left the duals near their optimum and rounds are few."""
 CROWDED, FRESH_SHARE = 30, 0.8
-"""With so many targets a site and no time for cuts, fresh ground is counted for this share of the time."""
+"""With over CROWDED targets a site, the bounds that need no cuts run first. For a full cover that is
+`fresh_ground`, which gets FRESH_SHARE of the time, and only if there is no time for cuts."""
 UNLINKED_SHARE, BRIEF_UNLINKED_SHARE = 0.45, 0.1
 """The share of the time for `partial_cover`. It is brief if there is time for cuts on the targets."""
 CLUSTERS_SHARE, BRIEF_CLUSTERS_SHARE, CLUSTERED = 0.95, 0.4, 100
 """The same for cuts on `clusters`. The brief run is made only with over CLUSTERED targets a site."""
 LAYERS_SHARE = 0.9
-"""Of the time, for the relaxation in layers by hop."""
+"""The share of the time for the relaxation on the layered digraph of a hop limit."""
 LAYER_ARC_WEIGHT = 2
-"""The layers are held beside the instance, so each of their arcs counts for this many."""
+"""The layered digraph is in memory beside the instance, so each of its arcs counts this often in
+MOST_ARCS."""
 LEAST_PROMISE = 0.001
-"""The share of a sensor that the relaxation must put on a site for it to count as promising."""
+"""A site is promising if its value in the relaxation's solution is above this."""
 RINGS, MOST_RING_ENTRIES = 12, 2_000_000
 MOST_SITE_ENTRIES = 10_000_000
-"""Of rings that are the only cuts."""
+"""The most entries in the ring cuts, where they are the only cuts."""
 
 
 class Prover:
@@ -169,12 +171,14 @@ class Prover:
                 incumbent.promising = relaxation.through > LEAST_PROMISE
 
     def _cover_exactly(self, clock: Clock) -> None:
-        """A small instance goes on to the exact method, which needs no such help."""
+        """Bound a full cover by the exact set cover. A small instance skips this, and goes to the exact
+        method."""
         if self.goal.covers_all and self.instance.site_count > SMALL:
             self.incumbent.raise_bound(set_cover_bound(self.instance, clock, self.limits))
 
     def _relax_with_rings(self, graph: Digraph, clock: Clock) -> None:
-        """For a survivable plan too large for cuts on arcs: two sensors in each ring round a target."""
+        """Bound a large survivable instance by ring cuts alone: each ring round a target needs two
+        sensors."""
         loose = self.instance.without_links()
         hub = replace(digraph_of(loose, self.goal), site_shares=np.append(graph.site_shares, np.inf))
         relaxation = relaxation_of(loose, self.goal, hub)
@@ -183,6 +187,7 @@ class Prover:
         solve_relaxation(self.incumbent, relaxation, COVER_ROUNDS, clock.part(), separating=False)
 
     def _ascend(self, relaxation: Relaxation, clock: Clock) -> Relaxed:
+        """Run dual ascent where it applies, and report the bound of the relaxation's duals."""
         instance, graph = relaxation.instance, relaxation.graph
         if self.goal.covers_all and (is_compiled() or graph.into.nnz <= PLAIN_ASCENT_ARCS):
             share = 0.8 if is_compiled() else PLAIN_ASCENT_SHARE
@@ -193,6 +198,7 @@ class Prover:
         return Relaxed(proof, relaxation.cuts)
 
     def _separate(self, relaxation: Relaxation, clock: Clock, warmth: float = 1.0) -> Relaxed:
+        """Run the cutting-plane loop."""
         if np.isfinite(relaxation.graph.site_shares).any():
             relaxation.add(ring_cuts(relaxation.graph, RINGS, MOST_RING_ENTRIES))
         # A small instance goes on to the exact method. A larger one takes cuts while time allows.
@@ -211,7 +217,7 @@ def _fits(arcs: int) -> bool:
 
 
 def _cut_entries(instance: Instance) -> float:
-    """The arcs that the groups' own cuts hold."""
+    """An estimate of the cuts' size: the arcs into each target's sites, summed over the targets."""
     return float((row_sizes(instance.covers) * row_sizes(instance.links).astype(float)).sum())
 
 
@@ -233,6 +239,7 @@ def _is_crowded(instance: Instance, clock: Clock) -> bool:
 
 
 def _links_are_free(instance: Instance) -> bool:
+    """Whether a fixed site links to all others, so that every plan is connected."""
     return bool((row_sizes(instance.links)[instance.fixed] == instance.site_count - 1).any())
 
 

@@ -74,7 +74,7 @@ def _is_valid(problem: Problem, finder: LinkFinder, instance: Instance, sites: I
 
 
 def _joined_by_listed_links(instance: Instance, goal: Goal, sites: Indices, clock: Clock) -> Indices:
-    """Sites that hold a valid plan, whatever else is left out. For a budget, the sites with relays."""
+    """The sites, with relays over listed links, so that any instance that keeps them has a valid plan."""
     own = instance.from_problem(sites)
     if goal.budget is None:
         return instance.to_problem(first_plan(instance, goal, own, 0, clock))
@@ -90,6 +90,7 @@ def _joined_by_listed_links(instance: Instance, goal: Goal, sites: Indices, cloc
 
 
 def _with_others_spread(finder: LinkFinder, sensors: Instance, wanted: Indices, most_links: int) -> Indices:
+    """The wanted sites, and as many others spread over the map as keep the links within `most_links`."""
     count = sensors.site_count if most_links else 0
     while True:
         sites = np.union1d(wanted, finder.spread(sensors.origin, count)) if count else wanted
@@ -101,7 +102,7 @@ def _with_others_spread(finder: LinkFinder, sensors: Instance, wanted: Indices, 
 
 
 def _with_links_among(problem: Problem, finder: LinkFinder, instance: Instance, sites: Indices) -> Instance:
-    """The whole instance, which gains every link among the given sites and from them to the gateways."""
+    """The whole instance, with every link added among the given sites and from them to the gateways."""
     if instance.blocks is None:
         return replace(instance, links=_links_with_more(problem, finder, instance, sites))
     # Weak points are judged among all the candidates, even those that a budget has ruled out.
@@ -126,6 +127,7 @@ def _links_with_more(problem: Problem, finder: LinkFinder, instance: Instance, s
 
 
 def _with_all_links(problem: Problem, finder: LinkFinder, sensors: Instance, sites: Indices) -> Instance:
+    """The instance of only the given sites, with every link among them."""
     few = sensors.with_sites(sensors.from_problem(sites))
     gateways = np.flatnonzero(problem.gateways)
     links = finder.among(np.r_[few.origin, gateways])

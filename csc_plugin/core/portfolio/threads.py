@@ -35,13 +35,14 @@ MOST_THREADS = 4
 REDUCING_SHARE = 0.08
 RELAXING_SHARE = 0.4
 PLAIN_RELAXING_SHARE = 0.96
-"""Uncompiled, the proofs have a core to themselves, as a second search could not use it."""
+"""Without numba the bounds get nearly all of their thread's time, as the GIL rules out a second search."""
 EXACT_SHARE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """In the problem's own site numbers. With a budget, score and bound are negated coverage."""
+    """A plan and its bound, in the problem's site numbers. With a budget, both figures are negated
+    coverage."""
 
     sites: Indices
     score: float
@@ -61,7 +62,7 @@ def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Sett
     begin = instance.from_problem(start) if len(start) or goal.budget is not None else start
     plan = first_plan(instance, goal, begin, settings.seed, clock)
     if goal.budget is None:
-        # A huge cost is how people say "do not use". Left in, it would drown the others in every proof.
+        # Users give a huge cost to mean "do not use". Such a site would ruin the precision of the bounds.
         affordable = np.flatnonzero(instance.costs <= instance.cost(plan))
         instance, plan = instance.with_sites(affordable), np.searchsorted(affordable, plan)
     incumbent = Incumbent(instance, goal, plan, clock)

@@ -102,7 +102,7 @@ def soonest(
     solve: Callable[[float | None, Monitor], T],
     is_proved: Callable[[T], bool],
 ) -> T:
-    """`solve` with the time limit, once the kernels are ready.
+    """Call `solve` with the time limit once the kernels are ready, or sooner for a small problem.
 
     A small problem is first tried as plain Python, which often proves its plan before numba could load.
     """
@@ -123,14 +123,14 @@ def soonest(
 
 
 def _is_worth_a_trial(problem: Problem, settings: Settings) -> bool:
-    """Not for a run that must repeat, since it would depend on whether numba was loaded."""
+    """Whether to try plain Python first. A repeatable run does not, or it would depend on numba's state."""
     ready = all(exercise in _jobs and _jobs[exercise].done() for exercise in _exercises(problem))
     small = problem.site_count <= TRIAL_SITES and settings.method != "approximation"
     return small and settings.max_iterations is None and not ready and not is_held_plain()
 
 
 def _exercises(problem: Problem | None) -> dict[Exercise, str]:
-    """Those that the problem needs, each with what the log calls its kernels."""
+    """The exercises that the problem needs, each with the name that the log gives its kernels."""
     exercises: dict[Exercise, str] = {_run_plain_kernels: "the solver"}
     if problem is not None and (problem.survivable or problem.max_hops):
         exercises[_run_rule_kernels] = "the solver's network rules"

@@ -17,7 +17,10 @@ POLL_SECONDS = 0.05
 
 
 class Clock:
-    """It reads `perf_counter`, because before Python 3.13 `monotonic` ticks only every 15.6 ms on Windows."""
+    """A time limit that can be split into parts, and that also expires on a cancel.
+
+    It reads `perf_counter`, because before Python 3.13 `monotonic` ticks only every 15.6 ms on Windows.
+    """
 
     def __init__(self, seconds: float = math.inf, monitor: Monitor | None = None) -> None:
         self.seconds = seconds

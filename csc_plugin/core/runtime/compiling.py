@@ -50,7 +50,7 @@ def kernel(function: F) -> F:
 
 
 def summing_kernel(function: F) -> F:
-    """A kernel that may add numbers in any order, which lets it add several at once."""
+    """A kernel whose sums may be reordered, so that the compiler can vectorise them."""
     MARKS[function] = {"fastmath": {"reassoc"}}
     return kernel(function)
 
@@ -66,7 +66,7 @@ def zeros(size: int, dtype: Any = np.int32) -> Buffer:
 
 
 def rows_of(matrix: Matrix) -> tuple[Buffer, Buffer]:
-    """Where each row starts, and its entries' columns: unsigned, which spares numba a check on each use."""
+    """The matrix's CSR arrays. The columns are unsigned, which spares numba a check for negative indices."""
     starts = matrix.indptr.astype(np.int32, copy=False)
     columns = matrix.indices.astype(np.int32, copy=False).view(np.uint32)
     if is_compiled():

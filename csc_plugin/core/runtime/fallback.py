@@ -15,11 +15,11 @@ _failure: str | None = None
 _held_plain: ContextVar[bool] = ContextVar("held_plain", default=False)
 _lock = threading.Lock()
 _intervals: list[float] = []
-"""Python's switch interval as each run that is now sharing the GIL found it."""
+"""Python's switch interval from before each run that is now in `sharing_the_gil`."""
 
 
 def is_compiled() -> bool:
-    """Ask at the time of use, and not at import: numba may fail on a kernel that is compiled later."""
+    """Whether kernels run compiled. Do not cache the answer: numba may yet fail on a later kernel."""
     return not is_held_plain() and _has_numba() and _failure is None
 
 
@@ -39,7 +39,8 @@ def held_plain() -> Iterator[None]:
 
 @contextmanager
 def sharing_the_gil() -> Iterator[None]:
-    """After each call to numpy, the proofs would otherwise wait 5 ms for the plain search to let go."""
+    """Shorten Python's thread switch interval, or the bounds would wait 5 ms for the GIL after each numpy
+    call."""
     with _lock:
         _intervals.append(sys.getswitchinterval())
         sys.setswitchinterval(min(SWITCH_SECONDS, _intervals[0]))

@@ -15,13 +15,14 @@ from .clock import Clock
 
 OPTIMAL, STOPPED, INFEASIBLE = 0, 1, 2
 NOISE = 1e-11
-"""The share of a bound that may be HiGHS's rounding."""
+"""A bound is lowered by this share, to allow for HiGHS's rounding."""
 WIDEST_SPREAD = 1e8
-"""HiGHS's tolerances are absolute. Amounts more than this many times their finest step can carry no proof."""
+"""HiGHS's tolerances are absolute, so its proofs are not trusted if largest amount / finest step exceeds
+this."""
 
 
 class Limits(NamedTuple):
-    """On one call, besides the clock."""
+    """Limits on one call of HiGHS, in addition to the clock."""
 
     nodes: int | None = None
     seconds: float = math.inf
@@ -34,12 +35,12 @@ RESPONSIVE = PATIENT if np.lib.NumpyVersion(scipy.__version__) >= "1.15.0" else 
 
 
 class Rows(NamedTuple):
-    """`matrix @ x >= least`. The matrix may stop short of the last columns."""
+    """The constraints `matrix @ x >= least`. Columns that the matrix lacks at the end count as zero."""
 
     matrix: Any
     least: Any
     trusted: bool = True
-    """False if its numbers are too far apart for HiGHS to prove anything with."""
+    """False if the coefficients span too wide a range for HiGHS's proofs to be trusted."""
 
 
 class Solution(NamedTuple):
@@ -99,7 +100,7 @@ def solve_mip(
 
 
 def scaling(amounts: Floats) -> tuple[float, bool]:
-    """A factor that lifts the amounts' finest step clear of HiGHS's tolerances, and whether it can."""
+    """A scale that puts the amounts' finest step above HiGHS's tolerances, and whether that succeeds."""
     largest = float(np.abs(amounts).max(initial=0))
     if not largest:
         return 1.0, True
