@@ -12,7 +12,7 @@ from .windowed import CITY, WindowedSearch
 LEAST_SENSORS = 150
 """In a smaller plan, the calls to numpy cost more than they save."""
 SLIDING_SHARE, CITY_SLIDING_SHARE = 0.2, 0.5
-"""The larger the plan, the more sensors share the cost of each call."""
+"""The share of the moves for sliding. It is higher in a city, where each numpy call moves more sensors."""
 
 
 class AlternatingSearch:

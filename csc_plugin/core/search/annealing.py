@@ -1,4 +1,4 @@
-"""A search state with the steps that Python takes on it: build a plan, run a schedule, prune."""
+"""Simulated annealing as Python drives it: build a plan, run a cooling schedule, and prune."""
 
 from __future__ import annotations
 
@@ -24,17 +24,18 @@ EXCESS_ENDS = 0.6
 
 
 class Schedule(NamedTuple):
-    """Where a run starts and ends. Temperatures are in typical sensor costs."""
+    """A cooling schedule, from `hot` to `cold`. Temperatures are in typical sensor costs."""
 
     hot: float
     cold: float
     forgetful: float = 0.0
-    """The share by which penalties fade in a sweep at the start, and then at the end."""
+    """The share by which penalties decay in a sweep (one move for each sensor): at first, and `strict` at
+    the end."""
     strict: float = 0.0
     excess: float = 1.0
     """The run starts at this many times the budget, so that it can keep the best branches of many."""
     penalty: float = 1.0
-    """For a full cover, what a target is worth at first, in typical costs. At 1, long branches melt."""
+    """For a full cover, a target's first penalty, in typical costs. At 1, long branches are soon dropped."""
     keeps_gateways: bool = False
     """Under the rules: gateways may shift, but none is opened, or closed while it serves a sensor."""
 
@@ -53,7 +54,7 @@ class Annealer:
         return _sorted(self.state.sensors[: self.state.now.sensors])
 
     def sound_piece(self, sites: Indices) -> Indices:
-        """As many of the sites as a plan can grow from."""
+        """The largest valid part of the sites, from which a plan can be grown."""
         pieces = self.instance.pieces(sites)
         return sites[pieces == np.bincount(pieces).argmax()]
 
@@ -149,7 +150,8 @@ class Annealer:
             now.best_score += 1e-11 * abs(now.best_score)
 
     def _mend(self) -> None:
-        """Cover what the run ended without, which in a large window or a short run is often its best plan."""
+        """Cover what the run left uncovered. In a large window or a short run, that often gives its best
+        plan."""
         now = self.state.now
         now.misses_left = 1
         targets = np.array(self.state.uncovered[: now.uncovered], np.int64)

@@ -1,7 +1,7 @@
-"""The best of two full covers, part by part.
+"""Partition crossover of two full covers.
 
 A run of the annealer gains in some places and loses in others. Where two plans differ, the sensors fall into
-parts that share no link and no target, so each part can be taken from the plan that does it for less.
+parts that share no link and no target, so each part can be taken from the plan in which it is cheaper.
 """
 
 from __future__ import annotations
@@ -36,7 +36,8 @@ def crossed(instance: Instance, old: Indices, new: Indices) -> Indices:
 
 
 def _alone_or_paired(instance: Instance, part: int, savings: Floats) -> list[list[int]]:
-    """A part may drop a chain of relays for which another part holds the shorter one."""
+    """The sets of parts to try: this one alone, then with each partner, which may restore a cut
+    connection."""
     if savings[part] <= 0:  # it went with an earlier part
         return []
     partners = np.flatnonzero((savings + savings[part] > 0) & (np.arange(len(savings)) != part))

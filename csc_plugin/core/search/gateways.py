@@ -1,7 +1,7 @@
-"""Where a plan's gateways could stand, judged by hops alone.
+"""Choose gateway sites as a facility location problem, with hop counts as distances.
 
-A gateway costs many sensors, and its whole tree would have to follow it, so annealing hardly moves one. Here
-they are placed as facilities are, by swaps, and the trees are then grown anew.
+Annealing hardly ever moves a gateway, because its whole tree would have to follow. Here gateways are placed
+by swaps, and the caller then grows their trees anew. A client is a target or a fixed site to be served.
 """
 
 from __future__ import annotations
@@ -20,9 +20,9 @@ WORD, MOST_LINK_VISITS = 64, 100_000_000
 SWAPS_A_GATEWAY, MOST_SWAPS = 12, 300
 LONGEST_ROUTE = 10
 GROWTH = 1.0
-"""Where all must be served, a client grows so much dearer with each swap that leaves it out."""
+"""Where all clients must be served, a client's weight grows by this with each swap that leaves it out."""
 NOISE = 5
-"""In hops. The estimate is rough, so its second and third choices get their turn too."""
+"""The most random noise on a gateway's cost, in hops, so that the second and third choices are tried too."""
 
 
 def gateways_for_all(
@@ -84,7 +84,7 @@ def _place(
 
 
 def _hops_to(instance: Instance, groups: Matrix, sites: Indices, most: int, clock: Clock) -> Indices:
-    """The given sites by groups: the links to the group's nearest site, or `most` + 1."""
+    """Sites by groups: the hops from each given site to the group's nearest site, or `most` + 1."""
     count = groups.shape[0]
     # One bit for each group, so that a pass over the links serves 64 searches.
     reached = np.zeros((instance.site_count, -(-count // WORD)), np.uint64)
@@ -116,7 +116,11 @@ def _swap(
     rng: np.random.Generator,
     clock: Clock,
 ) -> Indices:
-    """Choices for which the costs, and each client's least price, sum to little (Teitz and Bart's swaps)."""
+    """Choose `count` rows of `prices` with a low total of costs and of each client's least price.
+
+    Each step replaces one choice by the best for its place (vertex substitution; Teitz and Bart, 1968).
+    `served` is each client's price at the gateways that stay.
+    """
     chosen, weights = rng.integers(len(costs), size=count), np.ones(len(served), np.float32)
     best, least = chosen.copy(), np.inf
     for turn in range(min(SWAPS_A_GATEWAY * count, MOST_SWAPS)):

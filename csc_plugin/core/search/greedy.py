@@ -10,7 +10,7 @@ from ..runtime.clock import Clock
 
 LONGEST_PATH = 4
 RELAY_CREDIT = 0.5
-"""The share that a path is credited with of what its relays cover, which its end may cover too."""
+"""A path gets credit for only this share of what its last relay covers, since its end may cover the same."""
 FREE = 1e-100
 """Added to each price, so that a gain can be divided by it."""
 NONE = -1
@@ -24,13 +24,13 @@ class GreedyGrowth:
         self._credits = instance.weights / instance.needs
         self._gains = instance.covers @ (self._credits * (self._missing > 0))
         self._price = np.full(instance.site_count, np.inf)
-        """Per site: of the cheapest short path to it that is known."""
+        """Per site: the cost of the cheapest known short path from the plan to it."""
         self._previous = np.full(instance.site_count, NONE)
         self._spent = instance.cost(start)
         self._reach_out(start)
 
     def grow(self, goal: Goal, clock: Clock) -> Indices:
-        """Until the goal is met, or the budget is spent, or nothing more is near."""
+        """Add paths until the quota is met, the budget is spent, or no short path adds anything."""
         instance = self._instance
         while not clock.expired:
             if goal.quota is not None and instance.weights[self._missing <= 0].sum() >= goal.least_weight:
@@ -57,6 +57,7 @@ class GreedyGrowth:
         self._reach_out(np.array(path))
 
     def _reach_out(self, sensors: Indices) -> None:
+        """Update the cheapest paths from these new sensors, by a few rounds of Bellman-Ford."""
         instance, price = self._instance, self._price
         price[sensors], self._previous[sensors], self._gains[sensors], ring = 0, NONE, 0, sensors
         for _ in range(LONGEST_PATH):

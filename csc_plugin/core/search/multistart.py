@@ -30,21 +30,21 @@ EXCESSES = (2.0, 2.0, 1.0, 2.0, 3.0, 2.0, 1.3, 2.0, 1.0)
 OPENING_SWEEPS, OPENING_SHARE = 100, 0.02
 """Limits on a short first run, which improves the first plan and measures the speed of the search."""
 FIRST_ROUND = 1 / 12
-"""The length of a run as a share of the final's."""
+"""The length of a run in the first round, as a share of that in the final round."""
 LATER_ROUNDS = ((3, 1 / 4), (1, 1.0))
-"""How many plans go on, and the length of their runs."""
+"""For each later round: how many plans go on to it, and the length of their runs."""
 SWEEPS = 3000
 """Moves for each sensor in the final, where there is time."""
 LEAST_SWEEPS = 600
 """With time for fewer than these, a tournament has only one plan."""
 POLISH_SHARE = 0.3
-"""Of the effort on a plan of several windows, which gains more from those than from a last tournament."""
+"""The share of the effort kept for windows, where a plan is large enough to have several."""
 GREEDY_SHARE, STARTS_SHARE = 0.3, 0.3
-"""Of the time that is left, for greedy growth; and of that, after which no further start is tried."""
+"""Greedy growth gets GREEDY_SHARE of the time left, and tries no new start after STARTS_SHARE of that."""
 GREEDY_EXCESS = 2.0
 """The best greedy plan grows on to this multiple of the budget, and so finds rich parts beyond poor ones."""
 SURROUNDINGS = 8
-"""In a later round, a plan strays by at most so many links."""
+"""In a later round, a plan may use only sites within this many links of it."""
 
 
 class MultiStartSearch:
@@ -100,7 +100,7 @@ class MultiStartSearch:
         return plans
 
     def _anneal_a_greedy_plan(self, moves: float, rng: np.random.Generator, effort: Effort) -> None:
-        """With time to anneal only one plan, its place on the map must not be left to luck."""
+        """Anneal the best of a few greedy plans, for when there is no time for a tournament."""
         clock = effort.clock.part(1 if effort.repeatable else GREEDY_SHARE)
         tried = []
         for start in self._greedy_starts(rng, clock):
@@ -137,6 +137,7 @@ class MultiStartSearch:
         effort: Effort,
         excess: float = SCHEDULE.excess,
     ) -> Indices:
+        """Anneal the plan among the sites around it, offer the result, and return it."""
         if effort.left <= 0 or not len(plan):
             return plan
         hops = least_hops(self.instance.links, mask_of(plan, self.instance.site_count), SURROUNDINGS)

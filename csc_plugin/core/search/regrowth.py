@@ -29,16 +29,16 @@ from .windows import Window, sites_around, window_on
 SIZES = (20, 20, 40, 40, 80, 160)
 """Sensors in a part whose loops are made anew."""
 TREES = (1, 2, 2, 3, 3, 3, 4, 6, 20)
-"""Gateways that are placed anew together."""
+"""The numbers of neighbouring gateways that are placed anew together. One is drawn for each try."""
 OPENING_SHARE, OPENING_TREES, OPENING_TRIES = 0.25, 20, 30
-"""The first plan's gateways are poor, so the search opens by placing many anew, until that often fails.
-It tries far fewer gateways too, and judges each try by its first run."""
+"""The first plan's gateways are poor, so the search begins by placing OPENING_TREES of them anew at a
+time. That lasts for OPENING_SHARE of the effort, or until OPENING_TRIES tries in a row have failed."""
 
 SETTLE = Schedule(hot=0.24, cold=0.08, forgetful=0.0007, strict=0.0002, penalty=3.0, keeps_gateways=True)
 TREE_SWEEPS = 200
 TRIALS = ((60, 0.7), (250, 0.25), (1200, 0.0))
-"""The sweeps of each run on a new part, and the excess over the old part's cost at which it is given up,
-in typical costs times the root of its size."""
+"""For each run on a new part: its sweeps, and the excess over the old part's cost at which it is given up.
+The excess is in units of typical cost * sqrt(sensors)."""
 LEAST_SWEEPS = 10_000
 """Where the effort allows fewer sweeps than this in all, each run is cut short to match."""
 
@@ -113,6 +113,7 @@ class RegrowthSearch:
         effort: Effort,
         trials: Sequence[tuple[int, float]],
     ) -> None:
+        """Complete a new part from `start`, and anneal it in ever longer runs while it stays competitive."""
         instance = window.instance
         annealer = annealer_for(instance, self.goal, rng)
         plan = annealer.prune(construct(annealer, start, effort.clock))

@@ -16,11 +16,11 @@ NOISE = 0.02
 PRESENT_SHARE = 0.9
 """The share of its cost that a present relay counts for, so that a chain changes only for a shorter one."""
 LEAST_STEP = 1e-6
-"""In typical costs, so that of two free paths the one with fewer relays is taken."""
+"""Added to each step, in typical costs, so that of two free paths the one with fewer relays is taken."""
 
 
 def rejoined(instance: Instance, plan: Indices, rng: np.random.Generator) -> Indices:
-    """`plan` is valid, and the instance has no rules."""
+    """Keep the sensors needed for coverage, and join them anew. `plan` is valid, and there are no rules."""
     needed = _needed_to_cover(instance, plan, rng)
     prices = instance.costs / instance.typical_cost(plan) * (1 + NOISE * rng.random(instance.site_count))
     prices[plan] *= PRESENT_SHARE
@@ -49,7 +49,7 @@ def _needed_to_cover(instance: Instance, plan: Indices, rng: np.random.Generator
 
 
 def _ends_of_joins(links: Matrix, distances: Floats, nearest: Indices) -> Indices:
-    """Each site belongs to its nearest sensor. The joins are the links that best join those regions."""
+    """The ends of the links that join the sensors' Voronoi regions in a minimum spanning tree."""
     size, first, second = len(nearest), entry_rows(links), links.indices
     between = (nearest[first] < nearest[second]) & (nearest[first] >= 0)
     first, second = first[between], second[between]

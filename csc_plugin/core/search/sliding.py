@@ -18,7 +18,7 @@ from ..instance.incumbent import Incumbent
 from .effort import Effort
 
 STEPS = 30
-"""From one laying of bridges to the next."""
+"""Steps between two additions of bridges. A bridge is an added sensor that closes a long loop."""
 MOVING_SHARE = 0.4
 LINK_PULL, COVER_PULL, COST_PULL = 3.0, 0.5, 20.0
 """The appeal of a site, against noise of about 1: for each sensor that it links to, for each target that
@@ -26,7 +26,7 @@ it would give a sensor to spare, and for each typical cost that it saves."""
 BRIDGE_SHARE, BRIDGE_SPAN = 0.08, 5
 """The most bridges for each sensor, and the least links between the sensors that one joins."""
 SENSORS_A_MOVE, MOVES_A_STEP = 30, 25
-"""A step counts as a move of the annealer for so many sensors, and so many more."""
+"""In the effort, a step counts as sensors / SENSORS_A_MOVE + MOVES_A_STEP moves of the annealer."""
 
 
 class SlidingSearch:
@@ -101,14 +101,16 @@ class SlidingSearch:
 
 
 def _spanning_tree(links: Matrix, urges: Floats, rng: np.random.Generator) -> tuple[Indices, Indices]:
-    """The ends of its links. The more eager a sensor is to move, the likelier it is a leaf."""
+    """The ends of the links of a random spanning tree, in which sensors with high `urges` tend to be
+    leaves."""
     weights = urges[entry_rows(links)] + urges[links.indices] + 0.01 * (1 + rng.random(links.nnz))
     tree = minimum_spanning_tree(Matrix((weights, links.indices, links.indptr), links.shape), overwrite=True)
     return entry_rows(tree), tree.indices
 
 
 def _owners(covers: Matrix, moving: Mask, short: Indices, urges: Floats) -> tuple[Indices, Indices]:
-    """Pairs of a moving sensor and a target that it answers for. The least eager make up what is short."""
+    """Assign each target that the staying sensors leave short to the moving sensors with the lowest
+    `urges`."""
     sensor, target = entry_rows(covers), covers.indices
     open_pairs = np.flatnonzero(moving[sensor] & (short[target] > 0))
     order = open_pairs[np.lexsort((urges[sensor[open_pairs]], target[open_pairs]))]

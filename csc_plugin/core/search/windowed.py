@@ -26,7 +26,7 @@ HOT = MILD._replace(hot=0.3, cold=0.08)
 WARM = MILD._replace(hot=0.2, cold=0.08)
 WITHIN_HOPS = (MILD, WARM)
 SURVIVABLE = (WARM, HOT._replace(cold=0.12), HOT._replace(cold=0.1, penalty=3.0))
-"""Few moves keep a plan survivable, so it takes more heat. Under either rule, target weighting does worse."""
+"""Few moves keep a plan survivable, so it needs higher temperatures. Under a rule, weighting does worse."""
 POLISH = Schedule(hot=0.15, cold=0.02)
 
 LARGE, MEDIUM, SMALL = 400, 150, 60
@@ -42,11 +42,12 @@ SURVIVABLE_SWEEPS = 3000
 PASS_SHARE = 0.3
 """The most of its effort that one thread would spend on one pass over the plan."""
 RUSHED_SWEEPS, RUSHED_SHARE = 300, 0.85
-"""With fewer sweeps to a pass, a city's first takes this share of all effort, with no overlaps."""
+"""If a pass affords fewer than RUSHED_SWEEPS, a city's first pass gets RUSHED_SHARE of all the effort, and
+its windows do not overlap."""
 REJOINED_SHARE = 0.4
-"""A smaller plan that is as short of moves gets runs of this share of a pass, with its relays laid anew."""
+"""A smaller plan with as few moves gets runs of this share of a pass, each after `rejoined`."""
 PROMISING_CHANCE = 0.5
-"""Of a window that holds only the sites that the relaxation has a use for."""
+"""The chance that a window holds only the plan and the sites that the relaxation uses."""
 
 
 class _Turn(NamedTuple):
@@ -131,7 +132,7 @@ class WindowedSearch:
     def _offer(
         self, window: Window, found: Indices, before: Selection, rng: np.random.Generator, effort: Effort
     ) -> None:
-        """Another thread may have cut a path that the new part counts on. A large part is worth mending."""
+        """Offer the window's result. If another thread's change has made it invalid, repair a large one."""
         incumbent, plan = self.incumbent, self.incumbent.selection
         if incumbent.offer(window.applied(plan.sites, found)) or plan is before:
             return
@@ -144,7 +145,8 @@ class WindowedSearch:
     def _reheat_and_weigh(
         self, annealer: Annealer, plan: Indices, moves: float, rng: np.random.Generator, effort: Effort
     ) -> Indices | None:
-        """No other window changes a plan that fits in one, so it sometimes goes on from a worse plan."""
+        """Run target weighting, sometimes after a hot anneal that lets a one-window plan leave a local
+        optimum."""
         if rng.random() < REHEAT_CHANCE:
             reheated = annealer.run(plan, moves / 5, HOT, effort)
             if reheated is not None:
@@ -162,7 +164,7 @@ class WindowedSearch:
 
 
 def _size_and_sweeps(incumbent: Incumbent, rng: np.random.Generator) -> tuple[int, int]:
-    """For a window on a part of the plan that has had its first turn."""
+    """The sensors and the sweeps for a window on a part of the plan that has been searched before."""
     if not incumbent.goal.covers_all:
         return int(rng.choice(POLISH_SIZES)), SMALL_SWEEPS
     if rng.random() < LARGE_CHANCE:

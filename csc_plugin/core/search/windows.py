@@ -23,7 +23,7 @@ class Window:
 
     @property
     def size(self) -> int:
-        """The sensors that the search moves. Under the rules it passes over those that are held."""
+        """The number of sensors that the search picks from. Under a rule, it skips those held outside."""
         return max(1, int((self.plan < len(self.sites)).sum())) if self.instance.has_rules else len(self.plan)
 
     def applied(self, plan: Indices, new_part: Indices) -> Indices:
@@ -63,7 +63,7 @@ def _with_merged_pieces(instance: Instance, sites: Indices, outside: Indices, pi
 
 
 def _with_held_sensors(instance: Instance, sites: Indices, outside: Indices) -> Instance:
-    """Merging would hide hops and weak points, so each sensor outside stays: fixed, free and blind."""
+    """Keep each sensor outside as a fixed, free site that covers nothing. Merging would hide its hops."""
     inner = instance.with_sites(np.r_[sites, outside])
     held = np.arange(inner.site_count) >= len(sites)
     covers = instance.covers[sites]

@@ -51,7 +51,7 @@ def most_within_budget(
 
 
 def _tolerance(targets: Targets, coverage: float) -> float:
-    """How near to its bound a coverage is proved the best. It never hides a target, however light."""
+    """The gap within which a coverage counts as optimal. It is less than the lightest target's worth."""
     if not targets.model.wants_whole_shapes:
         return precision_of(targets.worths).tolerance(coverage)
     return min(MEASURED * coverage, 1e-3 * targets.worths[targets.worths > 0].min(initial=coverage))

@@ -16,9 +16,9 @@ from .side_proof import SideProof
 from .targets import Coverable, merged
 
 FIRST_SHARE = 0.3
-"""Of the time, for the rounds with all sites, when shortlists may follow."""
+"""The share of the time for the rounds on all sites, when rounds on shortlists may follow."""
 MOST_POINTS_PER_SITE = 600
-"""Past this the search moves so slowly that shortlists do better, even if all the demand is known."""
+"""With more points a site, the search is so slow that shortlists do better, even if all points are known."""
 SHORTLISTS, LAST_CHANCES = 8, 3
 RIVALS_PER_SENSOR = 7
 COMPLETED = ", completed"
@@ -67,9 +67,9 @@ def _cover_network(coverable: Coverable, start: Indices | None, run: Run) -> Pla
 def _with_all_sites(
     coverable: Coverable, covers: Matrix, start: Indices | None, run: Run, share: float
 ) -> tuple[Plan | None, Matrix]:
-    """Add what each plan misses to the demand, until one misses nothing or a round is too hard.
+    """Row generation: add the points that each plan misses, until one misses none or a round is not solved.
 
-    Returns the best plan, and the demand as it then stands.
+    Returns the best plan, and the sites by all points demanded so far.
     """
     best, bound = None, 0.0
     while plan := run.solve(evenly_weighed(covers), share, start):
@@ -91,10 +91,10 @@ def _with_all_sites(
 
 
 def _with_shortlists(coverable: Coverable, best: Plan, run: Run) -> Plan:
-    """Let only the sensors and a few rivals sense. They make so few cells that every one can be demanded.
+    """Improve the plan in rounds in which only its sensors, and a few sites near each, may cover anything.
 
-    A search on a sample leaves holes between its points, and to patch those costs many sensors. These
-    rounds leave none, but they prove nothing.
+    So few disks make so few cells that every one can be demanded. These rounds therefore leave no holes,
+    which would cost many sensors to patch. They give no bound.
     """
     random, turns = np.random.default_rng(run.options.seed), SHORTLISTS
     while turns and not (run.clock.expired or _proved(best, best.bound, run)):
@@ -111,7 +111,8 @@ def _with_shortlists(coverable: Coverable, best: Plan, run: Run) -> Plan:
 
 
 def _shortlist(coverable: Coverable, selected: Indices, run: Run, random: np.random.Generator) -> Indices:
-    """The sensors, and some sites around each, drawn at odds in line with their ground per cost."""
+    """The sensors, and a random few sites near each, favouring those that cover much ground for their
+    cost."""
     model, sites = run.model, coverable.sites
     positions = model.space.cartesian(model.xy)
     nearest = point_tree(positions[selected]).query(positions[sites])[1]

@@ -29,6 +29,7 @@ def neighbourhoods(positions: Floats, most: int) -> Indices:
 
 
 def least_of_each(groups: Indices, values: Floats) -> Indices:
+    """Per group, the index of its member with the least value."""
     least = np.flatnonzero(ranks(groups, values) == 0)
     return least[np.argsort(groups[least])]
 

@@ -25,7 +25,7 @@ class Contenders(NamedTuple):
     coverables: list[Coverable]
     """The networks that cover the most, all equally."""
     floor: float
-    """No plan costs less than this in any network that may tie with them but was not measured."""
+    """A lower bound on the cost in the networks that may tie with these but were not measured."""
 
 
 def contenders(targets: Targets, values: Floats) -> Contenders:
@@ -103,7 +103,7 @@ def _lead(coverable: Coverable, rival: Coverable, values: Floats) -> int:
 
 
 def _listed_ceilings(targets: Targets, labels: Indices, values: Floats) -> Floats:
-    """A network covers only targets that it touches, and no more ground than its disks have."""
+    """Per network, an upper bound on its value: the targets that it touches, up to the area of its disks."""
     model = targets.model
     touched = network_coverage(model.problem, labels)
     networks = entry_rows(touched)
@@ -113,7 +113,7 @@ def _listed_ceilings(targets: Targets, labels: Indices, values: Floats) -> Float
 
 
 def _ceilings(model: Model, labels: Indices, values: Floats) -> Floats:
-    """A network covers only targets that come into a ball around all its disks."""
+    """Per network, an upper bound on its value, from how many targets meet a ball around all its disks."""
     sites = model.space.cartesian(model.xy)
     centres = sites[np.unique(labels, return_index=True)[1]]
     radii = np.zeros(len(centres))

@@ -16,7 +16,7 @@ from .run import Run
 from .targets import Coverable, Sample, Targets, merged, solvable_sample, worth_of
 
 SHARES = (0.4, 0.9)
-"""Of the time that is left, for each round on a sample that is not exact."""
+"""The share of the time left for each round on a sample that is not exact."""
 SIZE_ROUNDING = 1e-12
 """The share by which two equal lines or areas can differ, through the rounding of their coordinates."""
 
@@ -68,7 +68,7 @@ def _search(
             break
         plan, coverable = attempt, targets.coverable(attempt.network)
         bound = bound if found else plan.bound
-        # The next round aims off by as much as the sample was wrong about this plan.
+        # The next round corrects its quota by the sample's error on this plan.
         aim = max(quota + plan.coverage - coverable.coverage(plan.selected), 0.0)
         start = plan.selected
         if worth_of(coverable.shares, targets.worths) < quota:
@@ -89,7 +89,7 @@ def _search(
 
 
 def _quota(targets: Targets, share: float) -> float:
-    """The least coverage that is the share."""
+    """The least coverage that counts as reaching the share, with room for rounding."""
     quota = share * math.fsum(targets.worths)
     rounding = SIZE_ROUNDING * quota if targets.model.wants_whole_shapes else 0.0
     return quota - max(ROUNDING * quota, min(rounding, precision_of(targets.worths).tolerance(quota)))

@@ -1,4 +1,4 @@
-"""Under redundancy, a network cannot cover ground on which another has more of the sensors asked for."""
+"""Under redundancy, ground counts as covered only if no rival network could put more sensors on it."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def split_by_rivals(
 
 
 def _teams(rivals: list[Disks]) -> Iterator[Disks]:
-    """Rivals that share no ground can be measured as one, so hundreds make a few teams."""
+    """Merge rivals that do not overlap, by greedy graph colouring, so that few sets of disks are measured."""
     if not rivals:
         return
     boxes = [

@@ -32,18 +32,18 @@ from ..solver import limits_of, solve_problem
 from .targets import Sample
 
 BOUND_SHARE, UNTIMED_BOUND_SECONDS = 0.2, 0.5
-"""For the bound of a problem that is searched on a sample."""
+"""The share of the time, or the seconds if there is no limit, for the bound where a sample is searched."""
 SIDE_BOUND_SHARE = 0.7
 """The share of the time for a quota's bound, which runs beside the search."""
 TOP_UP_SECONDS, TOP_UP_ITERATIONS = 1.0, 5_000
 FEW_SITES = 300
-"""On so few, a proof often ends a round early or finds its best plan."""
+"""With at most this many sites a round always runs the bounds, which often end it early."""
 USED_UP = ("time", "iterations")
-"""A round that stopped for another reason leaves its share to the next."""
+"""The reasons to stop that use up a round's share. After any other, the share passes to the next round."""
 
 
 class Patience(Monitor):
-    """Passes a cancel on only until there is a plan: that is then finished and handed back."""
+    """A monitor that reports a cancel only while there is no plan, so that a plan is always completed."""
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor, self.has_plan = monitor, False
@@ -59,7 +59,7 @@ class Run:
 
     @cached_property
     def clock(self) -> Clock:
-        """Starts with the first round, as the time limit is for solving."""
+        """The run's clock. It starts with the first round, since the time limit is for solving."""
         return Clock(limits_of(self.options).seconds, self.monitor)
 
     @property
@@ -137,7 +137,7 @@ class Run:
         return core.budgeted_cover(problem, budget, start=selected, **limits).selected
 
     def coverage_bound(self, generous: Sample, budget: float) -> float:
-        """No plan within the budget covers more."""
+        """An upper bound on the coverage within the budget."""
         seconds, monitor = UNTIMED_BOUND_SECONDS, WithoutProgress(self.monitor)
         if self._timed:
             seconds = min(self.clock.remaining, BOUND_SHARE * self.clock.seconds)
@@ -145,7 +145,8 @@ class Run:
 
     @contextmanager
     def proving_cost(self, generous: Sample, quota: float) -> Iterator[Future[float]]:
-        """No plan that reaches the quota costs less than the result, which another thread computes."""
+        """A lower bound on the cost of reaching the quota, which another thread computes within this
+        context."""
         clock = (
             self.clock.part(SIDE_BOUND_SHARE) if self._timed else self.clock.part(1, UNTIMED_BOUND_SECONDS)
         )
@@ -175,7 +176,8 @@ class Run:
     def conclude(
         self, last: Plan, selected: Indices, network: Mask, value: float, bound: float, tolerance: float
     ) -> Plan:
-        """The last round's plan, with the run's own sensors, and its `value` held against the true bound."""
+        """The final plan: the last round's, with the `selected` sensors, and its gap from `value` to
+        `bound`."""
         if self.clock.expired:
             last = replace(last, stopped="time")
         plan = with_bound(last, value, bound, abs(value - bound) <= tolerance)

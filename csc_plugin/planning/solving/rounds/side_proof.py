@@ -23,17 +23,18 @@ from .run import Run
 from .targets import Coverable
 
 PROOF_SHARE = 0.9
-"""Of the time that is left. Its last round may run over."""
+"""The share of the time left that the proof gets. Its last round may run over."""
 MOST_CLUSTERS, MOST_CLUSTER_LINKS = 6_000, 1_500_000
 
 
 class SideProof:
-    """Works from entry to exit. Any points that are truly demanded give a true `bound`."""
+    """A context that computes `bound` in the background. It is valid, as every plan must cover the points."""
 
     def __init__(self, coverable: Coverable, demand: Matrix, plan: Plan, run: Run) -> None:
         self.bound = 0.0
         self._coverable, self._model, self._clock = coverable, run.model, run.clock.part(PROOF_SHARE)
-        # What a lone sensor leaves is bounded by the edge of the demand, where the fewest sites reach.
+        # Add points on the targets' edges, where the fewest sites reach: the corners of what one sensor
+        # leaves.
         self._demand = sparse.hstack([demand, coverable.unmet_demand(plan.selected[:1])], format="csr")
 
     def __enter__(self) -> SideProof:
@@ -65,7 +66,8 @@ def _relaxed(model: Model, demand: Matrix, network: Indices) -> Instance:
 
 
 def clustered(problem: Problem, radios: Radios, sites: Indices) -> Problem:
-    """With neighbouring sites as one, which covers and links to all that any does, at the least cost."""
+    """A relaxation with neighbouring sites merged. A cluster has all their covers and links, at the least
+    cost."""
     special = (problem.required | problem.any_gateway)[sites]
     plain, most = sites[~special], MOST_CLUSTERS
     sites = np.r_[plain, sites[special]]

@@ -14,9 +14,10 @@ from ...model import Model
 from ...review.assessment import Assessment
 
 MOST_ENTRIES = 8_000_000
-"""Of a matrix of sites by points that stand for the targets."""
+"""The most entries in a matrix of sites by sample points."""
 SLIVER, SAME_SIZE = 1e-7, 2e-8
-"""Shares of the largest cell, or of the least target if that is less."""
+"""A smaller cell is dropped, and cells that differ by less are made equal. Both are shares of the largest
+cell, or of the smallest target if that is less."""
 
 
 class Sample(NamedTuple):
@@ -26,7 +27,7 @@ class Sample(NamedTuple):
     """All sites by those points."""
     weights: Floats
     exact: bool = False
-    """The points stand for the targets with nothing lost."""
+    """Whether a plan's coverage of the points equals its coverage of the true targets."""
 
 
 class Coverable(Protocol):
@@ -34,7 +35,7 @@ class Coverable(Protocol):
 
     network: Mask
     sites: Indices
-    """Those of its sites that may cover anything."""
+    """The sites of the network that may cover anything."""
 
     @property
     def shares(self) -> Floats:
@@ -48,7 +49,7 @@ class Coverable(Protocol):
         """Points that every minimum cover must cover, for when only these of `self.sites` may sense."""
 
     def unmet_demand(self, selected: Indices) -> Matrix:
-        """Sites by more such points, which these sensors fail. There are none only if they fail nothing."""
+        """Sites by demanded points that these sensors miss. It is empty only if they cover everything."""
 
     def leftovers(self, selected: Indices) -> Sample:
         """Points in all that the network could add to these sensors, with rough weights."""
@@ -57,7 +58,8 @@ class Coverable(Protocol):
         """The true measure of what these sensors cover."""
 
     def assess(self, selected: Indices, by_choice: bool) -> Assessment:
-        """`by_choice`: the plan was free to leave out what is coverable."""
+        """What the sensors cover of each target. `by_choice` says that the plan was free to leave some
+        out."""
 
 
 class Targets(Protocol):

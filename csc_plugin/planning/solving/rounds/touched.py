@@ -22,7 +22,7 @@ from .rivals import rival_networks
 from .targets import MOST_ENTRIES, Sample, among_all, sensing_sites
 
 FIRST_DEMAND, MORE_DEMAND = 1 / 4, 1 / 16
-"""Shares of MOST_ENTRIES."""
+"""The shares of MOST_ENTRIES for the first points demanded, and for those that each round adds."""
 FEWEST_TARGETS = 16
 FIRST_BATCH = 16
 
@@ -75,7 +75,7 @@ class TouchedTargets:
         return Sample(covers, sums(groups, self.worths), exact=len(delegates) == len(groups))
 
     def generous_sample(self) -> Sample:
-        """A site that covers any of a group is within its range plus the group's spread of the delegate."""
+        """One point for each group, with the ranges grown by the group's radius so that no cover is lost."""
         model, (groups, delegates) = self.model, self._merged
         middles, spreads = self._middles[delegates], np.zeros(len(delegates))
         np.maximum.at(spreads, groups, model.space.distances(self._middles, middles[groups]) + self._extents)
@@ -108,7 +108,7 @@ class TouchedCoverable:
 
     @cached_property
     def _needs(self) -> Indices:
-        """The same, or more where a rival network has more."""
+        """Per target, the sensors that it needs: `_in_range`, or more where a rival network has more."""
         needs = self._in_range
         for rival in rival_networks(self._model, self.network):
             shallow = np.flatnonzero((needs > 0) & (needs < min(self._depth, len(rival))))

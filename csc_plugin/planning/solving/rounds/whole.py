@@ -14,7 +14,7 @@ from .whole_coverable import WholeCoverable
 from .whole_shapes import WholeShapes
 
 MOST_CELL_WORK = {LINE: 4_000_000, AREA: 2_000_000}
-"""Up to here a budget is solved on the cells themselves. Areas have far more cells than lines."""
+"""Up to this `estimate_work`, a budget or a share is solved on the cells themselves, and else on a grid."""
 
 
 class WholeTargets(WholeShapes):

@@ -50,7 +50,7 @@ class WholeCoverable:
 
     @cached_property
     def _split(self) -> tuple[list[Region], list[Region]]:
-        """What is in range, in pieces: where the network has the sites that it takes, and where too few."""
+        """What is in range, as two lists of regions: with enough of the network's sites, and with too few."""
         if self._checked:
             return ([self._within], []) if self._depth == 1 else ([], [self._shallow])
         disks = self._targets.disks
@@ -96,7 +96,7 @@ class WholeCoverable:
         return Sample(self._targets.covers(self.sites, points.origins), weights)
 
     def _lacking(self, regions: list[Region], selected: Indices) -> list[Region]:
-        """What has fewer sensors than is asked for, unless it has all the sites that are in range."""
+        """The parts of the regions that have too few sensors, and an unused site in range."""
         disks = self._targets.disks
         sensors = Cover(disks[np.intersect1d(selected, self.sites)].grown(2 * HAIR), self._depth)
         lacking = [region.outside(sensors) for region in regions]
@@ -110,7 +110,8 @@ class WholeCoverable:
         return worth_of(self._shares(unreachable + left), self._targets.worths)
 
     def _uncovered(self, selected: Indices, by_choice: bool) -> tuple[list[Region], list[Region]]:
-        """What is unreachable, and the rest that is not covered; or both in one, where one cause serves."""
+        """The unreachable regions, and the other uncovered ones. If the cause does not matter, all are in
+        the first."""
         if self._depth == 1 and not by_choice:
             return self._lacking([self._all], selected), []
         coverable, too_shallow = self._split
