@@ -1,12 +1,17 @@
-"""A plan as a tree that is directed away from a root, which is what the cut bounds reason about.
+"""The directed cut formulation, on which the strongest bounds rest (as for Steiner trees; Wong, 1984).
 
-Each sensor has one arc into it: from its parent or, for the root, a loop. Any set of sites that
-holds a whole group must then be entered by an arc of the tree, a loop inside it counting as one.
-Such a set of entering arcs is a cut. A group is the sites in range of a target, or one fixed site.
+A plan is seen as an arborescence: each sensor has one incoming arc, from its parent or, for the root, a loop.
+A group is a set of sites of which a plan must hold one: those in range of a target, or one fixed site. For
+any set S of sites that contains a whole group,
 
-A cut may count a site outside the set in place of its arcs into it, since a path on any of them passes that
-site. A survivable plan has two such trees, whose paths to a sensor share no site that could be avoided (Itai
-and Rodeh). In the mean of the two, a site carries only half of a path, so it counts half.
+    sum of the arcs that enter S, and of the loops inside S >= 1.
+
+Such a constraint is a cut. It may count a site outside S in place of that site's arcs into S, since any path
+along one of them passes through the site.
+
+A survivable plan has two independent spanning trees (Itai and Rodeh, 1988): their paths to a sensor share
+only sites that cannot be avoided. In the mean of the two trees any other site carries at most half of a path,
+so its coefficient is 1/2.
 """
 
 from __future__ import annotations
@@ -27,27 +32,27 @@ from ..runtime.fallback import is_compiled
 @dataclass(frozen=True, eq=False)
 class Digraph:
     into: Matrix
-    """Heads by tails. The arcs are numbered as its entries are."""
+    """The arcs, as a matrix of heads by tails. An arc's number is the position of its entry."""
     groups: Matrix
-    """The targets' groups, and then the fixed sites'."""
+    """Groups by sites: a row for each target, and then one for each fixed site."""
     roots: Mask
     """The sites that may be the root. Every plan holds one."""
     site_shares: Floats
-    """Per site: the most of a path that it carries, or infinity where its arcs make the stronger cuts."""
+    """Per site: the largest share of a path that it can carry, 1/2 or 1. Infinity for no such limit."""
 
     @property
     def columns(self) -> int:
-        """Of a matrix of cuts: the arcs, and then the sites."""
+        """The number of columns in a matrix of cuts: one for each arc, and then one for each site."""
         return self.into.nnz + len(self.roots)
 
     @cached_property
     def counted_shares(self) -> Floats:
-        """Per site: how much of it counts in a cut that holds it."""
+        """Per site: its coefficient in a cut that holds it."""
         return np.minimum(self.site_shares, 1)
 
     @cached_property
     def halved(self) -> Mask:
-        """Per column: whether it counts half."""
+        """Per column of a cut: whether its coefficient is 1/2."""
         return np.r_[np.zeros(self.into.nnz, bool), self.site_shares < 1]
 
     @cached_property
@@ -60,7 +65,7 @@ class Digraph:
 
     @cached_property
     def loop_of(self) -> Indices:
-        """Per site that may be the root, its loop."""
+        """Per site that may be the root: the number of its loop among the arcs."""
         loops = np.zeros(len(self.roots), int)
         loops[self.heads[self.loops]] = self.loops
         return loops
@@ -78,6 +83,7 @@ class Digraph:
 
 
 def digraph_of(instance: Instance, goal: Goal) -> Digraph:
+    """Both directions of each link, and a loop at each possible root. Fewer roots give a stronger bound."""
     size, fixed = instance.site_count, np.flatnonzero(instance.fixed)
     roots: Indices = np.arange(size)
     if len(fixed):
@@ -104,8 +110,10 @@ def _site_shares(instance: Instance, roots: Indices) -> Floats:
 
 
 class Cuts(NamedTuple):
+    """Cut constraints, each with the group that it serves and its dual value."""
+
     members: Matrix
-    """Cuts by the digraph's columns."""
+    """Cuts by columns: the arcs and sites that each cut holds."""
     group: Indices
     dual: Floats
 
@@ -123,7 +131,7 @@ def joined(parts: list[Cuts]) -> Cuts:
 
 
 class Workspace(NamedTuple):
-    """What the kernels that find cuts share: the digraph, a growing set of sites, and the cuts found."""
+    """The arrays that the kernels find cuts in: the digraph, a growing set of sites, and the cuts found."""
 
     into_start: Buffer
     tail: Buffer
@@ -169,7 +177,7 @@ def workspace(graph: Digraph) -> Workspace:
 
 
 def take_cuts(space: Workspace) -> Cuts:
-    """Empty the workspace of the cuts found so far."""
+    """Return the cuts found so far, and remove them from the workspace."""
     count, space.now.cuts = int(space.now.cuts), 0
     starts = np.array(space.cut_start[: count + 1], np.int32)
     columns = np.array(space.cut_arc[: starts[-1]], np.int32)
@@ -187,6 +195,7 @@ def batch_goes_on(w: Workspace) -> bool:
 
 @step
 def admit(w: Workspace, site: int) -> None:
+    """Add the site to the growing set."""
     w.inside[site] = w.now.stamp
     w.members[w.now.size] = site
     w.now.size += 1

@@ -1,4 +1,8 @@
-"""Wong's dual ascent: pack cuts against the arcs' costs, always the smallest cut first."""
+"""A lower bound by dual ascent on directed cuts (Wong, 1984).
+
+Each step takes a cut and raises its dual until one of its arcs has no reduced cost left (is saturated). Small
+cuts go first, since they use up the least cost for what they add to the bound.
+"""
 
 from __future__ import annotations
 
@@ -28,14 +32,14 @@ GROWTH = 1.15
 
 
 class _Ascent(NamedTuple):
-    slack: Buffer  # per arc: what is left of its cost
+    slack: Buffer  # per arc: its reduced cost
     cut_size: Buffer  # per group: the arcs in its last cut, or 0 once it is joined to the root
     seen: Buffer  # per group: the stamp at which `held` was last reset
     held: Buffer  # per group: how many of its sites the set holds
 
 
 def dual_ascent(graph: Digraph, slack: Floats, clock: Clock) -> Cuts:
-    """Cuts whose duals add up to a lower bound, as no arc bears more than its `slack`."""
+    """Cuts whose duals sum to a lower bound. On each arc, they sum to at most its cost in `slack`."""
     space, count = workspace(graph), graph.groups.shape[0]
     ascent = _Ascent(
         buffer(slack, float), buffer(np.ones(count), np.int64), zeros(count, np.int64), zeros(count)
@@ -57,7 +61,7 @@ def dual_ascent(graph: Digraph, slack: Floats, clock: Clock) -> Cuts:
 
 @step
 def _grow_over_spent_arcs(w: Workspace, a: _Ascent, group: int) -> bool:
-    """Gather the sites that reach the group at no cost. False if the group needs no more cuts."""
+    """Collect the sites that reach the group by saturated arcs. False if the group needs no more cuts."""
     w.now.stamp += 1
     w.now.size = done = 0
     for site in w.group_site[w.group_start[group] : w.group_start[group + 1]]:
@@ -97,7 +101,7 @@ def _write_cut(w: Workspace, group: int) -> int:
 
 @kernel
 def ascend(space: Workspace, ascent: _Ascent, groups: Buffer, largest: int) -> None:
-    """Raise cuts of at most `largest` arcs for each group from `now.next` on, until a batch is done."""
+    """Raise the duals of cuts of up to `largest` arcs, for the groups from `now.next` on, for one batch."""
     w, a = lean(space), lean(ascent)
     w.now.work = 0
     while w.now.next < len(groups) and batch_goes_on(w):

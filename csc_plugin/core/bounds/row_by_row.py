@@ -1,4 +1,4 @@
-"""The relaxation where numba is at hand: each row is met in turn, and the next sees the change."""
+"""Solve `relaxation` with numba, by coordinate ascent: update one dual after another (Gauss-Seidel)."""
 
 from __future__ import annotations
 
@@ -13,15 +13,15 @@ from .relaxation import Relaxation
 
 SWEEPS = 4
 OVERSHOOT = 1.4
-"""A row that is nearly met is moved by so many times what it lacks, as its neighbours will undo some."""
+"""The over-relaxation factor for a row that is nearly satisfied, as later rows undo part of its step."""
 NEGLIGIBLE = 0.01
-"""A smaller change to a row's variables is not worth a second pass over them."""
+"""A smaller step, in units of the smoothing parameter, is skipped to save a pass over the row."""
 
 
 class RowByRow(Relaxation):
     @cached_property
     def _sums(self) -> Floats:
-        """Used again in each round, as fresh memory of this size costs more than the sums do."""
+        """A buffer that each round reuses, since allocating it takes longer than summing into it."""
         return np.zeros(self.graph.columns)
 
     def _meet_rows(self, heat: float) -> None:
@@ -38,7 +38,7 @@ class RowByRow(Relaxation):
                 meet_halved_rows(*cut_rows, cuts.dual, self._values, self.missed, heat, graph.halved)
             else:
                 meet_rows(*cut_rows, cuts.dual, self._values, self.missed, heat)
-            # The cuts have scaled some sites and some arcs, and neither knows of the other yet.
+            # The cuts scaled the site and the arc variables separately, so make them agree again.
             inflow = self._inflow()
             self.through[:] = np.minimum(inflow * (self.through / before), 1e9)
         self.flow *= graph.per_arc((self.through / inflow).astype(np.float32))
@@ -51,6 +51,7 @@ class RowByRow(Relaxation):
 
 @summing_kernel
 def spread(start: Buffer, column: Buffer, dual: Buffer, load: Buffer) -> None:
+    """Add each row's dual to the load of each of its columns."""
     for row in range(len(dual)):
         amount = dual[row]
         if amount > 0:
@@ -69,7 +70,7 @@ def meet_rows(
     missed: Buffer,
     heat: float,
 ) -> None:
-    """Scale each row's variables until it is met, or its dual is down to zero."""
+    """Shift each row's dual, and scale its variables, until the row is tight or the dual is zero."""
     for row in range(len(dual)):
         entries = column[start[row] : start[row + 1]]
         total = np.float32(1e-30 + need[row] * missed[group[row]])
@@ -97,7 +98,7 @@ def meet_halved_rows(
     heat: float,
     halved: Buffer,
 ) -> None:
-    """`meet_rows` for a survivable plan's cuts. What counts half is scaled by the root of the factor."""
+    """`meet_rows` for cuts with coefficients of 1/2. Those variables scale by the factor's square root."""
     for row in range(len(dual)):
         entries = column[start[row] : start[row + 1]]
         whole, halves = 1e-30 + missed[group[row]], 0.0

@@ -1,7 +1,7 @@
-"""Find cuts that a fractional tree fails to cross, by growing a set upstream from each group.
+"""Heuristic separation: find violated cuts by growing a set from each group, against the flow.
 
-Most arcs of a city's cut carry next to nothing. So a cut is written as if each arc carried a little
-`creep` more, and holds a site in place of its arcs where that site would then carry less than they do.
+Most arcs of a city's cut carry almost no flow. To keep cuts small, one site replaces its arcs in a cut if it
+carries less than they do, with each arc counted as carrying a small `creep` flow more.
 """
 
 from __future__ import annotations
@@ -16,18 +16,20 @@ from ..runtime.compiling import Buffer, buffer, kernel, lean, step, zeros
 from .arcs import Cuts, Digraph, Workspace, admit, batch_goes_on, joined, take_cuts, workspace
 
 GROWTH_OF_ALL, LEAST_GROWTH, MOST_GROWTH = 3_000_000, 6000, 16_000
-"""The arcs by which the sets of one round may grow together, and each alone."""
+"""The arcs that all sets of a round may visit together, and the least and the most for one set."""
 NEAR_BEST = 0.85
-"""A site joins if its draw, the share of its flow that it sends into the set, is this near the best."""
+"""A site's draw is the share of its flow that enters the set. It joins at this share of the best draw."""
 FAINT = 1e-4
 """Added to each site's flow, so that one with almost none has no draw."""
 BETTER_BY = 0.01
-"""A larger set is taken only if so much less enters it."""
+"""A larger set replaces the best one only if its inflow is lower by this much."""
 HEAD_TERMS = 3
-"""A site in the set stands for its arcs at so many times the creep, as that loses less."""
+"""The creep is multiplied by this for a site inside the set, since replacing its arcs weakens a cut less."""
 
 
 class Flows(NamedTuple):
+    """The relaxation's present solution, which a new cut must violate."""
+
     on_arc: Singles
     through: Singles
     """Per site: all that enters it."""
@@ -52,7 +54,7 @@ class Separation:
         self._space, self._creep = workspace(graph), creep
 
     def violated_cuts(self, flows: Flows, groups: Indices, clock: Clock) -> Cuts:
-        """At most one cut for each of the groups, the one that carries least."""
+        """For each of the groups, the most violated cut that was found, if any."""
         space, sites = self._space, len(flows.through)
         frontier = _Frontier(
             *flows, zeros(sites, np.float32), zeros(sites, np.int64), zeros(sites, np.uint32)
@@ -91,7 +93,7 @@ def _take_in(w: Workspace, f: _Frontier, site: int) -> float:
 
 @step
 def _grow(w: Workspace, f: _Frontier, group: int, growth: int) -> int:
-    """Grow the group's set, and return its size when least entered it: 0 if that was never too little."""
+    """Grow the group's set, and return the size at which its inflow was least; 0 if no cut is violated."""
     now, entering = w.now, 0.0
     for site in w.group_site[w.group_start[group] : w.group_start[group + 1]]:
         entering += _take_in(w, f, site)
@@ -118,7 +120,10 @@ def _grow(w: Workspace, f: _Frontier, group: int, growth: int) -> int:
 
 @step
 def _write_tail_terms(w: Workspace, f: _Frontier, end: int, creep: float) -> int:
-    """Write each site that sends the set more than it can, and mark it as inside. Returns the new end."""
+    """Put in the cut each outside site whose arcs into the set carry more than the site can.
+
+    The site is marked as inside, so that those arcs are left out. Returns the cut's new end.
+    """
     now = w.now
     for site in w.members[: now.size]:
         for tail in w.tail[w.into_start[site] : w.into_start[site + 1]]:

@@ -1,4 +1,4 @@
-"""Smaller instances with the same optimum, so that a bound on one is a bound on the other."""
+"""Presolve: drop implied targets and dominated sites, and fix forced sites. The optimum stays the same."""
 
 from __future__ import annotations
 
@@ -16,8 +16,9 @@ from . import Goal, Instance
 from .inclusion import dominated_sites, implied_targets, is_affordable
 
 WORTH_ANOTHER_PASS = 0.98
+"""Another pass follows only if the last one left less than this share of the instance."""
 LINKS_A_SECOND = 12e6
-"""With more, a pass would use up its time on setting out."""
+"""With more links than this for each second left, a pass would spend all its time on setting up."""
 STRIDE = 2_147_483_647
 """A prime, to visit a row in scattered order: items that lie apart rule out the most candidates."""
 
@@ -111,9 +112,9 @@ def _fix_forced_sites(instance: Instance) -> Instance:
 
 @step
 def _narrow(t: _Tables, row: Buffer, also: int) -> int:
-    """Of the candidates, keep those in the row, and `also`. Returns how many are left.
+    """Intersect the candidates with the row plus `also`, and return how many are left.
 
-    The candidates are the items whose mark is the present level.
+    The candidates are the items whose `mark` equals `now.level`.
     """
     mark, level, left = t.mark, t.now.level, 0
     for item in row:
@@ -129,7 +130,7 @@ def _narrow(t: _Tables, row: Buffer, also: int) -> int:
 
 @kernel
 def drop_implied_targets(tables: _Tables, targets: Buffer) -> None:
-    """Covering a target covers any other that has all the same sites in range, and needs no more."""
+    """Drop each target whose sites include all those of a given target, if it needs no more sensors."""
     t = lean(tables)
     for target in targets:
         start, count = t.group_start[target], t.group_start[target + 1] - t.group_start[target]
@@ -152,10 +153,10 @@ def drop_implied_targets(tables: _Tables, targets: Buffer) -> None:
 
 @kernel
 def drop_dominated_sites(tables: _Tables, sites: Buffer) -> None:
-    """A site can go if another, no dearer, covers all its targets and links to all its neighbours.
+    """Drop each site for which a rival, no dearer, covers all its targets and links to all its neighbours.
 
-    That one is then no more hops from a gateway. A survivable plan may need both, so it takes two rivals,
-    and a site with a single link stays: only it may be free to hang by that link.
+    The rival is then no more hops from a gateway. A survivable plan may need both, so there it takes two
+    rivals. A site with a single link then stays, since its rivals may need a second route where it does not.
     """
     t = lean(tables)
     for site in sites:

@@ -1,4 +1,4 @@
-"""The marks on the parts of kernels. They change nothing, but tell `translation` what to compile, and how."""
+"""Decorators that mark the parts of kernels. They only tell `translation` what to compile, and how."""
 
 from __future__ import annotations
 
@@ -13,18 +13,18 @@ MARKS: dict[Callable[..., Any], dict[str, Any]] = {}
 
 
 def step(function: F) -> F:
-    """A part of a kernel, which only other kernels call."""
+    """A function that only kernels call, and that is inlined into them."""
     MARKS[function] = {"forceinline": True}
     return function
 
 
 def subroutine(function: F) -> F:
-    """A step that is too large, and called from too many places, to be copied into each."""
+    """A step that is not inlined, because it is large and has many callers."""
     MARKS[function] = {}
     return function
 
 
 @step
 def lean(arrays: T) -> T:
-    """The form of a named tuple of buffers that steps take. Its buffers have no `len`."""
+    """Convert a named tuple of buffers to bare pointers, as steps expect. The buffers then have no `len`."""
     return arrays

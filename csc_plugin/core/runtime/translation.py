@@ -48,7 +48,7 @@ def _compiled_step(function: Callable[..., Any]) -> Any:
 
 
 def _twin(function: Callable[..., Any]) -> FunctionType:
-    """The same code, but calling the compiled steps. The function itself stays plain."""
+    """A copy of the function that calls the compiled steps. The original stays plain Python."""
     steps = {
         name: _compiled_step(value) for name, value in _globals_used(function).items() if _is_step(value)
     }
@@ -62,7 +62,7 @@ def _widened(kind: Any) -> Any:
 
 
 def _digest(kernel: Callable[..., Any]) -> str:
-    """Changes with anything that is compiled into the kernel: its steps, constants and tuple layouts."""
+    """A hash of all that is compiled into the kernel: its steps, constants and tuple layouts."""
     # A cache names the package too, which QGIS may install under any name.
     facts, functions = [__name__], [kernel]
     for function in functions:  # The list grows as steps are found.

@@ -1,4 +1,4 @@
-"""What Python calls to work on a state: load a plan, complete it, search from it and prune it."""
+"""The kernels that Python calls on a state: load a plan, complete it, search from it and prune it."""
 
 from __future__ import annotations
 

@@ -10,7 +10,7 @@ from .pieces import count_pieces, joins_pieces, pieces_without
 from .state import ABSENT, State, add, allowance, below, gain, loss, remove, try_flip, undo, uniform
 
 GLANCES, TRIES = 24, 8
-"""Sites that one move checks for their links, and for their coverage."""
+"""The most sites that one move checks for their links, and the most that it checks for their coverage."""
 LOCAL, WIDE = 3, 80
 """The least sensors or sites that a search for pieces or paths visits before it gives up."""
 STRIDE = 7919
@@ -19,13 +19,13 @@ STRIDE = 7919
 
 @step
 def some_effort(s: State, least: int) -> int:
-    """A search limit that is mostly small and now and then huge, so that long loops are seen too."""
+    """A random search limit with a heavy tail, least / uniform, so that long loops are sometimes seen too."""
     return int(least / uniform(s.now))
 
 
 @step
 def lift(s: State, sensor: int, change: int) -> int:
-    """Count the sensor out (1) or in again (-1), for coverage alone. Returns a target that misses it."""
+    """Take the sensor out of the cover counts (1), or put it back (-1). Returns a target left uncovered."""
     missed, missing = ABSENT, s.missing
     targets = s.covered_target[s.cover_start[sensor] : s.cover_start[sensor + 1]]
     wait = below(s.now, len(targets))
@@ -39,7 +39,7 @@ def lift(s: State, sensor: int, change: int) -> int:
 
 @step
 def _find_heir(s: State, sensor: int, missed: int, pieces: int, slack: float) -> int:
-    """A site that joins the pieces, and covers enough for the slack, once the sensor is lifted; or ABSENT."""
+    """A replacement for the lifted sensor that joins the pieces and is worth its cost, or else ABSENT."""
     if missed != ABSENT and (pieces < 2 or uniform(s.now) < 0.3):
         sites, least_near = s.group_site[s.group_start[missed] : s.group_start[missed + 1]], pieces
     else:
@@ -100,7 +100,7 @@ def connect(s: State, target: int) -> None:
 
 @step
 def _cut(s: State, sensor: int) -> float:
-    """Remove the sensor, and make anchors of its neighbours."""
+    """Remove the sensor, and list its neighbours as anchors, from which `count_pieces` will search."""
     start = s.link_start[sensor]
     for other in s.near[start : start + s.near_count[sensor]]:
         if s.now.anchors < s.now.sites:

@@ -69,7 +69,7 @@ def start_at_site(s: State, site: int) -> None:
 
 @step
 def keep_closed_piece(s: State) -> int:
-    """Leave in the queue just one of the pieces that the last count saw whole, and return its size."""
+    """Leave in the queue one piece that the last `count_pieces` explored fully, and return its size."""
     size, closed = 0, ABSENT
     for place in range(s.now.visited):
         sensor = s.queue[place]

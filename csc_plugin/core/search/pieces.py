@@ -1,6 +1,7 @@
-"""The pieces that a plan falls into, found by searching outward from a few anchors at once.
+"""Count a plan's connected components (pieces), by breadth-first searches from a few anchors at once.
 
-The search stops as soon as the answer is known, so its cost is that of the smaller pieces.
+Searches that meet are merged by union-find. They stop once only one is still growing, so the work is about
+the size of the smaller pieces.
 """
 
 from __future__ import annotations

@@ -8,11 +8,11 @@ from ..runtime.compiling import step
 from .state import State
 
 PENALTY_RISE = 0.01
-"""In each sweep that a target is uncovered."""
+"""The share by which a target's penalty rises in each sweep (one move a sensor) that leaves it uncovered."""
 STIFFNESS = 0.25
-"""How hard a plan is pulled back to its budget or quota at once."""
+"""The proportional gain of the controller that steers a plan to its budget or quota."""
 DRIFT = 0.1
-"""How fast, in each sweep, that pull becomes the new normal."""
+"""Its integral gain, for each sweep."""
 
 
 @step
@@ -30,7 +30,7 @@ def adapt_penalties(s: State) -> None:
 
 @step
 def adapt_worth(s: State) -> None:
-    """For a budget or a quota: steer the worth of coverage so that the plan hovers about it."""
+    """For a budget or a quota: steer the worth of coverage by a PI controller, to keep the plan near it."""
     now = s.now
     if now.most_cost < math.inf:
         sensors_short = (now.excess * now.most_cost - now.cost) / now.unit

@@ -1,4 +1,4 @@
-"""A plan in the making, as flat arrays, and the steps that keep those arrays in agreement."""
+"""The search's plan as flat arrays, and the steps that keep those arrays consistent."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
-"""Target weighting: hold the plan below the best cost, and chase the uncovered targets around it.
+"""Local search with target weights, as in row weighting for set cover. The plan stays below the best cost.
 
-Each swap covers one target, drops the sensors that are least missed, and makes every target that
-is still uncovered dearer. It looks at the whole plan each time, so it suits small windows.
+Each swap covers one target, drops the sensors with the least loss for their cost, and raises the penalty of
+every target that is still uncovered. It looks at the whole plan each time, so it suits small windows.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ CUT = -1
 TABU = 3
 """A dropped sensor stays out for up to so many swaps."""
 PATH_CHANCE = 0.2
-"""Of laying a path to a target that no single site can cover."""
+"""The chance of adding a path to a target that no site beside the plan can cover."""
 
 
 @step
