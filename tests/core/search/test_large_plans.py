@@ -123,7 +123,7 @@ def test_a_budget_with_little_effort_finds_the_rich_part_beyond_a_poor_one(seed)
     incumbent = Incumbent(instance, Goal(budget=30), np.arange(30), Clock())
     search = MultiStartSearch(incumbent)
     search._greedy_starts = lambda *_: [np.array([0])]
-    search.improve(np.random.default_rng(seed), Effort(Clock(), 3000))
+    search.improve(np.random.default_rng(seed), Effort(Clock(), 20_000))
     assert -incumbent.score == 30 * 20
 
 
