@@ -143,6 +143,11 @@ class _City:
         self.footprints.append(footprint(faces))
 
 
+def _horizontal(crs: CRS) -> CRS:
+    # pyproj has `to_2d` only from 3.6 on.
+    return crs.to_2d() if hasattr(crs, "to_2d") else (crs.sub_crs_list or [crs])[0]
+
+
 def _crs_of(names: dict[str, None], request: Request) -> tuple[CRS | None, bool]:
     """Return the horizontal CRS, and whether the file gives the northing or latitude first."""
     codes = {}
@@ -153,7 +158,7 @@ def _crs_of(names: dict[str, None], request: Request) -> tuple[CRS | None, bool]
             # GML follows the official order of the axes only where the CRS is named by a URN or a URI.
             codes[int(epsg[1])] = name.startswith("urn:") or "/def/crs" in name
     try:
-        systems = {CRS.from_epsg(code).to_2d(): official for code, official in codes.items()}
+        systems = {_horizontal(CRS.from_epsg(code)): official for code, official in codes.items()}
     except CRSError:
         systems = {}
     if len(systems) > 1:

@@ -92,10 +92,10 @@ def _overhead(given: Footprints, antennas: Floats, options: Options, monitor: Mo
 def _warn_of_open_ones(
     given: Footprints, footprints: Shapes, standing: Mask, xy: Floats, monitor: Monitor
 ) -> None:
-    """Warn of obstacles that are open underneath but count as solid, if they lie in the box around `xy`."""
+    """Warn of obstacles that are open underneath but count as solid, if they lie in the hull of `xy`."""
     open_ones = standing & (given.undersides != 0)
     open_ones[open_ones] = shapely.intersects(
-        footprints[open_ones], shapely.envelope(shapely.multipoints(xy))
+        footprints[open_ones], shapely.convex_hull(shapely.multipoints(xy))
     )
     if open_ones.any():
         monitor.warn(
