@@ -41,6 +41,7 @@ in_background(int).result()
     assert int(printed) == sum(range(3_000_000))
 
 
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_forked_process_starts_threads_of_its_own():
     in_background(int).result()

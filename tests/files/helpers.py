@@ -14,7 +14,7 @@ from csc_plugin.options import Options
 from csc_plugin.result import Result
 
 POSITIONS = [(24.94, 60.17), (-24.941, 60.1715)]
-needs_libkml = pytest.mark.skipif(not reads_kml_fields(), reason="needs pyogrio 0.12")
+needs_new_pyogrio = pytest.mark.skipif(not reads_kml_fields(), reason="needs pyogrio 0.12")
 
 
 def read(source, role="sites", **settings):

@@ -17,7 +17,7 @@ import pyogrio
 import pytest
 import shapely
 
-from tests.files.helpers import POLES, needs_libkml, poles_table, positions, read, refusal, values
+from tests.files.helpers import POLES, needs_new_pyogrio, poles_table, positions, read, refusal, values
 
 RECORDS = [{"name": f"P{n}", "lat": lat, "lng": lon} for n, (lon, lat) in enumerate(POLES, 1)]
 POINTS = [{"type": "Point", "coordinates": pole} for pole in POLES]
@@ -121,7 +121,7 @@ def test_so_is_a_page_of_gml(tmp_path):
 @pytest.mark.parametrize("packed", [False, True])
 @pytest.mark.parametrize(
     "suffix",
-    ["tab", "mif", "gdb", "gml", "sqlite", "fgb", "geojsonl", pytest.param("kmz", marks=needs_libkml)],
+    ["tab", "mif", "gdb", "gml", "sqlite", "fgb", "geojsonl", pytest.param("kmz", marks=needs_new_pyogrio)],
 )
 def test_what_gdal_reads_is_read_zipped_or_not(tmp_path, suffix, packed):
     path = tmp_path / "export" / f"poles.v2.{suffix}"
@@ -234,7 +234,7 @@ WOOD, STEEL = folder("Wood &amp; tin", marks(0, 1, 2)), folder("Steel", marks(3,
         ),
     ],
 )
-@needs_libkml
+@needs_new_pyogrio
 @pytest.mark.parametrize("suffix", [".kml", ".kmz"])
 def test_a_kml_folder_comes_with_its_subfolders(table, content, layer, suffix):
     path = table(content, f"poles{suffix}")

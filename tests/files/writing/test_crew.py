@@ -16,7 +16,7 @@ from csc_plugin import InputError, cover, export, read_settings, write
 from csc_plugin.files.report import render
 from csc_plugin.files.writing.crew.maps import layer_marks
 from tests.compatibility.interface import RELEASES
-from tests.files.helpers import needs_libkml
+from tests.files.helpers import needs_new_pyogrio
 from tests.files.report.results import chain, chain_result, chain_targets, parse, points
 
 NAMES = ["007", "1E5", '=HYPERLINK("x")', "<b>Töölö</b> & ]]> $[name]", "bell\a"]
@@ -85,7 +85,8 @@ def first_site_in(path):
 
 
 @pytest.mark.parametrize(
-    "suffix", ["csv", "xlsx", *(pytest.param(each, marks=needs_libkml) for each in ("kml", "kmz")), "gpx"]
+    "suffix",
+    ["csv", "xlsx", *(pytest.param(each, marks=needs_new_pyogrio) for each in ("kml", "kmz")), "gpx"],
 )
 def test_the_users_fields_keep_names_that_a_plan_also_uses(tmp_path, suffix):
     names = ["network", "network_2", "gateway_id", "n_sensors", "n_links", "Hops", "site_id", "role", "label"]
@@ -142,7 +143,7 @@ def test_antenna_heights_need_no_terrain_and_are_said_to_change_no_link(tmp_path
     assert "changes no link" in caplog.text
 
 
-@needs_libkml
+@needs_new_pyogrio
 @pytest.mark.parametrize(("suffix", "layer"), [("kml", "Sensors"), ("kmz", "Sensors"), ("gpx", "waypoints")])
 def test_a_map_has_each_site_by_name_and_in_place(result, tmp_path, suffix, layer):
     read = pyogrio.read_dataframe(*write(result, tmp_path / f"crew.{suffix}"), layer=layer)

@@ -19,7 +19,8 @@ def backend(request, monkeypatch):
     monkeypatch.delitem(sys.modules, "qgis.core", raising=False)
     if request.param == "shapely":
         monkeypatch.setattr(trees, "rtree", None)
-    assert trees._has_bulk_rtree() == (request.param == "rtree")
+    elif not trees._has_bulk_rtree():
+        pytest.skip("needs an rtree with bulk queries")
 
 
 def all_distances(space, first, second):

@@ -4,12 +4,14 @@ import pandas as pd
 import pytest
 
 from csc_plugin import check, cover, write
+from tests.files.helpers import needs_new_pyogrio
 from tests.planning.layouts import QUICK, in_a_row
 
 POLES, TARGETS, GATEWAY = in_a_row([0, 80, 160]), in_a_row([5, 245]), in_a_row([240])
+KML = [pytest.param(suffix, marks=needs_new_pyogrio) for suffix in ("kml", "kmz")]
 
 
-@pytest.fixture(scope="module", params=["csv", "xlsx", "kml", "kmz", "gpx"])
+@pytest.fixture(scope="module", params=["csv", "xlsx", "gpx", *KML])
 def crew(request, tmp_path_factory):
     plan = cover(POLES.assign(role="lighting"), TARGETS, 10, 100, gateways=GATEWAY, **QUICK)
     return write(plan, tmp_path_factory.mktemp("crew") / f"crew.{request.param}")[0]

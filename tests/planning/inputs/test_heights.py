@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame
 
 from csc_plugin import check
 from csc_plugin.options import Options
+from tests.files.helpers import needs_new_pyogrio
 from tests.geo.terrain.made import LOCAL, write_dem
 from tests.planning.layouts import in_a_row, inputs_of, positions, shapes
 
@@ -72,6 +73,7 @@ def test_lists_ranges_and_estimates_of_a_height_need_no_warning(text, metres, ca
     assert caplog.messages == []
 
 
+@needs_new_pyogrio
 @pytest.mark.parametrize("values", [[3, "2;4", None], [[3], [2, 4], None], [3, [2, 4], "n/a"]])
 def test_geojson_may_mix_numbers_text_and_lists(tmp_path, values):
     collection = json.loads(houses(s=[0] * 3).to_crs(4326).to_json())

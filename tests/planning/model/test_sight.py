@@ -107,7 +107,7 @@ def test_a_result_on_a_spacing_says_so_and_is_not_called_optimal(rule, tmp_path)
     result = cover(in_a_row([0]), shapes("LINESTRING (5 0, 20 0)"), 75, 100, rule=rule, **SIGHT)
     assert [result.summary[key] for key in ("sight_spacing", "optimal", "gap")] == [5, False, 0]
     write_report(result, tmp_path / "report.html")
-    for text in (" ".join(summary_lines(result)), (tmp_path / "report.html").read_text()):
+    for text in (" ".join(summary_lines(result)), (tmp_path / "report.html").read_text("utf-8")):
         assert "at points 5 m apart" in text
         assert "proved the best" not in text
 
@@ -121,7 +121,7 @@ def test_a_curve_on_a_spacing_claims_only_its_points():
 
 def test_the_report_draws_the_obstacles_and_a_plan_does_not_keep_them(tmp_path):
     result = cover(in_a_row([0]), points([(5, 0), (60, 30)]), 75, 100, **SIGHT)
-    assert ">Obstacle<" in write_report(result, tmp_path / "report.html").read_text()
+    assert ">Obstacle<" in write_report(result, tmp_path / "report.html").read_text("utf-8")
     assert "obstacles" not in result.layers()
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 import pytest
 
 from .brute_force import TINY
@@ -9,6 +10,14 @@ from .brute_force import TINY
 
 def close_to(value):
     return pytest.approx(value, rel=1e-5, abs=1e-5)
+
+
+def _records(layer):
+    # pandas 1.5 leaves NA in a record, where later versions put None.
+    return [
+        {name: None if value is pd.NA else value for name, value in row.items()}
+        for row in layer.to_dict("records")
+    ]
 
 
 def judge_layers(world, result, plan, usable, needs):
@@ -44,7 +53,7 @@ def weak_points(world, plan):
 def _rows(layer, id_field, plan):
     """Each row, by its site."""
     called = {site.id: site for site in plan}
-    return {} if layer is None else {called[str(row[id_field])]: row for row in layer.to_dict("records")}
+    return {} if layer is None else {called[str(row[id_field])]: row for row in _records(layer)}
 
 
 def _judge_links(world, result, plan):
@@ -129,7 +138,7 @@ def _judge_routes(world, rows, links, plan):
 def _judge_reasons(world, result, usable):
     """Which targets are unreachable and why, and what hop limit each would need."""
     hops = world.hops(world.gateways, frozenset(world.sites))
-    for target, (row, sites) in enumerate(zip(result.targets.to_dict("records"), world.in_range)):
+    for target, (row, sites) in enumerate(zip(_records(result.targets), world.in_range)):
         assert (row["status"] == "unreachable") == sites.isdisjoint(usable), target
         assert (row["status"] == "covered") == (row["reason"] is None)
         if sites and sites.isdisjoint(usable):
