@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Indices, Matrix, pairs_matrix, row_sizes
+from ..graphs import least_hops
 from ..instance import Instance
-from ..instance.networks import least_hops
 from .arcs import Digraph
 
 

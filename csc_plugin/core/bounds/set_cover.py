@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Indices, Matrix, row_sizes
+from ..graphs import component_labels
 from ..instance import Goal, Instance
-from ..instance.networks import component_labels
 from ..instance.reductions import reduce
 from ..runtime.clock import Clock
 from ..runtime.highs import Limits, Rows, solve_mip

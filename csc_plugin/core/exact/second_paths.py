@@ -15,8 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask, column_counts, mask_of, row
+from ..graphs import component_labels
 from ..instance import Instance
-from ..instance.networks import component_labels
 from ..runtime.highs import Rows
 
 WITNESSES = 3

@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Indices, Mask, column_counts, mask_of, summed_matrix
-from ..instance.networks import component_labels
+from ..graphs import component_labels
 from ..runtime.highs import Rows
 from .program import Program
 

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows, pairs_matrix, row_sizes
+from ..graphs import avoidable_weak_points, block_counts, block_numbers, component_labels, least_hops
 from ..precision import ROUNDING, SUMMING, Precision, precision_of
 from ..problem import Problem
-from .blocks import avoidable_weak_points, block_counts, block_numbers
-from .networks import component_labels, least_hops, network_members
+from .networks import network_members
 
 MERGED = -1
 """The origin of a site that stands for several: all the gateways, or a piece of a plan."""

@@ -5,30 +5,12 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from ...errors import RequiredSitesError
-from ..arrays import Floats, Indices, Mask, Matrix, as_graph, mask_of, row_sizes, summed_matrix
+from ..arrays import Floats, Indices, Matrix, row_sizes, summed_matrix
+from ..graphs import component_labels, least_hops
 from ..precision import ROUNDING
 from ..problem import Problem
-
-
-def component_labels(links: Matrix) -> Indices:
-    # The matrix is symmetric, so its strong components are its components, found without a transpose.
-    return connected_components(as_graph(links), directed=True, connection="strong")[1]
-
-
-def least_hops(links: Matrix, sources: Mask, most: int, barred: Mask | bool = False) -> Indices:
-    """Per site, its breadth-first distance from the sources, avoiding `barred`; at most `most` + 1."""
-    hops, ring = np.full(len(sources), most + 1), np.flatnonzero(sources)
-    for count in range(most + 1):
-        if not len(ring):
-            break
-        hops[ring] = count
-        ring = np.flatnonzero(
-            mask_of(links[ring].indices, len(sources)) & (hops > most) & np.logical_not(barred)
-        )
-    return hops
 
 
 def network_labels(problem: Problem) -> Indices:

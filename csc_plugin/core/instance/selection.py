@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Indices, Matrix, column_counts, entry_rows, pairs_matrix, places_in
+from ..graphs import component_labels
 from . import Goal, Instance
-from .networks import component_labels
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,12 @@ import numpy as np
 from ...errors import NoPlanError, RequiredSitesOverBudgetError
 from ..arrays import Indices, Matrix, entry_rows, pairs_matrix
 from ..bounds.quick import quick_bound
+from ..graphs import least_hops
 from ..instance import Goal, Instance, instance_of
 from ..instance.incumbent import Incumbent
 from ..instance.networks import (
     best_networks,
     is_one_network,
-    least_hops,
     network_labels,
     network_targets,
     network_weights,

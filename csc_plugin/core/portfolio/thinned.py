@@ -16,9 +16,9 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..arrays import Indices, Matrix, as_graph, pairs_matrix
+from ..graphs import block_numbers, component_labels
 from ..instance import MERGED, Goal, Instance, instance_of, with_root
-from ..instance.blocks import block_numbers
-from ..instance.networks import component_labels, is_one_network, network_labels, usable_networks
+from ..instance.networks import is_one_network, network_labels, usable_networks
 from ..instance.selection import Selection
 from ..problem import LinkFinder, Problem, SlowLinkFinder
 from ..runtime.clock import Clock

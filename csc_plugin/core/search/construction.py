@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..arrays import Indices, as_graph, mask_of, row_sizes
+from ..graphs import least_hops
 from ..instance import Instance
-from ..instance.networks import least_hops
 from ..runtime.clock import Clock
 from .annealing import Annealer
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..graphs import component_labels
 from ..instance import Instance
-from ..instance.networks import component_labels
 
 PARTNERS = 12
 """The most parts that are tried together with one that cuts the network when it is taken alone."""

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats, Indices, mask_of, row_sizes
+from ..graphs import least_hops
 from ..instance import Goal
 from ..instance.incumbent import Incumbent
-from ..instance.networks import least_hops
 from ..instance.selection import Selection
 from ..runtime.clock import Clock
 from .annealing import Schedule

@@ -14,9 +14,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Indices, mask_of
+from ..graphs import least_hops
 from ..instance import Instance
 from ..instance.incumbent import Incumbent
-from ..instance.networks import least_hops
 from ..instance.selection import Selection
 from .annealing import Schedule
 from .construction import construct

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask, Matrix
-from ...core.instance.networks import component_labels, network_labels
+from ...core.graphs import component_labels
+from ...core.instance.networks import network_labels
 from ...core.problem import Problem
 from ...geo.neighbours.coverage import cover_matrix
 from ...geo.neighbours.links import link_matrix

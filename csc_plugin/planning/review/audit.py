@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Indices, Matrix, entry_rows, pairs_matrix
-from ...core.instance.blocks import avoidable_weak_points, block_numbers
+from ...core.graphs import avoidable_weak_points, block_numbers
 from ...core.instance.networks import network_labels
 from ...core.verify import InvalidPlanError
 from ...schema import COVERED

@@ -26,7 +26,7 @@ from ...core.arrays import (
     row_sizes,
     summed_matrix,
 )
-from ...core.instance.networks import component_labels
+from ...core.graphs import component_labels, dominators
 from ...geo.neighbours.links import link_matrix
 from .assessment import Assessment
 from .network import Network
@@ -124,7 +124,7 @@ def _hops_without(links: Matrix, hops: Indices, groups: Indices, members: Indice
 def _route_dominators(links: Matrix, hops: Indices) -> Indices:
     """Return each member's immediate dominator among the shortest routes. The root has the last index."""
     root = len(hops)
-    dominators, levels = np.full(root + 1, root), np.append(hops, -1)
+    parents, levels = np.full(root + 1, root), np.append(hops, -1)
     for level in range(1, hops.max() + 1):
         ring = np.flatnonzero(hops == level)
         rows = links[ring]
@@ -134,9 +134,9 @@ def _route_dominators(links: Matrix, hops: Indices) -> Indices:
         starts = np.searchsorted(owners, np.arange(len(ring)))
         while (apart := np.minimum.reduceat(above, starts) != np.maximum.reduceat(above, starts)).any():
             lowest = levels[above] == np.maximum.reduceat(levels[above], starts)[owners]
-            above = np.where(lowest & apart[owners], dominators[above], above)
-        dominators[ring] = above[starts]
-    return dominators
+            above = np.where(lowest & apart[owners], parents[above], above)
+        parents[ring] = above[starts]
+    return parents
 
 
 def _anchors(network: Network) -> Indices:
@@ -168,19 +168,7 @@ def _dominators(network: Network, anchors: Indices) -> Indices:
     """Return each member's immediate dominator. The root has the last index."""
     root = len(network.sites)
     ends = np.append(network.first, anchors), np.append(network.second, np.full(len(anchors), root))
-    graph = link_matrix(ends, root + 1)
-    order, parents = depth_first_order(graph, root)
-    found = np.argsort(order)
-    # Tarjan's low points: the earliest member that each one's subtree has a link to.
-    low = np.minimum.reduceat(found[graph.indices], graph.indptr[:-1]).tolist()
-    members, parent, found_at = order[1:].tolist(), parents.tolist(), found.tolist()
-    for member in reversed(members):
-        low[parent[member]] = min(low[parent[member]], low[member])
-    dominators = [root] * (root + 1)
-    for member in members:
-        above = parent[member]
-        dominators[member] = above if low[member] >= found_at[above] else dominators[above]
-    return np.array(dominators)
+    return dominators(link_matrix(ends, root + 1), root)
 
 
 class _Tree:

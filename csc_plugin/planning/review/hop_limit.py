@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask, with_rows
-from ...core.instance.networks import least_hops
+from ...core.graphs import least_hops
 from ...monitor import Monitor
 from ..model import Model
 from .cut_off import cut_off_test, least_sensing

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ...core.arrays import Floats, Indices, Mask, Matrix, summed_matrix
-from ...core.instance.networks import component_labels
+from ...core.graphs import component_labels
 from ...errors import InputError
 from ...geo import limits
 from ...geo.neighbours.links import link_matrix

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from csc_plugin import InputError
 from csc_plugin.core import Problem, budgeted_cover, minimum_cover
+from csc_plugin.core.graphs import block_counts, block_numbers
 from csc_plugin.core.instance import Goal
-from csc_plugin.core.instance.blocks import block_counts, block_numbers
 from csc_plugin.core.instance.incumbent import Incumbent
 from csc_plugin.core.instance.selection import Selection
 from csc_plugin.core.portfolio.first_plan import first_plan

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...graphs import least_hops
 from ...instance import Instance
-from ...instance.networks import least_hops
 from ...runtime.compiling import Buffer, buffer, record, zeros
 from ..state import ABSENT
 

@@ -11,8 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....core.arrays import Indices, Mask, Matrix, mask_of
-from ....core.instance.blocks import block_numbers
-from ....core.instance.networks import component_labels, least_hops
+from ....core.graphs import block_numbers, component_labels, least_hops
 from ....geo.arrays import point_tree
 from ....geo.neighbours.links import link_matrix
 from ....geo.neighbours.trees import Pairs, join_pairs
