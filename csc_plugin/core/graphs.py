@@ -5,15 +5,23 @@ A block is a biconnected component: a largest part of the graph that the loss of
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components, depth_first_order
 
-from .arrays import Indices, Mask, Matrix, as_graph, entry_rows, mask_of, pairs_matrix
+from .arrays import Indices, Mask, Matrix, as_graph, entry_rows, mask_of, pairs_matrix, summed_matrix
 
 
 def component_labels(links: Matrix) -> Indices:
     # The matrix is symmetric, so its strong components are its components, found without a transpose.
     return connected_components(as_graph(links), directed=True, connection="strong")[1]
+
+
+def network_members(labels: Indices) -> Matrix:
+    """Networks by sites, with a 1 for each site in its network."""
+    shape = (int(labels.max(initial=-1)) + 1, len(labels))
+    return summed_matrix(np.ones(len(labels), np.int32), labels, np.arange(len(labels)), shape)
 
 
 def least_hops(links: Matrix, sources: Mask, most: int, barred: Mask | bool = False) -> Indices:
@@ -81,3 +89,14 @@ def avoidable_weak_points(links: Matrix, site_blocks: Indices) -> Indices:
     `links` are the plan's own, and `site_blocks` are its sites' `block_numbers` among all the candidates.
     """
     return np.flatnonzero(block_counts(links, block_numbers(links)) > block_counts(links, site_blocks))
+
+
+def separators(links: Matrix, piece: Indices, others: Indices) -> Iterator[tuple[Mask, Mask]]:
+    """Yield minimal sets of the piece's neighbours that part it from `others`, each with its far side."""
+    size = links.shape[0]
+    closed = mask_of(np.r_[piece, links[piece].indices], size)
+    regions = np.full(size, -1)
+    regions[~closed] = component_labels(links[~closed][:, ~closed])
+    for region in np.unique(regions[others]):
+        far = regions == region
+        yield closed & mask_of(links[far].indices, size), far

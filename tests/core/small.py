@@ -10,8 +10,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from csc_plugin.core import Problem
-from csc_plugin.core.instance import instance_of
-from csc_plugin.core.instance.networks import best_networks, network_labels
+from csc_plugin.core.instance.networks import best_networks, instance_of, network_labels
 
 OPTIONS = ("costs", "weights", "required", "gateways", "redundancy")
 BACKHAUL = -1

@@ -4,7 +4,6 @@ import numpy as np
 from scipy import sparse
 
 from csc_plugin.core import Problem, minimum_cover
-from csc_plugin.core.exact.second_paths import second_path_rows
 from csc_plugin.core.instance import Goal
 from csc_plugin.core.instance.reductions import reduce
 from csc_plugin.core.runtime.clock import Clock
@@ -38,7 +37,7 @@ def test_a_cut_for_a_second_path_spares_a_plan_that_a_gateway_alone_joins():
     links = [(0, 1), (1, 2), (1, 3), (2, 4), (3, 4)]
     instance = in_best_network(network(links, [2, 3], gateways=[0], gateway_sites=[4], survivable=True))
     weak, valid = instance.from_problem([1, 2, 3]), instance.from_problem([2, 3, 4])
-    rows = second_path_rows(instance, instance.blocks, weak, instance.covered(weak))
+    (rows,) = instance.rules[0].rows_against(instance, weak, instance.covered(weak))
 
     def is_cut_off(plan):
         values = np.r_[np.isin(np.arange(instance.site_count), plan), instance.covered(plan)]

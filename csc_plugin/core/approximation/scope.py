@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ..arrays import Floats, Indices, Matrix, entry_rows, pairs_matrix, row_sizes
 from ..problem import Problem
+from ..rules import rules_of
 
 MAX_SITES = 10_000
 MAX_LINKS = 1_000_000
@@ -29,7 +30,7 @@ def refuse_unsupported(problem: Problem, quota: float | None = None) -> None:
     beyond_the_paper = {
         "site costs": (problem.costs[~(problem.gateways | problem.required)] != 1).any(),
         "gateways": problem.any_gateway.any(),
-        "survivable networks": problem.survivable,
+        **{rule.name: True for rule in rules_of(problem)},
         "required sites or existing sensors": problem.required.any(),
         "barred networks": problem.barred.any(),
         "redundancy": problem.redundancy > 1,

@@ -7,11 +7,8 @@ any set S of sites that contains a whole group,
     sum of the arcs that enter S, and of the loops inside S >= 1.
 
 Such a constraint is a cut. It may count a site outside S in place of that site's arcs into S, since any path
-along one of them passes through the site.
-
-A survivable plan has two independent spanning trees (Itai and Rodeh, 1988): their paths to a sensor share
-only sites that cannot be avoided. In the mean of the two trees any other site carries at most half of a path,
-so its coefficient is 1/2.
+along one of them passes through the site. If a rule lets the site carry only half of a path, its coefficient
+is 1/2: see `Rule.path_shares`.
 """
 
 from __future__ import annotations
@@ -100,10 +97,18 @@ def digraph_of(instance: Instance, goal: Goal) -> Digraph:
     return Digraph(into, groups, mask_of(roots, size), _site_shares(instance, roots))
 
 
+def digraph_of_copies(instance: Instance, copies: Instance) -> Digraph:
+    """The links of `copies` are arcs, heads by tails, and their origins are sites of the instance."""
+    count = copies.site_count
+    copies_of = pairs_matrix(copies.origin, np.arange(count), (instance.site_count, count))
+    groups = sparse.vstack([copies.groups, copies_of[instance.fixed]], format="csr")
+    return Digraph(copies.links, groups, copies.fixed, np.where(copies.fixed, np.inf, 1.0))
+
+
 def _site_shares(instance: Instance, roots: Indices) -> Floats:
-    if instance.blocks is None:
-        return np.full(instance.site_count, np.inf)
-    shares = np.where(instance.cannot_be_avoided, 1.0, 0.5)
+    shares = np.full(instance.site_count, np.inf)
+    for rule in instance.rules:
+        shares = np.minimum(shares, rule.path_shares(instance))
     if len(roots) == 1:
         shares[roots] = np.inf
     return shares

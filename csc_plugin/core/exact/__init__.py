@@ -18,7 +18,6 @@ from ..runtime.highs import Limits, solve_mip
 from ..search.construction import construct
 from ..search.rules import annealer_for
 from .program import Program
-from .second_paths import second_path_rows
 from .separators import separator_rows
 
 REPEATABLE_ROUNDS = 8
@@ -46,13 +45,14 @@ def close_gap(incumbent: Incumbent, graph: Digraph, relaxed: Relaxed, clock: Clo
         sites = np.flatnonzero(found.values[: instance.site_count] > 0.5)
         covered = found.values[instance.site_count : program.first_arc] > 0.5
         if instance.pieces(sites).any():
-            program.rows.append(separator_rows(program, sites, covered))
-            _offer_mended(incumbent, sites, clock)
-        elif instance.blocks is not None and len(instance.weak_points(sites)):
-            program.rows.append(second_path_rows(instance, instance.blocks, sites, covered))
+            cuts = [separator_rows(program, sites, covered)]
+        else:
+            cuts = [cut for rule in instance.rules for cut in rule.rows_against(instance, sites, covered)]
+        if cuts:
+            program.rows += cuts
             _offer_mended(incumbent, sites, clock)
         elif not incumbent.offer(sites) and not Selection.of(instance, sites).meets(incumbent.goal):
-            # The answer is invalid: HiGHS's tolerances let it pass, or the program omits the hop limit.
+            # The answer is invalid: HiGHS's tolerances let it pass, or a rule has no rows against it.
             program.rows.append(program.other_than(sites))
         elif found.finished:
             incumbent.raise_bound(instance.score(incumbent.goal, sites))

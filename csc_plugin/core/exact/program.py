@@ -1,6 +1,6 @@
-"""The mixed-integer program. It has a column for each site, each target, each arc in a cut, and each copy.
+"""The mixed-integer program. It has a column for each site, each target and each arc in a cut.
 
-The copies are those of `hops`. A site's column is 1 if it is chosen, and a target's if it is covered.
+A site's column is 1 if it is chosen, and a target's if it is covered. The rules may add more columns.
 """
 
 from __future__ import annotations
@@ -13,17 +13,13 @@ from scipy import sparse
 
 from ..arrays import Floats, Indices, Matrix, mask_of, pairs_matrix, row_sizes
 from ..bounds.arcs import Cuts, Digraph
-from ..bounds.layers import arc_count
 from ..instance import Goal, Instance
 from ..runtime.highs import Rows, scaling
-from .hops import HopColumns
 
 # Rows that only tighten the program are left out where they would make it too large.
 MOST_CUT_ENTRIES = 300_000
 MOST_LINK_ENTRIES = 100_000
 MOST_ORDERED_ROOTS = 300
-MOST_HOP_ARCS = 2_000_000
-"""With more arcs in the layered digraph, the hop limit is left out and each answer over it is cut off."""
 
 
 class Program:
@@ -34,15 +30,17 @@ class Program:
         on_arcs, on_sites = cuts.members[:, : graph.into.nnz], cuts.members[:, graph.into.nnz :]
         self._site_shares = graph.counted_shares
         arcs = np.unique(np.r_[on_arcs.indices, graph.loops])
-        counts_hops = instance.max_hops and arc_count(instance) <= MOST_HOP_ARCS
-        hop_columns = HopColumns(instance) if counts_hops else None
-        copies = hop_columns.count if hop_columns else 0
         self._heads, self._tails = graph.heads[arcs], graph.into.indices[arcs]
         self.first_arc = sites + targets
-        self.whole = np.r_[np.ones(self.first_arc, bool), self._heads == self._tails, np.ones(copies, bool)]
-        self.low = np.r_[instance.fixed, np.full(targets, goal.covers_all), np.zeros(len(arcs) + copies)]
-        cost = np.r_[instance.costs, np.zeros(targets + len(arcs) + copies)]
-        coverage = np.r_[np.zeros(sites), instance.weights, np.zeros(len(arcs) + copies)]
+        rule_rows, width = list[Rows](), self.first_arc + len(arcs)
+        for rule in instance.rules:
+            rule_rows += rule.rows(instance, width)
+            width = max([width, *(rows.matrix.shape[1] for rows in rule_rows)])
+        extra = width - self.first_arc - len(arcs)
+        self.whole = np.r_[np.ones(self.first_arc, bool), self._heads == self._tails, np.ones(extra, bool)]
+        self.low = np.r_[instance.fixed, np.full(targets, goal.covers_all), np.zeros(len(arcs) + extra)]
+        cost = np.r_[instance.costs, np.zeros(width - sites)]
+        coverage = np.r_[np.zeros(sites), instance.weights, np.zeros(len(arcs) + extra)]
         self.objective = cost if goal.budget is None else -coverage
 
         needs = _picks(np.arange(targets), targets).multiply(instance.needs)
@@ -55,9 +53,7 @@ class Program:
         wanted = np.r_[sites + np.arange(targets), np.flatnonzero(instance.fixed)][cuts.group]
         crossing = self._over(on_sites.multiply(self._site_shares), on_arcs[:, arcs], 0).matrix
         self.rows.append(Rows(crossing - _picks(wanted, crossing.shape[1]), 0))
-        self.rows += self._tree_rows()
-        if hop_columns:
-            self.rows += hop_columns.rows(self.first_arc + len(arcs))
+        self.rows += self._tree_rows(graph) + rule_rows
 
     def score_at_most(self, score: float, high: Floats) -> Rows:
         """The objective cutoff. `high` holds the columns' upper bounds."""
@@ -74,7 +70,7 @@ class Program:
         signs = np.where(mask_of(sites, self.instance.site_count), -1.0, 1.0)
         return Rows(signs[None], 1 - len(sites))
 
-    def _tree_rows(self) -> list[Rows]:
+    def _tree_rows(self, graph: Digraph) -> list[Rows]:
         """Rows that tighten the program: a sensor has at most one parent, and a plan at most one root."""
         links, sites = self.instance.links, self.instance.site_count
         each_site, entering = sparse.identity(sites), _picks(self._heads, sites).T
@@ -85,7 +81,7 @@ class Program:
         if links.nnz <= MOST_LINK_ENTRIES:
             root_or_linked = self._over(links - each_site, entering.multiply(is_loop), 0)
             rows += [root_or_linked, *self._one_way_between_sensors(np.flatnonzero(~is_loop))]
-            if self.instance.blocks is not None:
+            if np.isfinite(graph.site_shares).any():
                 loops = (links + each_site) @ entering.multiply(is_loop)
                 rows.append(self._over(links.multiply(self._site_shares) - each_site, loops, 0))
         if 1 < is_loop.sum() <= MOST_ORDERED_ROOTS:

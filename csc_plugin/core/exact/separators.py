@@ -8,10 +8,12 @@ sites all lie there.
 
 from __future__ import annotations
 
+from itertools import islice
+
 import numpy as np
 
-from ..arrays import Indices, Mask, column_counts, mask_of, summed_matrix
-from ..graphs import component_labels
+from ..arrays import Indices, Mask, column_counts, summed_matrix
+from ..graphs import separators
 from ..runtime.highs import Rows
 from .program import Program
 
@@ -25,8 +27,9 @@ def separator_rows(program: Program, plan: Indices, covered: Mask) -> Rows:
     pieces = instance.pieces(plan)
     rows, columns, signs, count = [], [], [], 0
     for piece in range(pieces.max() + 1):
-        for near, separator, far in _splits(program, plan, plan[pieces == piece]):
-            ends = [_witnesses(program, side, separator, plan, covered) for side in (near, far)]
+        splits = separators(instance.links, plan[pieces == piece], plan[pieces != piece])
+        for separator, far in islice(splits, SIDES_A_PIECE):
+            ends = [_witnesses(program, side, separator, plan, covered) for side in (~far & ~separator, far)]
             for turn in range(max(map(len, ends))):
                 sites = np.flatnonzero(separator)
                 columns.append(np.r_[sites, [end[turn % len(end)] for end in ends]])
@@ -37,21 +40,6 @@ def separator_rows(program: Program, plan: Indices, covered: Mask) -> Rows:
     return Rows(
         summed_matrix(np.concatenate(signs), np.concatenate(rows), np.concatenate(columns), shape), -1
     )
-
-
-def _splits(program: Program, plan: Indices, piece: Indices) -> list[tuple[Mask, Mask, Mask]]:
-    """Minimal separators among the piece's neighbours, each as (near side, separator, far side)."""
-    links, size = program.instance.links, program.instance.site_count
-    closed = mask_of(np.r_[piece, links[piece].indices], size)
-    beyond = np.flatnonzero(~closed)
-    regions = np.full(size, -1)
-    regions[beyond] = component_labels(links[beyond][:, beyond])
-    splits = []
-    for region in np.unique(regions[np.setdiff1d(plan, piece)])[:SIDES_A_PIECE]:
-        far = regions == region
-        separator = closed & mask_of(links[far].indices, size)
-        splits.append((~far & ~separator, separator, far))
-    return splits
 
 
 def _witnesses(program: Program, side: Mask, separator: Mask, plan: Indices, covered: Mask) -> Indices:

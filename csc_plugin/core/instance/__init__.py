@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows, pairs_matrix, row_sizes
-from ..graphs import avoidable_weak_points, block_counts, block_numbers, component_labels, least_hops
+from ..arrays import Floats, Indices, Mask, Matrix, column_counts, pairs_matrix, row_sizes
+from ..graphs import component_labels, least_hops, network_members
 from ..precision import ROUNDING, SUMMING, Precision, precision_of
-from ..problem import Problem
-from .networks import network_members
+from ..runtime.highs import Rows
 
 MERGED = -1
 """The origin of a site that stands for several: all the gateways, or a piece of a plan."""
@@ -39,6 +39,74 @@ class Goal:
         return 0.0 if self.quota is None else self.quota * (1 - ROUNDING)
 
 
+class Rule(ABC):
+    """A demand on a plan's network, beyond its being connected. The rules themselves are in `core/rules`."""
+
+    name: str
+    """What messages call it."""
+    substitutes: int
+    """How many sites must each dominate a site before the reductions may drop it."""
+    reach: int | None = None
+    """The most links from a gateway to a sensor. Sites that are further away are ruled out."""
+    needs_loops = False
+    """Whether a plan may need sensors that neither cover a target nor lie on a shortest route."""
+    reads_candidates = False
+    """Whether what it demands depends on the links among all the candidate sites."""
+
+    @abstractmethod
+    def holds(self, instance: Instance, sites: Indices) -> bool:
+        """Whether a connected plan keeps the rule."""
+
+    def among(self, links: Matrix) -> Rule:
+        """The rule for an instance whose candidate sites have these links."""
+        return self
+
+    def with_sites(self, keep: Indices) -> Rule:
+        """The same demand, for a subset of the sites or a window."""
+        return self
+
+    def path_shares(self, instance: Instance) -> Floats:
+        """Per site, the most of a path that it may carry in the cut relaxation. See `Digraph.site_shares`."""
+        return np.full(instance.site_count, np.inf)
+
+    def copies(self, instance: Instance, most_arcs: float) -> Instance | None:
+        """A relaxation of its own: a digraph on copies of the sites, if one fits. See `digraph_of_copies`."""
+        return None
+
+    def rows(self, instance: Instance, first_free: int) -> list[Rows]:
+        """Its rows for the exact method, which may use new binary columns from `first_free` on."""
+        return []
+
+    def rows_against(self, instance: Instance, sites: Indices, covered: Mask) -> list[Rows]:
+        """Rows that cut off a connected answer of the exact method, which claims the `covered` targets."""
+        return []
+
+
+class Rules(tuple[Rule, ...]):
+    """The rules in force, and what they ask together. It is empty, and so false, for the plain problem."""
+
+    @property
+    def substitutes(self) -> int:
+        return max((rule.substitutes for rule in self), default=1)
+
+    @property
+    def reach(self) -> int | None:
+        return min((rule.reach for rule in self if rule.reach), default=None)
+
+    @property
+    def needs_loops(self) -> bool:
+        return any(rule.needs_loops for rule in self)
+
+    def among(self, links: Matrix) -> Rules:
+        return Rules(rule.among(links) for rule in self)
+
+    def with_sites(self, keep: Indices) -> Rules:
+        return Rules(rule.with_sites(keep) for rule in self)
+
+
+NO_RULES = Rules()
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     links: Matrix
@@ -53,14 +121,7 @@ class Instance:
     """Per site: its index in the problem, or MERGED."""
     gateways: Mask
     """The root, which stands for all given gateways, and the gateway sites. None of these can fail."""
-    blocks: Indices | None = None
-    """If the plan must be survivable: per site, its `block_numbers` among all the candidates."""
-    max_hops: int | None = None
-
-    @property
-    def has_rules(self) -> bool:
-        """Whether a plan must be more than connected."""
-        return self.blocks is not None or self.max_hops is not None
+    rules: Rules = NO_RULES
 
     @property
     def root(self) -> Mask:
@@ -92,12 +153,6 @@ class Instance:
     @cached_property
     def weight_precision(self) -> Precision:
         return precision_of(self.weights)
-
-    @cached_property
-    def cannot_be_avoided(self) -> Mask:
-        """The sites that both routes to a sensor may share: gateways, and the candidates' articulation
-        points."""
-        return self.gateways | (self.blocks is not None and block_counts(self.links, self.blocks) > 1)
 
     def cost(self, sites: Indices) -> float:
         return math.fsum(self.costs[sites].tolist())
@@ -131,22 +186,13 @@ class Instance:
         return not self.pieces(sites).any() and self.keeps_rules(sites)
 
     def keeps_rules(self, sites: Indices) -> bool:
-        return not (len(self.too_far(sites)) or len(self.weak_points(sites)))
+        return all(rule.holds(self, sites) for rule in self.rules)
 
-    def too_far(self, sites: Indices) -> Indices:
-        """Those of a plan's sites that are over the hop limit."""
-        return sites[:0] if self.max_hops is None else sites[self.hops(sites) > self.max_hops]
-
-    def hops(self, sites: Indices) -> Indices:
-        """For each of a plan's sites, the links to a gateway, up to one more than the limit."""
-        return least_hops(self.links[sites][:, sites], self.gateways[sites], self.max_hops or 0)
-
-    def weak_points(self, sites: Indices) -> Indices:
-        """The plan's avoidable articulation points. There are none unless it must be survivable."""
-        if self.blocks is None:
-            return sites[:0]
-        weak = sites[avoidable_weak_points(self.links[sites][:, sites], self.blocks[sites])]
-        return weak[~self.gateways[weak]]
+    def within_reach(self, sites: Indices) -> Indices:
+        """Those of a plan's sites that the rules' `reach` allows, by the plan's own links."""
+        if not (reach := self.rules.reach):
+            return sites
+        return sites[least_hops(self.links[sites][:, sites], self.gateways[sites], reach) <= reach]
 
     def score(self, goal: Goal, sites: Indices) -> float:
         """What the solvers minimise: the cost or, with a budget, the negated coverage."""
@@ -163,7 +209,7 @@ class Instance:
             fixed=self.fixed[keep],
             origin=self.origin[keep],
             gateways=self.gateways[keep],
-            blocks=None if self.blocks is None else self.blocks[keep],
+            rules=self.rules.with_sites(keep),
         )
 
     def with_targets(self, keep: Indices) -> Instance:
@@ -210,7 +256,7 @@ class Instance:
     def without_links(self) -> Instance:
         """The relaxation that ignores connectivity: every site links only to one free, fixed hub."""
         count = self.site_count
-        alone = replace(self, links=Matrix((count, count), dtype=bool), blocks=None, max_hops=None)
+        alone = replace(self, links=Matrix((count, count), dtype=bool), rules=NO_RULES)
         return alone.with_merged_sites(pairs_matrix(np.zeros(count, int), np.arange(count), (1, count)))
 
     def from_problem(self, sites: Indices) -> Indices:
@@ -220,39 +266,3 @@ class Instance:
     def to_problem(self, sites: Indices) -> Indices:
         """Convert this instance's site numbers to the problem's, leaving out the merged sites."""
         return np.sort(self.origin[sites][self.origin[sites] != MERGED])
-
-
-def instance_of(problem: Problem, labels: Indices, networks: Indices) -> Instance:
-    """The instance over the given networks. A target that several of them cover appears once for each."""
-    sites = np.flatnonzero(np.isin(labels, networks) & ~problem.gateways)
-    covers = problem.covers[sites]
-    pair = labels[sites][entry_rows(covers)].astype(np.int64) * problem.target_count + covers.indices
-    pairs, columns, in_range = np.unique(pair, return_inverse=True, return_counts=True)
-    everything = len(sites) == problem.site_count
-    instance = Instance(
-        links=problem.links if everything else problem.links[sites][:, sites],
-        covers=Matrix((covers.data, columns, covers.indptr), shape=(len(sites), len(pairs))),
-        costs=problem.costs[sites],
-        weights=problem.weights[pairs % max(problem.target_count, 1)],
-        needs=np.minimum(in_range, problem.redundancy),
-        fixed=problem.required[sites],
-        origin=sites,
-        gateways=problem.gateway_sites[sites],
-    )
-    if problem.any_gateway.any():
-        instance = with_root(instance, problem.links[problem.gateways][:, sites])
-    if problem.max_hops:
-        instance = replace(instance, max_hops=min(problem.max_hops, instance.site_count))
-    return replace(instance, blocks=block_numbers(instance.links)) if problem.survivable else instance
-
-
-def with_root(instance: Instance, gateway_links: Matrix) -> Instance:
-    """Add the root: one site with the links of all given gateways, and a link to every gateway site.
-
-    Each sensor then reaches a gateway exactly if the plan, with the root, is connected.
-    """
-    served = np.flatnonzero(instance.gateways | (column_counts(gateway_links) > 0))
-    rooted = instance.with_merged_sites(
-        pairs_matrix(np.zeros(len(served), int), served, (1, instance.site_count))
-    )
-    return replace(rooted, gateways=np.r_[instance.gateways, True])

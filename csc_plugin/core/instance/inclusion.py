@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ..arrays import Indices, Mask, Matrix, column_counts, entry_rows, row_sizes
 from ..runtime.clock import Clock
-from . import Instance
+from . import NO_RULES, Instance
 
 WORK_A_SECOND, MOST_WORK = 150e6, 100e6
 BATCH_WORK = 3e6
@@ -28,7 +28,7 @@ def is_affordable(rows: Matrix, clock: Clock) -> bool:
 
 def cover_alone(instance: Instance, clock: Clock) -> Instance:
     """The set cover relaxation: no links, no relays and, if there is time, no dominated sites."""
-    unlinked = replace(instance, links=Matrix(instance.links.shape, dtype=bool), blocks=None, max_hops=None)
+    unlinked = replace(instance, links=Matrix(instance.links.shape, dtype=bool), rules=NO_RULES)
     unlinked = unlinked.with_sites(np.flatnonzero(instance.fixed | (row_sizes(instance.covers) > 0)))
     if is_affordable(unlinked.covers, clock):
         dominated = dominated_sites(unlinked, np.flatnonzero(~unlinked.fixed), clock)
@@ -47,7 +47,7 @@ def implied_targets(instance: Instance, clock: Clock) -> Mask:
 
 
 def dominated_sites(instance: Instance, free: Indices, clock: Clock) -> Mask:
-    """Per site: whether it is among the `free` ones and dominated. Not valid for a survivable plan."""
+    """Per site: whether it is among the `free` ones and dominated. Valid only if one substitute is enough."""
     links, covers, costs, gateways = instance.links, instance.covers, instance.costs, instance.gateways
     free = free[~(covers @ (instance.needs > 1))[free]]
     duties = sparse.hstack([links, covers], format="csr")

@@ -3,14 +3,25 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ...errors import RequiredSitesError
-from ..arrays import Floats, Indices, Matrix, row_sizes, summed_matrix
-from ..graphs import component_labels, least_hops
+from ..arrays import (
+    Floats,
+    Indices,
+    Matrix,
+    column_counts,
+    entry_rows,
+    pairs_matrix,
+    row_sizes,
+)
+from ..graphs import component_labels, least_hops, network_members
 from ..precision import ROUNDING
 from ..problem import Problem
+from ..rules import rules_of
+from . import Instance
 
 
 def network_labels(problem: Problem) -> Indices:
@@ -18,8 +29,8 @@ def network_labels(problem: Problem) -> Indices:
     labels, gateways = component_labels(problem.links), problem.any_gateway
     if gateways.any():
         served = np.isin(labels, labels[gateways])
-        if problem.max_hops:
-            served = least_hops(problem.links, gateways, problem.max_hops) <= problem.max_hops
+        if reach := rules_of(problem).reach:
+            served = least_hops(problem.links, gateways, reach) <= reach
         labels = np.unique(np.where(served, -1, labels), return_inverse=True)[1]
     return labels
 
@@ -28,7 +39,8 @@ def usable_networks(problem: Problem, labels: Indices) -> Indices:
     """The networks that can hold a plan: any not barred, unless gateways or required sites settle it."""
     required = np.flatnonzero(problem.required)
     if problem.any_gateway.any():
-        limit = f" within the hop limit of {problem.max_hops}" if problem.max_hops else ""
+        reach = rules_of(problem).reach
+        limit = f" within the hop limit of {reach}" if reach else ""
         home, reason = labels[problem.any_gateway][0], f"reach no gateway{limit}"
     elif len(required):
         home, reason = np.bincount(labels[required]).argmax(), "cannot be joined to the other required sites"
@@ -43,12 +55,6 @@ def usable_networks(problem: Problem, labels: Indices) -> Indices:
 def compared_networks(problem: Problem, labels: Indices) -> Indices:
     """The networks that set each target's need under redundancy: the usable ones and the rivals."""
     return np.union1d(usable_networks(problem, labels), labels[problem.rivals])
-
-
-def network_members(labels: Indices) -> Matrix:
-    """Networks by sites, with a 1 for each site in its network."""
-    shape = (int(labels.max(initial=-1)) + 1, len(labels))
-    return summed_matrix(np.ones(len(labels), np.int32), labels, np.arange(len(labels)), shape)
 
 
 def network_coverage(problem: Problem, labels: Indices) -> Matrix:
@@ -97,3 +103,37 @@ def is_one_network(problem: Problem, sites: Indices) -> bool:
     pieces = component_labels(problem.links_among(members))
     joined = pieces[problem.any_gateway[members]] if problem.any_gateway.any() else pieces[:1]
     return bool(np.isin(pieces, joined).all())
+
+
+def instance_of(problem: Problem, labels: Indices, networks: Indices) -> Instance:
+    """The instance over the given networks. A target that several of them cover appears once for each."""
+    sites = np.flatnonzero(np.isin(labels, networks) & ~problem.gateways)
+    covers = problem.covers[sites]
+    pair = labels[sites][entry_rows(covers)].astype(np.int64) * problem.target_count + covers.indices
+    pairs, columns, in_range = np.unique(pair, return_inverse=True, return_counts=True)
+    everything = len(sites) == problem.site_count
+    instance = Instance(
+        links=problem.links if everything else problem.links[sites][:, sites],
+        covers=Matrix((covers.data, columns, covers.indptr), shape=(len(sites), len(pairs))),
+        costs=problem.costs[sites],
+        weights=problem.weights[pairs % max(problem.target_count, 1)],
+        needs=np.minimum(in_range, problem.redundancy),
+        fixed=problem.required[sites],
+        origin=sites,
+        gateways=problem.gateway_sites[sites],
+    )
+    if problem.any_gateway.any():
+        instance = with_root(instance, problem.links[problem.gateways][:, sites])
+    return replace(instance, rules=rules_of(problem).among(instance.links))
+
+
+def with_root(instance: Instance, gateway_links: Matrix) -> Instance:
+    """Add the root: one site with the links of all given gateways, and a link to every gateway site.
+
+    Each sensor then reaches a gateway exactly if the plan, with the root, is connected.
+    """
+    served = np.flatnonzero(instance.gateways | (column_counts(gateway_links) > 0))
+    rooted = instance.with_merged_sites(
+        pairs_matrix(np.zeros(len(served), int), served, (1, instance.site_count))
+    )
+    return replace(rooted, gateways=np.r_[instance.gateways, True])

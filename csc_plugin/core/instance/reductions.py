@@ -45,7 +45,9 @@ def reduce(instance: Instance, goal: Goal, clock: Clock, keep: Indices) -> Insta
         size = instance.site_count + instance.target_count
         if goal.covers_all:
             instance = _fix_forced_sites(instance)
-        by_products = not is_compiled() and instance.blocks is None and is_affordable(instance.groups, clock)
+        by_products = (
+            not is_compiled() and instance.rules.substitutes == 1 and is_affordable(instance.groups, clock)
+        )
         instance = (_pass_by_products if by_products else _pass_by_kernels)(instance, goal, clock, keep)
         if instance.site_count + instance.target_count >= WORTH_ANOTHER_PASS * size:
             break
@@ -90,7 +92,7 @@ def _tables(instance: Instance) -> _Tables:
         site_kept=buffer(np.ones(instance.site_count), np.int8),
         target_kept=buffer(np.ones(instance.target_count), np.int8),
         mark=zeros(max(instance.site_count, instance.target_count), np.int64),
-        now=record(level=0, rivals=1 if instance.blocks is None else 2),
+        now=record(level=0, rivals=instance.rules.substitutes),
     )
 
 
@@ -155,8 +157,8 @@ def drop_implied_targets(tables: _Tables, targets: Buffer) -> None:
 def drop_dominated_sites(tables: _Tables, sites: Buffer) -> None:
     """Drop each site for which a rival, no dearer, covers all its targets and links to all its neighbours.
 
-    The rival is then no more hops from a gateway. A survivable plan may need both, so there it takes two
-    rivals. A site with a single link then stays, since its rivals may need a second route where it does not.
+    A rule may ask for several such rivals: see `Rule.substitutes`. A site with a single link then stays,
+    since its rivals may need a second route where it does not.
     """
     t = lean(tables)
     for site in sites:

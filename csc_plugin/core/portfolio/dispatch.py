@@ -11,10 +11,11 @@ from ...errors import NoPlanError, RequiredSitesOverBudgetError
 from ..arrays import Indices, Matrix, entry_rows, pairs_matrix
 from ..bounds.quick import quick_bound
 from ..graphs import least_hops
-from ..instance import Goal, Instance, instance_of
+from ..instance import Goal, Instance
 from ..instance.incumbent import Incumbent
 from ..instance.networks import (
     best_networks,
+    instance_of,
     is_one_network,
     network_labels,
     network_targets,
@@ -147,7 +148,7 @@ def _affordable_instance(problem: Problem, labels: Indices, goal: Goal) -> Insta
     spare = goal.most_cost - instance.cost(np.flatnonzero(instance.fixed)) * (1 - ROUNDING)
     kept = instance.fixed | (instance.costs <= spare)
     if (instance.gateways & ~kept).any() and not problem.link_finder:  # an unlisted link may serve them
-        limit = instance.max_hops or instance.site_count
+        limit = instance.rules.reach or instance.site_count
         kept &= least_hops(instance.links, instance.gateways & kept, limit, barred=~kept) <= limit
     return instance.with_sites(np.flatnonzero(instance.fixed | kept))
 
@@ -157,7 +158,7 @@ def _is_valid_start(problem: Problem, instance: Instance, goal: Goal, start: Ind
         math.fsum(problem.costs[start]) <= goal.most_cost
         and problem.required[start].sum() == problem.required.sum()
         and is_one_network(problem, start)
-        and (not instance.has_rules or _keeps_rules(instance, start))
+        and (not instance.rules or _keeps_rules(instance, start))
     )
 
 

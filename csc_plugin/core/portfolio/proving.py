@@ -8,19 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import row_sizes
-from ..bounds.arcs import Digraph, digraph_of
+from ..bounds.arcs import Digraph, digraph_of, digraph_of_copies
 from ..bounds.ascent import dual_ascent
 from ..bounds.clusters import with_clustered_targets
 from ..bounds.cutting_planes import Relaxed, relaxation_of, solve_relaxation
 from ..bounds.fresh_ground import cost_bounds, partial_bound
 from ..bounds.lagrangian import lagrangian
-from ..bounds.layers import arc_count, layered
 from ..bounds.partial_cover import unlinked_bound
 from ..bounds.relaxation import Relaxation
 from ..bounds.rings import on_sites_alone, ring_cuts
 from ..bounds.set_cover import set_cover_bound
 from ..exact import close_gap
-from ..instance import Instance
+from ..instance import Instance, Rule
 from ..instance.inclusion import cover_alone
 from ..instance.incumbent import Incumbent
 from ..plan import relative_gap
@@ -58,11 +57,10 @@ UNLINKED_SHARE, BRIEF_UNLINKED_SHARE = 0.45, 0.1
 """The share of the time for `partial_cover`. It is brief if there is time for cuts on the targets."""
 CLUSTERS_SHARE, BRIEF_CLUSTERS_SHARE, CLUSTERED = 0.95, 0.4, 100
 """The same for cuts on `clusters`. The brief run is made only with over CLUSTERED targets a site."""
-LAYERS_SHARE = 0.9
-"""The share of the time for the relaxation on the layered digraph of a hop limit."""
-LAYER_ARC_WEIGHT = 2
-"""The layered digraph is in memory beside the instance, so each of its arcs counts this often in
-MOST_ARCS."""
+COPIES_SHARE = 0.9
+"""The share of the time for a rule's own relaxation. It is halved if loops make the plain cuts strong too."""
+COPY_ARC_WEIGHT = 2
+"""A rule's digraph is in memory beside the instance, so each of its arcs counts this often in MOST_ARCS."""
 LEAST_PROMISE = 0.001
 """A site is promising if its value in the relaxation's solution is above this."""
 RINGS, MOST_RING_ENTRIES = 12, 2_000_000
@@ -97,15 +95,15 @@ class Prover:
         self._relax_rows(clock)
 
     def _relax_rows(self, clock: Clock) -> None:
-        """Solve the smoothed relaxation: on the cover rows alone, in layers by hop, and with cuts."""
+        """Solve the smoothed relaxation: on the cover rows alone, on each rule's copies, and with cuts."""
         instance = self.instance
         if clock.expired:
             return
-        with_cuts = _fits(instance.links.nnz)
+        with_cuts = instance.links.nnz <= _most_arcs()
         is_brief = with_cuts and (_is_large(instance, clock) or not is_compiled())
         covering = self._relax_without_links(clock, BRIEF_COVER_SHARE if is_brief else COVER_SHARE)
-        if instance.max_hops and not clock.expired:
-            self._relax_in_layers(clock.part(LAYERS_SHARE if instance.blocks is None else LAYERS_SHARE / 2))
+        for rule in instance.rules:
+            self._relax_on_copies(rule, clock.part(COPIES_SHARE / (2 if instance.rules.needs_loops else 1)))
         if with_cuts and not clock.expired:
             self._relax_with_cuts(covering, clock)
 
@@ -132,10 +130,9 @@ class Prover:
         solve_relaxation(self.incumbent, covering, rounds, clock.part(share), separating=False)
         return covering
 
-    def _relax_in_layers(self, clock: Clock) -> None:
-        if _fits(LAYER_ARC_WEIGHT * arc_count(self.instance)):
-            copies, graph = layered(self.instance)
-            relaxation = relaxation_of(copies, self.goal, graph)
+    def _relax_on_copies(self, rule: Rule, clock: Clock) -> None:
+        if not clock.expired and (copies := rule.copies(self.instance, _most_arcs() / COPY_ARC_WEIGHT)):
+            relaxation = relaxation_of(copies, self.goal, digraph_of_copies(self.instance, copies))
             self._ascend(relaxation, clock)
             if _fits_cuts(copies, clock):
                 self._separate(relaxation, clock)
@@ -150,7 +147,7 @@ class Prover:
         bound_without_links, is_large = incumbent.bound, _is_large(instance, clock)
         relaxed = self._ascend(relaxation, clock)
         self._relaxed = relaxation.graph, relaxed
-        if instance.blocks is not None and is_large:
+        if is_large and np.isfinite(relaxation.graph.site_shares).any():
             self._relax_with_rings(relaxation.graph, clock)
             return
 
@@ -162,12 +159,12 @@ class Prover:
         )
         separating = _fits_cuts(instance, clock) and not _links_are_free(instance)
         if not links_matter and not (is_large and separating):
-            share = 1 if not separating else 0.05 if instance.has_rules else 0.2
+            share = 1 if not separating else 0.05 if instance.rules else 0.2
             self._cover_exactly(clock.part(share))
         if separating:
             warmth = NEAR_WARMTH if is_large and ascended and not links_matter else 1.0
             self._relaxed = relaxation.graph, self._separate(relaxation, clock, warmth)
-            if self.goal.covers_all and not instance.has_rules:
+            if self.goal.covers_all and not instance.rules:
                 incumbent.promising = relaxation.through > LEAST_PROMISE
 
     def _cover_exactly(self, clock: Clock) -> None:
@@ -177,8 +174,7 @@ class Prover:
             self.incumbent.raise_bound(set_cover_bound(self.instance, clock, self.limits))
 
     def _relax_with_rings(self, graph: Digraph, clock: Clock) -> None:
-        """Bound a large survivable instance by ring cuts alone: each ring round a target needs two
-        sensors."""
+        """Bound a large instance by ring cuts alone, which are strong if a rule makes sites count half."""
         loose = self.instance.without_links()
         hub = replace(digraph_of(loose, self.goal), site_shares=np.append(graph.site_shares, np.inf))
         relaxation = relaxation_of(loose, self.goal, hub)
@@ -212,8 +208,8 @@ class Prover:
         return min(most, 4 + self.instance.site_count // 3)
 
 
-def _fits(arcs: int) -> bool:
-    return arcs <= (MOST_ARCS if is_compiled() else PLAIN_MOST_ARCS)
+def _most_arcs() -> int:
+    return MOST_ARCS if is_compiled() else PLAIN_MOST_ARCS
 
 
 def _cut_entries(instance: Instance) -> float:

@@ -16,9 +16,9 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..arrays import Indices, Matrix, as_graph, pairs_matrix
-from ..graphs import block_numbers, component_labels
-from ..instance import MERGED, Goal, Instance, instance_of, with_root
-from ..instance.networks import is_one_network, network_labels, usable_networks
+from ..graphs import component_labels
+from ..instance import MERGED, Goal, Instance
+from ..instance.networks import instance_of, is_one_network, network_labels, usable_networks, with_root
 from ..instance.selection import Selection
 from ..problem import LinkFinder, Problem, SlowLinkFinder
 from ..runtime.clock import Clock
@@ -44,7 +44,7 @@ def solve_thinned(
         finder.test_among(free.sites, clock.monitor)
     if _is_valid(problem, finder, instance, free.sites):
         return free
-    if is_slow or instance.has_rules:
+    if is_slow or instance.rules:
         most = 0 if clock.cancelled else MOST_SLOW_LINKS if is_slow else MOST_LINKS
         sites = _with_others_spread(finder, sensors, np.union1d(free.sites, start), most)
         few = _with_links_among(problem, finder, instance, sites)
@@ -68,7 +68,7 @@ def solve_thinned(
 def _is_valid(problem: Problem, finder: LinkFinder, instance: Instance, sites: Indices) -> bool:
     if not is_one_network(problem, sites):
         return False
-    if not instance.has_rules:
+    if not instance.rules:
         return True
     return _with_links_among(problem, finder, instance, sites).is_network(instance.from_problem(sites))
 
@@ -103,17 +103,17 @@ def _with_others_spread(finder: LinkFinder, sensors: Instance, wanted: Indices, 
 
 def _with_links_among(problem: Problem, finder: LinkFinder, instance: Instance, sites: Indices) -> Instance:
     """The whole instance, with every link added among the given sites and from them to the gateways."""
-    if instance.blocks is None:
+    if not any(rule.reads_candidates for rule in instance.rules):
         return replace(instance, links=_links_with_more(problem, finder, instance, sites))
-    # Weak points are judged among all the candidates, even those that a budget has ruled out.
+    # The rule is judged among all the candidates, even those that a budget has ruled out.
     labels = network_labels(problem)
-    untargeted = problem.with_targets(Matrix((problem.site_count, 0), dtype=bool)).changed(survivable=False)
+    untargeted = problem.with_targets(Matrix((problem.site_count, 0), dtype=bool))
     candidates = instance_of(untargeted, labels, usable_networks(problem, labels))
     links, kept = (
         _links_with_more(problem, finder, candidates, sites),
         candidates.from_problem(instance.origin),
     )
-    return replace(instance, links=links[kept][:, kept], blocks=block_numbers(links)[kept])
+    return replace(instance, links=links[kept][:, kept], rules=instance.rules.among(links).with_sites(kept))
 
 
 def _links_with_more(problem: Problem, finder: LinkFinder, instance: Instance, sites: Indices) -> Matrix:

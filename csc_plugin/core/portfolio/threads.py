@@ -80,7 +80,7 @@ def _strategy(incumbent: Incumbent) -> Strategy:
         return (
             NearlyAllSearch(incumbent, _strategy) if cover_share(incumbent) else MultiStartSearch(incumbent)
         )
-    if incumbent.instance.has_rules:
+    if incumbent.instance.rules:
         return RegrowthSearch(incumbent)
     if is_compiled() or len(incumbent.latest) < LEAST_SENSORS:
         return WindowedSearch(incumbent)

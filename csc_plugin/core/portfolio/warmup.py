@@ -18,9 +18,11 @@ from ..arrays import pairs_matrix
 from ..bounds.arcs import digraph_of
 from ..bounds.ascent import dual_ascent
 from ..bounds.cutting_planes import CutTurns, relaxation_of
-from ..instance import Goal, instance_of
+from ..instance import Goal
+from ..instance.networks import instance_of
 from ..instance.reductions import reduce
 from ..problem import Problem
+from ..rules import rules_of
 from ..runtime.clock import POLL_SECONDS, Clock
 from ..runtime.fallback import give_up_compiling, held_plain, is_compiled, is_held_plain, numba_failure
 from ..search.annealing import WEIGHTING
@@ -132,7 +134,7 @@ def _is_worth_a_trial(problem: Problem, settings: Settings) -> bool:
 def _exercises(problem: Problem | None) -> dict[Exercise, str]:
     """The exercises that the problem needs, each with the name that the log gives its kernels."""
     exercises: dict[Exercise, str] = {_run_plain_kernels: "the solver"}
-    if problem is not None and (problem.survivable or problem.max_hops):
+    if problem is not None and rules_of(problem):
         exercises[_run_rule_kernels] = "the solver's network rules"
     return exercises
 

@@ -43,4 +43,4 @@ def _alone_or_paired(instance: Instance, part: int, savings: Floats) -> list[lis
     partners = np.flatnonzero((savings + savings[part] > 0) & (np.arange(len(savings)) != part))
     partners = partners[np.argsort(abs(partners - part), kind="stable")]  # mostly, these lie nearest
     # Under the rules a check is too slow for so many.
-    return [[part], *([part, partner] for partner in partners[: 0 if instance.has_rules else PARTNERS])]
+    return [[part], *([part, partner] for partner in partners[: 0 if instance.rules else PARTNERS])]

@@ -34,7 +34,7 @@ def gateways_for_all(
     groups = sparse.vstack([instance.groups[~instance.covered(kept)], singles], format="csr")
     # Those with the fewest sites are the likeliest to be left out, so a sample favours them.
     clients = groups[np.argsort(row_sizes(groups) * rng.random(groups.shape[0]))[:MOST_CLIENTS]]
-    most, per_hop = instance.max_hops or 0, _unit(instance) * rng.uniform(0.05, 0.4)
+    most, per_hop = instance.rules.reach or 0, _unit(instance) * rng.uniform(0.05, 0.4)
     # Relays are shared, so a further hop costs a client only a part of one.
     prices = np.r_[per_hop * np.arange(most + 1), _gateway_cost(instance) + per_hop * (most + 1)]
     return _place(instance, kept, clients, prices, count, GROWTH, rng, clock)
@@ -45,7 +45,7 @@ def gateways_for_some(instance: Instance, count: int, rng: np.random.Generator, 
     chances = instance.weights / instance.weights.sum()
     clients = instance.groups[rng.choice(instance.target_count, MOST_CLIENTS, p=chances)]
     # With no limit, a route is still seldom longer than a gateway is dear.
-    most = instance.max_hops or int(np.clip(_gateway_cost(instance) / _unit(instance), 1, LONGEST_ROUTE))
+    most = instance.rules.reach or int(np.clip(_gateway_cost(instance) / _unit(instance), 1, LONGEST_ROUTE))
     prices = _unit(instance) * np.r_[np.linspace(0, rng.uniform(0.3, 1), most + 1), 1]
     return _place(instance, np.flatnonzero(instance.fixed), clients, prices, count, 0.0, rng, clock)
 

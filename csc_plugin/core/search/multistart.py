@@ -72,7 +72,7 @@ class MultiStartSearch:
             for entrants, share in LATER_ROUNDS:
                 plans.sort(key=lambda plan: self.instance.score(self.goal, plan))
                 plans = [self._refined(plan, share * moves, rng, effort) for plan in plans[:entrants]]
-        elif self.instance.has_rules or self.instance.gateway_sites.any():
+        elif self.instance.rules or self.instance.gateway_sites.any():
             self._fresh_plans(1, 2 * moves, rng, effort)
         else:
             self._anneal_a_greedy_plan(3 * moves, rng, effort)

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..arrays import Indices, mask_of
 from ..graphs import least_hops
-from ..instance import Instance
+from ..instance import Instance, Rules
 from ..instance.incumbent import Incumbent
 from ..instance.selection import Selection
 from .annealing import Schedule
@@ -47,14 +47,14 @@ class RegrowthSearch:
     def __init__(self, incumbent: Incumbent) -> None:
         self.incumbent, self.instance, self.goal = incumbent, incumbent.instance, incumbent.goal
         self._windows = WindowedSearch(incumbent)
-        self._movable = self.instance.gateway_sites & bool(self.instance.max_hops)
+        self._movable = self.instance.gateway_sites & bool(self.instance.rules.reach)
         self._moves_ahead = 0
         """By how many moves the growing of parts is ahead of the windows. They share the effort evenly."""
         self._failed_openings = 0
 
     def improve(self, rng: np.random.Generator, effort: Effort) -> None:
         before, plan, score = effort.moves, self.incumbent.selection, self.incumbent.score
-        has_gateways, has_loops = self._movable[plan.sites].any(), self.instance.blocks is not None
+        has_gateways, has_loops = self._movable[plan.sites].any(), self.instance.rules.needs_loops
         if has_gateways and effort.share_spent < OPENING_SHARE and self._failed_openings < OPENING_TRIES:
             self._move_gateways(plan, OPENING_TREES, rng, effort, opening=True)
             self._failed_openings = 0 if self.incumbent.score < score else self._failed_openings + 1
@@ -76,7 +76,8 @@ class RegrowthSearch:
         sites = sites_around(
             instance, plan.sites, rng.choice(plan.sites), int(rng.choice(SIZES)), nothing_busy
         )
-        loose = window_on(replace(plan, instance=replace(instance, blocks=None)), self.goal, sites)
+        tree_rules = Rules(rule for rule in instance.rules if not rule.needs_loops)
+        loose = window_on(replace(plan, instance=replace(instance, rules=tree_rules)), self.goal, sites)
         annealer = annealer_for(loose.instance, self.goal, rng)
         tree = annealer.run(loose.plan, _moves(TREE_SWEEPS, loose, effort), MILD, effort)
         if tree is not None:
@@ -88,12 +89,12 @@ class RegrowthSearch:
         self, plan: Selection, count: int, rng: np.random.Generator, effort: Effort, opening: bool = False
     ) -> None:
         """Close some neighbouring gateways, open about as many, and grow their trees."""
-        instance, most = self.instance, self.instance.max_hops or 0
+        instance, most = self.instance, self.instance.rules.reach or 0
         closed = _nearest(instance, plan.sites[self._movable[plan.sites]], count, rng)
         around = np.flatnonzero(_hops_from(instance, closed, most + 1) <= most + 1)
         window = window_on(plan, self.goal, around)
         inner, kept = window.instance, np.setdiff1d(window.plan, np.searchsorted(around, closed))
-        kept = np.setdiff1d(kept, inner.too_far(kept))
+        kept = inner.within_reach(kept)
         change = -rng.integers(len(closed) // 3 + 2) if opening else rng.choice((-1, -1, 0, 0, 0, 1))
         opened = gateways_for_all(inner, kept, len(closed) + int(change), rng, effort.clock)
         # With the other gateway sites out of sight, every path knows how many hops it can spare.
@@ -140,5 +141,5 @@ def _hops_from(instance: Instance, sites: Indices, most: int) -> Indices:
 
 def _nearest(instance: Instance, gateways: Indices, count: int, rng: np.random.Generator) -> Indices:
     """One of the gateways, and those nearest to it."""
-    hops = _hops_from(instance, rng.choice(gateways, 1), 8 * (instance.max_hops or 0))[gateways]
+    hops = _hops_from(instance, rng.choice(gateways, 1), 8 * (instance.rules.reach or 0))[gateways]
     return np.sort(gateways[np.argsort(hops + rng.random(len(hops)))[:count]])

@@ -24,9 +24,9 @@ from .windows import Window, sites_around, window_on
 MILD = Schedule(hot=0.12, cold=0.05, forgetful=0.0007, strict=0.0002)
 HOT = MILD._replace(hot=0.3, cold=0.08)
 WARM = MILD._replace(hot=0.2, cold=0.08)
-WITHIN_HOPS = (MILD, WARM)
-SURVIVABLE = (WARM, HOT._replace(cold=0.12), HOT._replace(cold=0.1, penalty=3.0))
-"""Few moves keep a plan survivable, so it needs higher temperatures. Under a rule, weighting does worse."""
+UNDER_RULES = (MILD, WARM)
+WITH_LOOPS = (WARM, HOT._replace(cold=0.12), HOT._replace(cold=0.1, penalty=3.0))
+"""Few moves keep a plan's loops, so it needs higher temperatures. Under a rule, weighting does worse."""
 POLISH = Schedule(hot=0.15, cold=0.02)
 
 LARGE, MEDIUM, SMALL = 400, 150, 60
@@ -37,7 +37,7 @@ CITY = 2 * LARGE
 """With more sensors than this, a plan gains more from many brief windows than from a few thorough ones."""
 LARGE_SWEEPS, SMALL_SWEEPS, CITY_SWEEPS = 10_000, 1500, 700
 """Moves for each sensor in a window, where there is time."""
-SURVIVABLE_SWEEPS = 3000
+LOOP_SWEEPS = 3000
 """A longer run would not change the loops, so the time is better spent on growing them anew."""
 PASS_SHARE = 0.3
 """The most of its effort that one thread would spend on one pass over the plan."""
@@ -93,7 +93,7 @@ class WindowedSearch:
         is_rushed = covers_all and affordable < RUSHED_SWEEPS
         if is_rushed and is_new and len(plan) > CITY:
             return _Turn(self._claim(plan, centre, LARGE, only_new=True), self._rushed_sweeps(plan, effort))
-        if is_rushed and 2 * SMALL < len(plan) <= CITY and not self.incumbent.instance.has_rules:
+        if is_rushed and 2 * SMALL < len(plan) <= CITY and not self.incumbent.instance.rules:
             # A small window would spend its few moves on getting back to where it began.
             sites = self._claim(plan, centre, LARGE, only_new=False)
             return _Turn(sites, REJOINED_SHARE * affordable, rejoins=True)
@@ -115,11 +115,11 @@ class WindowedSearch:
         self, window: Window, turn: _Turn, rng: np.random.Generator, effort: Effort
     ) -> Indices | None:
         size, instance = window.size, window.instance
-        plenty = 30 * size if instance.blocks is None else min(150 * size, SURVIVABLE_SWEEPS)
+        plenty = min(150 * size, LOOP_SWEEPS) if instance.rules.needs_loops else 30 * size
         moves = size * max(20, min(turn.sweeps, plenty))
         annealer = annealer_for(instance, window.goal, rng)
         fits_one_window = size <= 2 * SMALL and len(window.sites) == self.incumbent.instance.site_count
-        if window.goal.covers_all and fits_one_window and not instance.has_rules:
+        if window.goal.covers_all and fits_one_window and not instance.rules:
             return self._reheat_and_weigh(annealer, window.plan, moves, rng, effort)
         start = annealer.prune(rejoined(instance, window.plan, rng)) if turn.rejoins else window.plan
         found = annealer.run(start, moves, _schedule(window, rng), effort)
@@ -136,7 +136,7 @@ class WindowedSearch:
         incumbent, plan = self.incumbent, self.incumbent.selection
         if incumbent.offer(window.applied(plan.sites, found)) or plan is before:
             return
-        if window.goal.covers_all and window.size > 2 * SMALL and not window.instance.has_rules:
+        if window.goal.covers_all and window.size > 2 * SMALL and not window.instance.rules:
             window, count = window_on(plan, window.goal, window.sites), len(window.sites)
             annealer = annealer_for(window.instance, window.goal, rng)
             mended = annealer.prune(construct(annealer, found[found < count], effort.clock))
@@ -169,7 +169,7 @@ def _size_and_sweeps(incumbent: Incumbent, rng: np.random.Generator) -> tuple[in
         return int(rng.choice(POLISH_SIZES)), SMALL_SWEEPS
     if rng.random() < LARGE_CHANCE:
         return LARGE, LARGE_SWEEPS
-    if len(incumbent.latest) <= CITY or incumbent.instance.has_rules:
+    if len(incumbent.latest) <= CITY or incumbent.instance.rules:
         return SMALL, SMALL_SWEEPS
     return MEDIUM if rng.random() < MEDIUM_CHANCE else SMALL, CITY_SWEEPS
 
@@ -177,8 +177,8 @@ def _size_and_sweeps(incumbent: Incumbent, rng: np.random.Generator) -> tuple[in
 def _schedule(window: Window, rng: np.random.Generator) -> Schedule:
     if not window.goal.covers_all:
         return POLISH
-    if window.instance.has_rules:
-        schedules = WITHIN_HOPS if window.instance.blocks is None else SURVIVABLE
+    if window.instance.rules:
+        schedules = WITH_LOOPS if window.instance.rules.needs_loops else UNDER_RULES
         return schedules[rng.integers(len(schedules))]
     if window.size > 2 * SMALL:
         return WARM if window.size < 1.3 * MEDIUM else MILD

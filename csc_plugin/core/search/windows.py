@@ -24,7 +24,7 @@ class Window:
     @property
     def size(self) -> int:
         """The number of sensors that the search picks from. Under a rule, it skips those held outside."""
-        return max(1, int((self.plan < len(self.sites)).sum())) if self.instance.has_rules else len(self.plan)
+        return max(1, int((self.plan < len(self.sites)).sum())) if self.instance.rules else len(self.plan)
 
     def applied(self, plan: Indices, new_part: Indices) -> Indices:
         """The whole plan, with the window's part of it replaced."""
@@ -40,7 +40,7 @@ def window_on(plan: Selection, goal: Goal, sites: Indices) -> Window:
     rest = replace(
         instance, needs=instance.needs - plan.counts + column_counts(instance.covers, sites[chosen])
     )
-    if instance.has_rules:
+    if instance.rules:
         inner = _with_held_sensors(rest, sites, outside)
     else:
         inner = _with_merged_pieces(rest, sites, outside, plan.pieces(places))

@@ -7,8 +7,8 @@ from scipy.spatial.distance import cdist
 from csc_plugin.core import Problem, coverage_bound, minimum_cover
 from csc_plugin.core.bounds import fresh_ground
 from csc_plugin.core.bounds.fresh_ground import cost_bounds, partial_bound
-from csc_plugin.core.instance import Goal, instance_of
-from csc_plugin.core.instance.networks import network_labels
+from csc_plugin.core.instance import Goal
+from csc_plugin.core.instance.networks import instance_of, network_labels
 from csc_plugin.core.portfolio import proving
 from csc_plugin.core.runtime.clock import Clock
 from tests.core.small import BruteForce, scattered

@@ -9,9 +9,9 @@ from csc_plugin.core import Problem, budgeted_cover, minimum_cover
 from csc_plugin.core.bounds import clusters, partial_cover
 from csc_plugin.core.bounds.fresh_ground import partial_bound
 from csc_plugin.core.bounds.partial_cover import unlinked_bound
-from csc_plugin.core.instance import Goal, instance_of
+from csc_plugin.core.instance import Goal
 from csc_plugin.core.instance.incumbent import Incumbent
-from csc_plugin.core.instance.networks import network_labels, usable_networks
+from csc_plugin.core.instance.networks import instance_of, network_labels, usable_networks
 from csc_plugin.core.portfolio import proving
 from csc_plugin.core.portfolio.dispatch import quota_bound, upper_bound
 from csc_plugin.core.runtime.clock import Clock

@@ -11,8 +11,9 @@ from csc_plugin.core import Problem
 from csc_plugin.core.bounds import cutting_planes
 from csc_plugin.core.bounds.arcs import digraph_of
 from csc_plugin.core.bounds.cutting_planes import relaxation_of, solve_relaxation
-from csc_plugin.core.instance import Goal, instance_of
+from csc_plugin.core.instance import Goal
 from csc_plugin.core.instance.incumbent import Incumbent
+from csc_plugin.core.instance.networks import instance_of
 from csc_plugin.core.runtime.clock import Clock
 from tests.core.small import BruteForce, chain, in_best_network, scattered
 

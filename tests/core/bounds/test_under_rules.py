@@ -5,12 +5,12 @@ import pytest
 from scipy import sparse
 
 from csc_plugin.core import Problem, budgeted_cover, coverage_bound, minimum_cover
-from csc_plugin.core.bounds.layers import arc_count, layered
-from csc_plugin.core.exact import program
-from csc_plugin.core.instance import Goal, instance_of
+from csc_plugin.core.instance import Goal
 from csc_plugin.core.instance.incumbent import Incumbent
+from csc_plugin.core.instance.networks import instance_of
 from csc_plugin.core.portfolio import proving
 from csc_plugin.core.portfolio.proving import Prover
+from csc_plugin.core.rules import hop_limit
 from csc_plugin.core.runtime.clock import Clock
 from tests.core.small import BruteForce, chain, in_best_network, scattered
 
@@ -69,21 +69,22 @@ def test_a_budget_that_buys_no_gateway_is_proved_to_cover_nothing():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_exact_keeps_a_hop_limit_whose_layers_would_not_fit(seed, monkeypatch):
-    monkeypatch.setattr(program, "MOST_HOP_ARCS", -1)
-    monkeypatch.setattr(proving, "LAYER_ARC_WEIGHT", np.inf)
-    monkeypatch.setattr(program, "HopColumns", None)
+    monkeypatch.setattr(hop_limit, "MOST_PROGRAM_ARCS", -1)
+    monkeypatch.setattr(proving, "COPY_ARC_WEIGHT", -1)
+    monkeypatch.setattr(hop_limit, "_layered", None)
     problem = scattered(seed, options=("costs", "max_hops", "gateway_sites"))
     plan = minimum_cover(problem, method="exact", max_iterations=0)
     assert plan.optimal and plan.cost == pytest.approx(BruteForce(problem).least_cost())
 
 
 def test_the_arcs_of_a_generous_limit_are_counted_without_making_them():
-    def row(sites):
+    def layers(sites, most_arcs):
         problem = Problem(chain(sites), sparse.eye(sites), gateways=[0], max_hops=1_000_000)
-        return instance_of(problem, np.zeros(sites, int), np.zeros(1, int))
+        row = instance_of(problem, np.zeros(sites, int), np.zeros(1, int))
+        return row.rules[0].copies(row, most_arcs)
 
-    assert layered(row(30))[1].into.nnz <= arc_count(row(30))
-    assert arc_count(row(5000)) > 2e7
+    assert layers(30, layers(30, np.inf).links.nnz - 1) is None
+    assert layers(5000, 2e7) is None
 
 
 def test_even_the_quick_bound_pays_for_a_gateway():

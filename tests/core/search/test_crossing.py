@@ -6,8 +6,9 @@ from scipy import sparse
 
 from csc_plugin.core import Problem
 from csc_plugin.core.arrays import pairs_matrix
-from csc_plugin.core.instance import Goal, instance_of
+from csc_plugin.core.instance import Goal
 from csc_plugin.core.instance.incumbent import Incumbent
+from csc_plugin.core.instance.networks import instance_of
 from csc_plugin.core.instance.selection import Selection
 from csc_plugin.core.portfolio.first_plan import first_plan
 from csc_plugin.core.runtime.clock import Clock

@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Indices
+from ...graphs import least_hops
 from ...instance import Goal, Instance
 from ...runtime.clock import Clock
 from ...runtime.compiling import Buffer, buffer, zeros
@@ -16,7 +17,7 @@ from ..annealing import Annealer, Schedule
 from ..kernels import UNLIMITED
 from . import kernels
 from .hardening import far_pairs, near_pairs
-from .state import JOURNAL_ROOM, new_rules
+from .state import JOURNAL_ROOM, new_rules, survivable_in
 
 SPAN = 30
 """The links of a branch that are given a second route at once."""
@@ -27,7 +28,7 @@ FORBIDDING = 1e200
 
 
 def annealer_for(instance: Instance, goal: Goal, rng: np.random.Generator) -> Annealer:
-    return (RuleAnnealer if instance.has_rules else Annealer)(instance, goal, rng)
+    return (RuleAnnealer if instance.rules else Annealer)(instance, goal, rng)
 
 
 class RuleAnnealer(Annealer):
@@ -39,24 +40,25 @@ class RuleAnnealer(Annealer):
     def sound_piece(self, sites: Indices) -> Indices:
         """It holds the root, if there is one. Weak points are mended later, unless a budget has to pay."""
         instance, root = self.instance, np.flatnonzero(self.instance.root)
-        piece = np.setdiff1d(sites, instance.too_far(sites))
+        piece = instance.within_reach(sites)
         pieces = instance.pieces(piece)
         piece = piece[pieces == pieces[piece == root[0]]] if len(root) else super().sound_piece(piece)
-        if self.goal.budget is not None and len(instance.weak_points(piece)):
+        if self.goal.budget is not None and not instance.keeps_rules(piece):
             return root if len(root) else piece[:1]
         return piece
 
     def build(self, piece: Indices, sites: Indices, targets: Indices, clock: Clock, excess: float) -> Indices:
-        if self.instance.blocks is None or self.goal.budget is not None:
+        rule = survivable_in(self.instance)
+        if rule is None or self.goal.budget is not None:
             return super().build(piece, sites, targets, clock, excess)
         self.rules.now.survivable = 0
         plan = super().build(piece, sites, targets, clock, excess)
         self.rules.now.survivable = 1
         roots = plan[self.instance.root[plan]]
         hub = int(self._rng.choice(roots if len(roots) else plan))
-        self._add_second_routes(*far_pairs(self.instance, plan, hub, SPAN), SIGHT, clock)
+        self._add_second_routes(*far_pairs(rule, self.instance, plan, hub, SPAN), SIGHT, clock)
         for effort in (SIGHT, UNLIMITED):
-            self._add_second_routes(*near_pairs(self.instance, self.sensors), effort, clock)
+            self._add_second_routes(*near_pairs(rule, self.instance, self.sensors), effort, clock)
         return self.sensors
 
     def _add_second_routes(self, starts: Indices, ends: Indices, effort: int, clock: Clock) -> None:
@@ -70,9 +72,9 @@ class RuleAnnealer(Annealer):
         instance = self.instance
         super()._load(sites[np.argsort(~instance.fixed[sites], kind="stable")])
         self.rules.now.held = int(instance.fixed[sites].sum())
-        if instance.max_hops:
+        if reach := instance.rules.reach:
             hops = np.zeros(instance.site_count, int)
-            hops[sites] = instance.hops(sites)
+            hops[sites] = least_hops(instance.links[sites][:, sites], instance.gateways[sites], reach)
             self.rules.hops[:] = buffer(hops, np.int32)
 
     def _join(self, sites: Buffer) -> None:

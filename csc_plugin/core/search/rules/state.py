@@ -8,6 +8,7 @@ import numpy as np
 
 from ...graphs import least_hops
 from ...instance import Instance
+from ...rules.survivable import Survivable
 from ...runtime.compiling import Buffer, buffer, record, zeros
 from ..state import ABSENT
 
@@ -38,12 +39,17 @@ class Rules(NamedTuple):
     now: Any
 
 
+def survivable_in(instance: Instance) -> Survivable | None:
+    return next((rule for rule in instance.rules if isinstance(rule, Survivable)), None)
+
+
 def new_rules(instance: Instance) -> Rules:
-    sites, most_hops = instance.site_count, instance.max_hops
+    survivable = survivable_in(instance)
+    sites, most_hops = instance.site_count, instance.rules.reach
     fewest = least_hops(instance.links, instance.gateways, most_hops) if most_hops else np.zeros(sites)
     prices = instance.costs[~instance.fixed]
     now = record(
-        survivable=int(instance.blocks is not None),
+        survivable=int(survivable is not None),
         most_hops=most_hops or NO_LIMIT,
         least_cost=float(prices.min()) if len(prices) else 0.0,
         held=0,  # the fixed sensors, which come first in `State.sensors` and so never move there
@@ -57,7 +63,7 @@ def new_rules(instance: Instance) -> Rules:
         mark=0,
     )
     return Rules(
-        block=buffer(np.zeros(sites) if instance.blocks is None else instance.blocks, np.int32),
+        block=buffer(survivable.blocks if survivable else np.zeros(sites), np.int32),
         gateway=buffer(instance.gateways, np.int8),
         least_hops=buffer(fewest, np.int32),
         hops=zeros(sites),

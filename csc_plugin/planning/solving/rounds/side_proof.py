@@ -11,9 +11,9 @@ from scipy import sparse
 from ....background import in_background
 from ....core.arrays import Indices, Matrix, pairs_matrix
 from ....core.bounds.fresh_ground import cost_bounds
-from ....core.instance import Goal, Instance, instance_of
+from ....core.instance import Goal, Instance
 from ....core.instance.incumbent import Incumbent
-from ....core.instance.networks import network_labels
+from ....core.instance.networks import instance_of, network_labels
 from ....core.plan import Plan
 from ....core.problem import Problem
 from ....geo.neighbours.links import Radios
