@@ -13,10 +13,10 @@ from ..bounds.arcs import Digraph
 from ..bounds.cutting_planes import Relaxed
 from ..instance.incumbent import Incumbent
 from ..instance.selection import Selection
+from ..rules.annealer import annealer_for
 from ..runtime.clock import Clock
 from ..runtime.highs import Limits, solve_mip
 from ..search.construction import construct
-from ..search.rules import annealer_for
 from .program import Program
 from .separators import separator_rows
 

@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Indices, Mask
 from ..instance import Goal, Instance
 from ..instance.selection import Selection
+from ..rules.annealer import annealer_for
 from ..runtime.clock import Clock
 from ..search.construction import construct
-from ..search.rules import annealer_for
 
 
 def first_plan(instance: Instance, goal: Goal, start: Indices, seed: int, clock: Clock) -> Indices:

@@ -23,12 +23,12 @@ from ..instance.networks import instance_of
 from ..instance.reductions import reduce
 from ..problem import Problem
 from ..rules import rules_of
+from ..rules.annealer import annealer_for
 from ..runtime.clock import POLL_SECONDS, Clock
 from ..runtime.fallback import give_up_compiling, held_plain, is_compiled, is_held_plain, numba_failure
 from ..search.annealing import WEIGHTING
 from ..search.construction import construct
 from ..search.effort import Effort
-from ..search.rules import annealer_for
 from ..search.windowed import MILD
 from ..settings import Settings
 from ..verify import verify

@@ -15,13 +15,13 @@ from ..graphs import least_hops
 from ..instance import Goal
 from ..instance.incumbent import Incumbent
 from ..instance.selection import Selection
+from ..rules.annealer import annealer_for
 from ..runtime.clock import Clock
 from .annealing import Schedule
 from .construction import construct
 from .effort import Effort
 from .gateways import gateways_for_some
 from .greedy import GreedyGrowth
-from .rules import annealer_for
 from .windowed import POLISH_SIZES, WindowedSearch
 
 SCHEDULE = Schedule(hot=0.14, cold=0.03, excess=1.3)

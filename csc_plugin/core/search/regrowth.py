@@ -18,11 +18,11 @@ from ..graphs import least_hops
 from ..instance import Instance, Rules
 from ..instance.incumbent import Incumbent
 from ..instance.selection import Selection
+from ..rules.annealer import annealer_for
 from .annealing import Schedule
 from .construction import construct
 from .effort import Effort
 from .gateways import gateways_for_all
-from .rules import annealer_for
 from .windowed import MILD, WindowedSearch
 from .windows import Window, sites_around, window_on
 

@@ -13,12 +13,12 @@ import numpy as np
 from ..arrays import Indices, places_in
 from ..instance.incumbent import Incumbent
 from ..instance.selection import Selection
+from ..rules.annealer import annealer_for
 from .annealing import WEIGHTING, Annealer, Schedule
 from .construction import construct
 from .crossing import crossed
 from .effort import Effort
 from .rejoining import rejoined
-from .rules import annealer_for
 from .windows import Window, sites_around, window_on
 
 MILD = Schedule(hot=0.12, cold=0.05, forgetful=0.0007, strict=0.0002)

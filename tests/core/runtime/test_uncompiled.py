@@ -52,7 +52,7 @@ from csc_plugin import Monitor, core
 from csc_plugin.core.runtime import compiling
 core.prepare(Monitor())
 assert compiling.is_compiled()
-from csc_plugin.core.search.rules import kernels
+from csc_plugin.core.rules import kernels
 import numba
 plain_build = kernels.build.__wrapped__
 kernels.build = compiling.kernel(lambda *arguments: object() and plain_build(*arguments))

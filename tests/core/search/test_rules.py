@@ -12,11 +12,11 @@ from csc_plugin.core.instance import Goal
 from csc_plugin.core.instance.incumbent import Incumbent
 from csc_plugin.core.instance.selection import Selection
 from csc_plugin.core.portfolio.first_plan import first_plan
+from csc_plugin.core.rules.annealer import annealer_for
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.core.search.annealing import Schedule
 from csc_plugin.core.search.effort import Effort
 from csc_plugin.core.search.regrowth import RegrowthSearch
-from csc_plugin.core.search.rules import annealer_for
 from csc_plugin.errors import RequiredSitesError
 from tests.core.small import chain, in_best_network, scattered
 

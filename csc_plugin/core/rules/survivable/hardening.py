@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ...arrays import Indices, mask_of, row
 from ...instance import Instance
-from ...rules.survivable import Survivable
+from . import Survivable
 
 
 def far_pairs(

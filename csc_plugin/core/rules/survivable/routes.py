@@ -11,10 +11,14 @@ from __future__ import annotations
 import math
 
 from ...runtime.compiling import step, subroutine
-from ..paths import NOISE, pop, push, step_price
-from ..state import ABSENT, State, uniform
-from .paths import add_way_back, least_step, wait_for_turn
-from .state import Rules
+from ...search.paths import NOISE, pop, push, step_price
+from ...search.state import ABSENT, State, uniform
+from ..edits import (
+    add_way_back,
+    least_step,
+    wait_for_turn,
+)
+from ..state import RuleState
 
 DETOUR = 0.03
 """The price of passing a sensor, as a share of a typical cost. The search then looks near at hand first."""
@@ -23,38 +27,19 @@ CHECK_ONLY = -1.0
 
 
 @step
-def link_block(r: Rules, first: int, second: int) -> int:
+def link_block(r: RuleState, first: int, second: int) -> int:
     return max(r.block[first], r.block[second])
 
 
 @step
-def may_hang(s: State, r: Rules, site: int, without: int) -> bool:
-    """Whether a site that has one link, besides that to `without`, needs no second."""
-    start = s.link_start[site]
-    for parent in s.near[start : start + s.near_count[site]]:
-        if parent != without:
-            return r.gateway[parent] or _is_alone_in_block(s, r, site, parent, without)
-    return False
-
-
-@step
-def _is_alone_in_block(s: State, r: Rules, site: int, parent: int, without: int) -> bool:
-    start, block = s.link_start[parent], link_block(r, site, parent)
-    for other in s.near[start : start + s.near_count[parent]]:
-        if other != site and other != without and link_block(r, parent, other) == block:
-            return False
-    return True
-
-
-@step
-def _is_forced(r: Rules, place: int) -> bool:
+def _is_forced(r: RuleState, place: int) -> bool:
     """Whether the route passes from one block of the candidates to another here."""
     site = r.route[place]
     return link_block(r, r.route[place - 1], site) != link_block(r, site, r.route[place + 1])
 
 
 @subroutine
-def _flood(s: State, r: Rules, source: int, end: int, longest: float) -> bool:
+def _flood(s: State, r: RuleState, source: int, end: int, longest: float) -> bool:
     """Visit the sensors that the source leads to at no cost, and say whether the end is one."""
     now, stamp, queue, distance = r.now, s.stamp, s.queue, s.distance
     queue[0] = source
@@ -91,7 +76,7 @@ def _flood(s: State, r: Rules, source: int, end: int, longest: float) -> bool:
 
 
 @subroutine
-def _search(s: State, r: Rules, start: int, end: int, longest: float, effort: int) -> bool:
+def _search(s: State, r: RuleState, start: int, end: int, longest: float, effort: int) -> bool:
     """Whether a way leads from the start to the end. If so, the labels lead back along it."""
     now, stamp = s.now, s.stamp
     now.stamp += 1
@@ -122,7 +107,7 @@ def _search(s: State, r: Rules, start: int, end: int, longest: float, effort: in
 
 
 @step
-def _keep_as_route(s: State, r: Rules, end: int) -> int:
+def _keep_as_route(s: State, r: RuleState, end: int) -> int:
     """Returns how many sensors the route has."""
     length, site = 0, end
     while site != ABSENT:
@@ -139,7 +124,7 @@ def _keep_as_route(s: State, r: Rules, end: int) -> int:
 
 
 @subroutine
-def join_twice(s: State, r: Rules, start: int, end: int, slack: float, effort: int) -> float:
+def join_twice(s: State, r: RuleState, start: int, end: int, slack: float, effort: int) -> float:
     """Give the two sites two routes, and return the rise; infinity if none are found within the slack."""
     r.now.route_mark += 1
     mending, rise = slack >= 0, 0.0

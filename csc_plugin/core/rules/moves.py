@@ -1,17 +1,22 @@
-"""The moves that add to a plan or rebuild a part of it, each kept by the Metropolis rule."""
+"""The moves under the rules. Each is accepted by the Metropolis criterion."""
 
 from __future__ import annotations
 
 import math
 
-from ...runtime.compiling import step, subroutine
-from ..moves import LOCAL, WIDE, some_effort
-from ..paths import start_at_site, start_at_target
-from ..state import ABSENT, State, allowance, below, gain, uniform
-from .hops import flip, undo_to
-from .mending import attach, clear_anchors, cut_ear, journal_has_room, mend, trim
-from .relocation import could_stand, neighbour_of
-from .state import Rules
+from ..runtime.compiling import step, subroutine
+from ..search.moves import GLANCES, LOCAL, STRIDE, TRIES, WIDE, lift, some_effort
+from ..search.paths import start_at_site, start_at_target
+from ..search.state import ABSENT, State, allowance, below, gain, loss, uniform
+from .checks import attach, could_stand, mark_dependants, mend, trim, try_replace
+from .edits import (
+    clear_anchors,
+    cut_ear,
+    flip,
+    journal_has_room,
+    undo_to,
+)
+from .state import RuleState
 
 HOPE = 1.5
 """In typical costs: how far a move may overspend, for what it then finds to trim."""
@@ -29,8 +34,52 @@ def site_beside(s: State, sensor: int) -> int:
     return s.linked_site[start + below(s.now, count)] if count else sensor
 
 
+@step
+def neighbour_of(s: State, sensor: int) -> int:
+    """One of the sensors that it links to, or itself if there is none."""
+    count = s.near_count[sensor]
+    return s.near[s.link_start[sensor] + below(s.now, count)] if count else sensor
+
+
+@step
+def _find_heir(s: State, r: RuleState, sensor: int, missed: int, dependants: int, slack: float) -> int:
+    if missed != ABSENT and (dependants == 0 or uniform(s.now) < 0.5):
+        sites = s.group_site[s.group_start[missed] : s.group_start[missed + 1]]
+    else:
+        sites = s.linked_site[s.link_start[sensor] : s.link_start[sensor + 1]]
+    count, tries = len(sites), TRIES
+    place, stride = below(s.now, count), STRIDE % max(count, 1)
+    for _ in range(min(count, GLANCES)):
+        place += stride - (count if place + stride >= count else 0)
+        site = sites[place]
+        if (
+            s.near_count[site] >= dependants
+            and s.slot[site] == ABSENT
+            and r.gateway[site] == r.gateway[sensor]
+            and could_stand(s, r, site, sensor, dependants)
+        ):
+            if gain(s, site) + slack >= s.cost[site]:
+                return site
+            tries -= 1
+            if tries == 0:
+                break
+    return ABSENT
+
+
+@step
+def relocate(s: State, r: RuleState, sensor: int) -> None:
+    slack = allowance(s.now) + s.cost[sensor] - loss(s, sensor)
+    dependants = mark_dependants(s, r, sensor)
+    if dependants == 0 and slack >= 0 and s.now.sensors > 1 and try_replace(s, r, sensor, ABSENT):
+        return
+    heir = _find_heir(s, r, sensor, lift(s, sensor, 1), dependants, slack)
+    lift(s, sensor, -1)
+    if heir != ABSENT:
+        try_replace(s, r, sensor, heir)
+
+
 @subroutine
-def _conclude(s: State, r: Rules, slack: float) -> None:
+def _conclude(s: State, r: RuleState, slack: float) -> None:
     """Trim around all that the move has changed, and keep it if the slack then allows."""
     now, place = s.now, 0
     r.now.barred = ABSENT
@@ -46,7 +95,7 @@ def _conclude(s: State, r: Rules, slack: float) -> None:
 
 
 @step
-def extend(s: State, r: Rules, sensor: int) -> None:
+def extend(s: State, r: RuleState, sensor: int) -> None:
     """Add a site beside the sensor."""
     site = site_beside(s, sensor)
     worth_it = s.slot[site] == ABSENT and s.cost[site] - gain(s, site) < allowance(s.now)
@@ -56,7 +105,7 @@ def extend(s: State, r: Rules, sensor: int) -> None:
 
 
 @step
-def connect(s: State, r: Rules, target: int) -> None:
+def connect(s: State, r: RuleState, target: int) -> None:
     """Lay a path or an ear out to an uncovered target."""
     slack = allowance(s.now)
     s.now.journal, r.now.barred = 0, ABSENT
@@ -65,7 +114,7 @@ def connect(s: State, r: Rules, target: int) -> None:
 
 
 @step
-def graft(s: State, r: Rules, sensor: int) -> None:
+def graft(s: State, r: RuleState, sensor: int) -> None:
     """Add a short ear beside the sensor, in the hope that it makes a longer one needless."""
     site = site_beside(s, sensor)
     if s.slot[site] == ABSENT:
@@ -76,7 +125,7 @@ def graft(s: State, r: Rules, sensor: int) -> None:
 
 
 @step
-def rebuild(s: State, r: Rules, sensor: int) -> None:
+def rebuild(s: State, r: RuleState, sensor: int) -> None:
     """Cut out an ear or a relay chain, and mend the plan by other paths. A gateway may move with its tree."""
     now = s.now
     now.journal, r.now.barred = 0, sensor

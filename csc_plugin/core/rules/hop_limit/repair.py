@@ -1,42 +1,25 @@
-"""The cheapest path to the plan that keeps to the hop limit, and what the rules' searches share."""
+"""Brings sites within the hop limit by cheapest paths. With no limit, any path to the plan will do."""
 
 from __future__ import annotations
 
 import math
 
-from ...runtime.compiling import step, subroutine
-from ..paths import LEAST_STEP, NOISE, pop, push, step_price
-from ..state import ABSENT, State, uniform
-from .hops import flip, hops_beside
-from .state import Rules
-
-
-@step
-def least_step(s: State, r: Rules) -> float:
-    return r.now.least_cost * (LEAST_STEP if s.now.uncovered else 1.0)
-
-
-@step
-def wait_for_turn(s: State, r: Rules, site: int, delay: float, longest: float) -> None:
-    """Put the site back on the heap, so that its links are not scanned while a path as short may end."""
-    if s.distance[site] + delay <= longest:
-        r.waited[site] = 1
-        push(s, site, s.distance[site] + delay, s.label[site])
+from ...runtime.compiling import subroutine
+from ...search.paths import NOISE, pop, push, start_at_site, step_price
+from ...search.state import ABSENT, State, loss, uniform
+from ..edits import (
+    add_way_back,
+    cut_ear,
+    journal_has_room,
+    least_step,
+    wait_for_turn,
+)
+from ..state import RuleState
+from .counts import hops_beside, next_stranded
 
 
 @subroutine
-def add_way_back(s: State, r: Rules, site: int) -> float:
-    """Add the new sites on the search's way from here back to its start. Returns the rise."""
-    rise = 0.0
-    while site != ABSENT:
-        if s.slot[site] == ABSENT:
-            rise += flip(s, r, site)
-        site = s.label[site]
-    return rise
-
-
-@subroutine
-def lay_path(s: State, r: Rules, longest: float, effort: int) -> float:
+def lay_path(s: State, r: RuleState, longest: float, effort: int) -> float:
     """Bring one of the sites on the heap within the limit, and return the rise; infinity if no way is found.
 
     A site keeps the first way that is found to it, though a dearer one may have fewer hops. That loses no
@@ -66,3 +49,24 @@ def lay_path(s: State, r: Rules, longest: float, effort: int) -> float:
                 else:
                     stamp[other] = now.stamp
     return math.inf
+
+
+@subroutine
+def rehang(s: State, r: RuleState, slack: float, effort: int, may_drop: bool) -> float:
+    """Give each stranded sensor a new way to a gateway, or drop it. Returns the slack that is left."""
+    sensor = next_stranded(s, r)
+    while sensor != ABSENT:
+        if not journal_has_room(s):
+            return -math.inf
+        at_stake = loss(s, sensor) - s.cost[sensor] if may_drop and not s.fixed[sensor] else math.inf
+        rise = math.inf
+        if at_stake > 0 and slack > 0:
+            start_at_site(s, sensor)
+            rise = lay_path(s, r, slack, effort)
+        if rise == math.inf:
+            if at_stake > max(slack, 0.0):
+                return -math.inf
+            rise = cut_ear(s, r, sensor, 0.0)
+        slack -= rise
+        sensor = next_stranded(s, r)
+    return slack

@@ -1,14 +1,14 @@
-"""Adding and removing sensors while each one's hops stay exact. A change costs what the subtree holds."""
+"""Keeps each sensor's hop count exact as sensors come and go. A change costs the size of its subtree."""
 
 from __future__ import annotations
 
 from ...runtime.compiling import step, subroutine
-from ..state import ABSENT, State, add, remove, try_flip
-from .state import NO_LIMIT, Rules
+from ...search.state import ABSENT, State
+from ..state import RuleState
 
 
 @step
-def hops_beside(s: State, r: Rules, site: int, without: int) -> int:
+def hops_beside(s: State, r: RuleState, site: int, without: int) -> int:
     """The hops that the site has by way of its best neighbour."""
     if r.gateway[site]:
         return 0
@@ -20,7 +20,7 @@ def hops_beside(s: State, r: Rules, site: int, without: int) -> int:
 
 
 @step
-def _hang(s: State, r: Rules, sensor: int) -> None:
+def _hang(s: State, r: RuleState, sensor: int) -> None:
     """Give the sensor its best parent, and pass the gain on."""
     hops, fewest = r.hops, hops_beside(s, r, sensor, ABSENT)
     if fewest >= hops[sensor]:
@@ -40,7 +40,7 @@ def _hang(s: State, r: Rules, sensor: int) -> None:
 
 
 @step
-def _find_orphans(s: State, r: Rules, gone: int) -> int:
+def _find_orphans(s: State, r: RuleState, gone: int) -> int:
     """List the sensor that has gone, and all whose shortest ways each led through it. Returns how many."""
     hops, most = r.hops, r.now.most_hops
     r.orphans[0], r.orphan_hops[0] = gone, hops[gone]
@@ -58,7 +58,7 @@ def _find_orphans(s: State, r: Rules, gone: int) -> int:
 
 
 @subroutine
-def _update_hops(s: State, r: Rules, site: int) -> None:
+def update_hops(s: State, r: RuleState, site: int) -> None:
     now = r.now
     if s.slot[site] == ABSENT:
         changed = r.orphans[1 : _find_orphans(s, r, site)]
@@ -75,7 +75,7 @@ def _update_hops(s: State, r: Rules, site: int) -> None:
 
 
 @step
-def next_stranded(s: State, r: Rules) -> int:
+def next_stranded(s: State, r: RuleState) -> int:
     """The last listed sensor that is still over the limit, which is among the furthest; or ABSENT."""
     now = r.now
     while now.stranded > 0:
@@ -85,26 +85,3 @@ def next_stranded(s: State, r: Rules) -> int:
         r.is_listed[sensor] = 0
         now.stranded -= 1
     return ABSENT
-
-
-@subroutine
-def flip(s: State, r: Rules, site: int) -> float:
-    """`try_flip`, with the hops."""
-    rise = try_flip(s, site)
-    if r.now.most_hops != NO_LIMIT:
-        _update_hops(s, r, site)
-    return rise
-
-
-@subroutine
-def undo_to(s: State, r: Rules, length: int) -> None:
-    """Take back flips until the journal has this length."""
-    while s.now.journal > length:
-        s.now.journal -= 1
-        site = s.journal[s.now.journal]
-        if s.slot[site] == ABSENT:
-            add(s, site)
-        else:
-            remove(s, site)
-        if r.now.most_hops != NO_LIMIT:
-            _update_hops(s, r, site)

@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Indices
-from ...graphs import least_hops
-from ...instance import Goal, Instance
-from ...runtime.clock import Clock
-from ...runtime.compiling import Buffer, buffer, zeros
-from ..annealing import Annealer, Schedule
-from ..kernels import UNLIMITED
+from ..arrays import Indices
+from ..graphs import least_hops
+from ..instance import Goal, Instance
+from ..runtime.clock import Clock
+from ..runtime.compiling import Buffer, buffer, zeros
+from ..search.annealing import Annealer, Schedule
+from ..search.kernels import UNLIMITED
 from . import kernels
-from .hardening import far_pairs, near_pairs
-from .state import JOURNAL_ROOM, new_rules, survivable_in
+from .state import JOURNAL_ROOM, new_rule_state, survivable_in
+from .survivable.hardening import far_pairs, near_pairs
 
 SPAN = 30
 """The links of a branch that are given a second route at once."""
@@ -35,7 +35,7 @@ class RuleAnnealer(Annealer):
     def __init__(self, instance: Instance, goal: Goal, rng: np.random.Generator) -> None:
         super().__init__(instance, goal, rng)
         self.state = self.state._replace(journal=zeros(JOURNAL_ROOM * instance.site_count, np.uint32))
-        self.rules, self._rng = new_rules(instance), rng
+        self.rules, self._rng = new_rule_state(instance), rng
 
     def sound_piece(self, sites: Indices) -> Indices:
         """It holds the root, if there is one. Weak points are mended later, unless a budget has to pay."""

@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import math
 
-from ...runtime.compiling import Buffer, kernel, lean
-from ..kernels import UNLIMITED, remember_if_best
-from ..paths import start_at_site, start_at_target
-from ..prices import adapt_penalties, adapt_worth
-from ..state import ABSENT, State, below, uniform
-from .hops import next_stranded, undo_to
-from .mending import attach, rehang, trim
-from .moves import connect, extend, graft, rebuild
-from .relocation import relocate
-from .routes import join_twice
-from .state import Rules
+from ..runtime.compiling import Buffer, kernel, lean
+from ..search.kernels import UNLIMITED, remember_if_best
+from ..search.paths import start_at_site, start_at_target
+from ..search.prices import adapt_penalties, adapt_worth
+from ..search.state import ABSENT, State, below, uniform
+from .checks import attach, trim
+from .edits import undo_to
+from .hop_limit.counts import next_stranded
+from .hop_limit.repair import rehang
+from .moves import connect, extend, graft, rebuild, relocate
+from .state import RuleState
+from .survivable.routes import join_twice
 
 REBUILDING, GRAFTING = 0.02, 0.02
 """Shares of the moves."""
 
 
 @kernel
-def build(state: State, rules: Rules, sites: Buffer, targets: Buffer) -> None:
+def build(state: State, rules: RuleState, sites: Buffer, targets: Buffer) -> None:
     """Bring in the sites whatever they cost, then cover the targets as far as the goal allows or asks."""
     s, r = lean(state), lean(rules)
     now = s.now
@@ -43,7 +44,7 @@ def build(state: State, rules: Rules, sites: Buffer, targets: Buffer) -> None:
 
 
 @kernel
-def add_second_routes(state: State, rules: Rules, starts: Buffer, ends: Buffer, effort: int) -> None:
+def add_second_routes(state: State, rules: RuleState, starts: Buffer, ends: Buffer, effort: int) -> None:
     """Give each start two routes to its end, whatever they cost."""
     s, r = lean(state), lean(rules)
     r.now.barred = ABSENT
@@ -56,7 +57,7 @@ def add_second_routes(state: State, rules: Rules, starts: Buffer, ends: Buffer, 
 
 
 @kernel
-def prune(state: State, rules: Rules, sensors: Buffer, effort: int) -> None:
+def prune(state: State, rules: RuleState, sensors: Buffer, effort: int) -> None:
     """Drop those of the sensors that cost more than they are worth, where the rules allow."""
     s, r = lean(state), lean(rules)
     r.now.barred = ABSENT
@@ -66,7 +67,7 @@ def prune(state: State, rules: Rules, sensors: Buffer, effort: int) -> None:
 
 
 @kernel
-def anneal(state: State, rules: Rules, moves: int) -> None:
+def anneal(state: State, rules: RuleState, moves: int) -> None:
     """Try so many moves at the present temperature, and remember the best valid plan on the way."""
     s, r = lean(state), lean(rules)
     now = s.now

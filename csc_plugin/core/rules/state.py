@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...graphs import least_hops
-from ...instance import Instance
-from ...rules.survivable import Survivable
-from ...runtime.compiling import Buffer, buffer, record, zeros
-from ..state import ABSENT
+from ..graphs import least_hops
+from ..instance import Instance
+from ..runtime.compiling import Buffer, buffer, record, zeros
+from ..search.state import ABSENT
+from .survivable import Survivable
 
 JOURNAL_ROOM = 8
 """Flips for each site that one move can journal. It starts no new step once half of that is used."""
 NO_LIMIT = 1 << 30
 
 
-class Rules(NamedTuple):
+class RuleState(NamedTuple):
     # The instance.
     block: Buffer
     gateway: Buffer
@@ -43,7 +43,7 @@ def survivable_in(instance: Instance) -> Survivable | None:
     return next((rule for rule in instance.rules if isinstance(rule, Survivable)), None)
 
 
-def new_rules(instance: Instance) -> Rules:
+def new_rule_state(instance: Instance) -> RuleState:
     survivable = survivable_in(instance)
     sites, most_hops = instance.site_count, instance.rules.reach
     fewest = least_hops(instance.links, instance.gateways, most_hops) if most_hops else np.zeros(sites)
@@ -62,7 +62,7 @@ def new_rules(instance: Instance) -> Rules:
         sight=0,  # how many more sensors a search may pass
         mark=0,
     )
-    return Rules(
+    return RuleState(
         block=buffer(survivable.blocks if survivable else np.zeros(sites), np.int32),
         gateway=buffer(instance.gateways, np.int8),
         least_hops=buffer(fewest, np.int32),
