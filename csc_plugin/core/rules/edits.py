@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..runtime.compiling import step, subroutine
 from ..search.paths import LEAST_STEP, push
-from ..search.state import ABSENT, State, add, loss, remove, try_flip, uniform
+from ..search.state import ABSENT, State, loss, try_flip, undo_last, uniform
 from .hop_limit.counts import update_hops
 from .state import JOURNAL_ROOM, NO_LIMIT, RuleState
 
@@ -22,12 +22,7 @@ def flip(s: State, r: RuleState, site: int) -> float:
 def undo_to(s: State, r: RuleState, length: int) -> None:
     """Take back flips until the journal has this length."""
     while s.now.journal > length:
-        s.now.journal -= 1
-        site = s.journal[s.now.journal]
-        if s.slot[site] == ABSENT:
-            add(s, site)
-        else:
-            remove(s, site)
+        site = undo_last(s)
         if r.now.most_hops != NO_LIMIT:
             update_hops(s, r, site)
 

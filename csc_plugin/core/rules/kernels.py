@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from ..runtime.compiling import Buffer, kernel, lean
-from ..search.kernels import UNLIMITED, remember_if_best
+from ..search.kernels import UNLIMITED, remember_if_best, should_cover
 from ..search.paths import start_at_site, start_at_target
-from ..search.prices import adapt_penalties, adapt_worth
+from ..search.prices import adapt_prices
 from ..search.state import ABSENT, State, below, uniform
 from .checks import attach, trim
 from .edits import undo_to
@@ -34,7 +34,7 @@ def build(state: State, rules: RuleState, sites: Buffer, targets: Buffer) -> Non
             if attach(s, r, math.inf, UNLIMITED) == math.inf:
                 undo_to(s, r, 0)
     for target in targets:
-        while s.missing[target] > 0 and now.misses_left > 0 and not 0 < now.least_weight <= now.coverage:
+        while should_cover(s, target):
             now.journal = 0
             start_at_target(s, target)
             if attach(s, r, now.most_cost - now.cost, UNLIMITED) == math.inf or now.cost > now.most_cost:
@@ -75,10 +75,7 @@ def anneal(state: State, rules: RuleState, moves: int) -> None:
     remember_if_best(s)
     for _ in range(moves):
         free = now.sensors - r.now.held
-        if not now.covers_all:
-            adapt_worth(s)
-        elif below(now, free) == 0:
-            adapt_penalties(s)
+        adapt_prices(s, free)
         sensor = s.sensors[r.now.held + below(now, free) if below(now, free + 1) else below(now, now.sensors)]
         choice = uniform(now)
         if choice < connecting:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..runtime.compiling import step, subroutine
-from ..search.moves import GLANCES, LOCAL, STRIDE, TRIES, WIDE, lift, some_effort
+from ..search.moves import LOCAL, WIDE, find_heir, lift, site_beside, some_effort
 from ..search.paths import start_at_site, start_at_target
 from ..search.state import ABSENT, State, allowance, below, gain, loss, uniform
 from .checks import attach, could_stand, mark_dependants, mend, trim, try_replace
@@ -27,14 +27,6 @@ SECOND_CUT = 0.3
 
 
 @step
-def site_beside(s: State, sensor: int) -> int:
-    """A site that the sensor links to, or itself if there is none."""
-    start = s.link_start[sensor]
-    count = s.link_start[sensor + 1] - start
-    return s.linked_site[start + below(s.now, count)] if count else sensor
-
-
-@step
 def neighbour_of(s: State, sensor: int) -> int:
     """One of the sensors that it links to, or itself if there is none."""
     count = s.near_count[sensor]
@@ -42,28 +34,8 @@ def neighbour_of(s: State, sensor: int) -> int:
 
 
 @step
-def _find_heir(s: State, r: RuleState, sensor: int, missed: int, dependants: int, slack: float) -> int:
-    if missed != ABSENT and (dependants == 0 or uniform(s.now) < 0.5):
-        sites = s.group_site[s.group_start[missed] : s.group_start[missed + 1]]
-    else:
-        sites = s.linked_site[s.link_start[sensor] : s.link_start[sensor + 1]]
-    count, tries = len(sites), TRIES
-    place, stride = below(s.now, count), STRIDE % max(count, 1)
-    for _ in range(min(count, GLANCES)):
-        place += stride - (count if place + stride >= count else 0)
-        site = sites[place]
-        if (
-            s.near_count[site] >= dependants
-            and s.slot[site] == ABSENT
-            and r.gateway[site] == r.gateway[sensor]
-            and could_stand(s, r, site, sensor, dependants)
-        ):
-            if gain(s, site) + slack >= s.cost[site]:
-                return site
-            tries -= 1
-            if tries == 0:
-                break
-    return ABSENT
+def _could_inherit(s: State, site: int, r: RuleState, sensor: int, dependants: int) -> bool:
+    return r.gateway[site] == r.gateway[sensor] and could_stand(s, r, site, sensor, dependants)
 
 
 @step
@@ -72,7 +44,10 @@ def relocate(s: State, r: RuleState, sensor: int) -> None:
     dependants = mark_dependants(s, r, sensor)
     if dependants == 0 and slack >= 0 and s.now.sensors > 1 and try_replace(s, r, sensor, ABSENT):
         return
-    heir = _find_heir(s, r, sensor, lift(s, sensor, 1), dependants, slack)
+    missed = lift(s, sensor, 1)
+    if missed != ABSENT and dependants > 0 and uniform(s.now) >= 0.5:
+        missed = ABSENT
+    heir = find_heir(s, sensor, missed, dependants, slack, _could_inherit, (r, sensor, dependants))
     lift(s, sensor, -1)
     if heir != ABSENT:
         try_replace(s, r, sensor, heir)

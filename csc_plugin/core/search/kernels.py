@@ -8,7 +8,7 @@ from ..runtime.compiling import Buffer, kernel, lean, step
 from .moves import connect, extend, relocate, reroute
 from .paths import add_path, start_at_site, start_at_target
 from .pieces import pieces_without
-from .prices import adapt_penalties, adapt_worth
+from .prices import adapt_prices
 from .state import ABSENT, State, add, below, loss, remove, undo, uniform
 from .weighting import swap
 
@@ -37,13 +37,20 @@ def join(state: State, sites: Buffer) -> None:
             add_path(s, math.inf, UNLIMITED)
 
 
+@step
+def should_cover(s: State, target: int) -> bool:
+    """Whether the target lacks sensors, and building has neither given up nor met its quota."""
+    now = s.now
+    return s.missing[target] > 0 and now.misses_left > 0 and not 0 < now.least_weight <= now.coverage
+
+
 @kernel
 def cover(state: State, targets: Buffer) -> None:
     """Cover each of the targets by the cheapest path, as far as the budget allows or the quota asks."""
     s = lean(state)
     now = s.now
     for target in targets:
-        while s.missing[target] > 0 and now.misses_left > 0 and not 0 < now.least_weight <= now.coverage:
+        while should_cover(s, target):
             now.journal = 0
             start_at_target(s, target)
             if add_path(s, now.most_cost - now.cost, UNLIMITED) == math.inf or now.cost > now.most_cost:
@@ -84,10 +91,7 @@ def anneal(state: State, moves: int) -> None:
     connecting, extending, rerouting = (0.05, 0.05, 0.03) if now.covers_all else (0.02, 0.3, 0.02)
     remember_if_best(s)
     for _ in range(moves):
-        if not now.covers_all:
-            adapt_worth(s)
-        elif below(now, now.sensors) == 0:
-            adapt_penalties(s)
+        adapt_prices(s, now.sensors)
         sensor = s.sensors[below(now, now.sensors)]
         choice = uniform(now)
         if choice < connecting:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 from ..runtime.compiling import step
 from .paths import add_path, keep_closed_piece, start_at_queue, start_at_target
@@ -38,22 +40,32 @@ def lift(s: State, sensor: int, change: int) -> int:
 
 
 @step
-def _find_heir(s: State, sensor: int, missed: int, pieces: int, slack: float) -> int:
-    """A replacement for the lifted sensor that joins the pieces and is worth its cost, or else ABSENT."""
-    if missed != ABSENT and (pieces < 2 or uniform(s.now) < 0.3):
-        sites, least_near = s.group_site[s.group_start[missed] : s.group_start[missed + 1]], pieces
+def site_beside(s: State, sensor: int) -> int:
+    """A site that the sensor links to, or itself if there is none."""
+    start = s.link_start[sensor]
+    count = s.link_start[sensor + 1] - start
+    return s.linked_site[start + below(s.now, count)] if count else sensor
+
+
+@step
+def find_heir(
+    s: State, sensor: int, missed: int, least_near: int, slack: float, fits: Callable[..., bool], facts: Any
+) -> int:
+    """Sample sites for one that can replace the lifted sensor within the slack. Returns ABSENT if none does.
+
+    They are the sites that cover the `missed` target or, if that is ABSENT, those that the sensor links to.
+    An heir links to `least_near` sensors or more, and passes the caller's test `fits(s, site, *facts)`.
+    """
+    if missed != ABSENT:
+        sites = s.group_site[s.group_start[missed] : s.group_start[missed + 1]]
     else:
-        sites, least_near = s.linked_site[s.link_start[sensor] : s.link_start[sensor + 1]], pieces + 1
+        sites = s.linked_site[s.link_start[sensor] : s.link_start[sensor + 1]]
     count, tries = len(sites), TRIES
     place, stride = below(s.now, count), STRIDE % max(count, 1)
     for _ in range(min(count, GLANCES)):
         place += stride - (count if place + stride >= count else 0)
         site = sites[place]
-        if (
-            s.near_count[site] >= least_near
-            and s.slot[site] == ABSENT
-            and joins_pieces(s, site, sensor, pieces)
-        ):
+        if s.near_count[site] >= least_near and s.slot[site] == ABSENT and fits(s, site, *facts):
             if gain(s, site) + slack >= s.cost[site]:
                 return site
             tries -= 1
@@ -70,7 +82,10 @@ def relocate(s: State, sensor: int) -> None:
     if pieces == 1 and slack >= 0:
         remove(s, sensor)
         return
-    heir = _find_heir(s, sensor, lift(s, sensor, 1), pieces, slack)
+    missed = lift(s, sensor, 1)
+    if missed != ABSENT and pieces >= 2 and uniform(s.now) >= 0.3:
+        missed = ABSENT
+    heir = find_heir(s, sensor, missed, pieces + (missed == ABSENT), slack, joins_pieces, (sensor, pieces))
     lift(s, sensor, -1)
     if heir != ABSENT:
         remove(s, sensor)
@@ -80,12 +95,9 @@ def relocate(s: State, sensor: int) -> None:
 @step
 def extend(s: State, sensor: int) -> None:
     """Add a site beside the sensor."""
-    start = s.link_start[sensor]
-    count = s.link_start[sensor + 1] - start
-    if count > 0:
-        site = s.linked_site[start + below(s.now, count)]
-        if s.slot[site] == ABSENT and s.cost[site] - gain(s, site) < allowance(s.now):
-            add(s, site)
+    site = site_beside(s, sensor)
+    if s.slot[site] == ABSENT and s.cost[site] - gain(s, site) < allowance(s.now):
+        add(s, site)
 
 
 @step

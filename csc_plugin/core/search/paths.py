@@ -47,8 +47,14 @@ def pop(s: State) -> int:
 
 
 @step
-def step_price(s: State, site: int) -> float:
-    return max(s.cost[site] - gain(s, site), LEAST_STEP * s.cost[site])
+def step_to(s: State, site: int, previous: int, distance: float, longest: float) -> None:
+    """Extend a path of this length to the site, or close the site if that is too long. Sensors are free."""
+    if s.slot[site] == ABSENT:
+        distance += max(s.cost[site] - gain(s, site), LEAST_STEP * s.cost[site])
+    if distance <= longest:
+        push(s, site, distance + NOISE * s.now.unit * uniform(s.now), previous)
+    else:
+        s.stamp[site] = s.now.stamp
 
 
 @step
@@ -120,9 +126,5 @@ def add_path(s: State, longest: float, effort: int) -> float:
         effort -= 1
         for other in s.linked_site[s.link_start[site] : s.link_start[site + 1]]:
             if stamp[other] != now.stamp:
-                price = step_price(s, other)
-                if distance + price <= longest:
-                    push(s, other, distance + price + NOISE * now.unit * uniform(now), site)
-                else:
-                    stamp[other] = now.stamp
+                step_to(s, other, site, distance, longest)
     return math.inf

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..runtime.compiling import step
-from .state import State
+from .state import State, below
 
 PENALTY_RISE = 0.01
 """The share by which a target's penalty rises in each sweep (one move a sensor) that leaves it uncovered."""
@@ -16,7 +16,16 @@ DRIFT = 0.1
 
 
 @step
-def adapt_penalties(s: State) -> None:
+def adapt_prices(s: State, sweep: int) -> None:
+    """Called before each move. A sweep is one move for each sensor that can move."""
+    if not s.now.covers_all:
+        _adapt_worth(s)
+    elif below(s.now, sweep) == 0:
+        _adapt_penalties(s)
+
+
+@step
+def _adapt_penalties(s: State) -> None:
     """For a full cover: targets that stay uncovered grow dearer, and all slowly cheaper."""
     now = s.now
     for target in s.uncovered[: now.uncovered]:
@@ -29,7 +38,7 @@ def adapt_penalties(s: State) -> None:
 
 
 @step
-def adapt_worth(s: State) -> None:
+def _adapt_worth(s: State) -> None:
     """For a budget or a quota: steer the worth of coverage by a PI controller, to keep the plan near it."""
     now = s.now
     if now.most_cost < math.inf:

@@ -219,11 +219,18 @@ def try_flip(s: State, site: int) -> float:
 
 
 @step
+def undo_last(s: State) -> int:
+    """Take back the last flip in the journal, and return its site."""
+    s.now.journal -= 1
+    site = s.journal[s.now.journal]
+    if s.slot[site] == ABSENT:
+        add(s, site)
+    else:
+        remove(s, site)
+    return site
+
+
+@step
 def undo(s: State) -> None:
     while s.now.journal > 0:
-        s.now.journal -= 1
-        site = s.journal[s.now.journal]
-        if s.slot[site] == ABSENT:
-            add(s, site)
-        else:
-            remove(s, site)
+        undo_last(s)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from ...runtime.compiling import subroutine
-from ...search.paths import NOISE, pop, push, start_at_site, step_price
-from ...search.state import ABSENT, State, loss, uniform
+from ...search.paths import pop, start_at_site, step_to
+from ...search.state import ABSENT, State, loss
 from ..edits import (
     add_way_back,
     cut_ear,
@@ -42,12 +42,10 @@ def lay_path(s: State, r: RuleState, longest: float, effort: int) -> float:
         reached -= least_step(s, r)
         for other in s.linked_site[s.link_start[site] : s.link_start[site + 1]]:
             if stamp[other] != now.stamp and r.least_hops[other] + depth < most and other != r.now.barred:
-                price = step_price(s, other) if s.slot[other] == ABSENT else 0.0
-                if reached + price <= longest and not (r.gateway[other] and r.now.keeps_gateways):
-                    r.depth[other], r.waited[other] = depth + 1, 0
-                    push(s, other, reached + price + NOISE * now.unit * uniform(now), site)
-                else:
-                    stamp[other] = now.stamp
+                if r.gateway[other] and r.now.keeps_gateways:
+                    continue
+                r.depth[other], r.waited[other] = depth + 1, 0
+                step_to(s, other, site, reached, longest)
     return math.inf
 
 

@@ -11,8 +11,8 @@ from __future__ import annotations
 import math
 
 from ...runtime.compiling import step, subroutine
-from ...search.paths import NOISE, pop, push, step_price
-from ...search.state import ABSENT, State, uniform
+from ...search.paths import pop, step_to
+from ...search.state import ABSENT, State
 from ..edits import (
     add_way_back,
     least_step,
@@ -97,12 +97,8 @@ def _search(s: State, r: RuleState, start: int, end: int, longest: float, effort
         reached = s.distance[site] - least_step(s, r)
         for other in s.linked_site[s.link_start[site] : s.link_start[site + 1]]:
             if stamp[other] != now.stamp and s.slot[other] == ABSENT:
-                price = step_price(s, other)
-                if reached + price <= longest:
-                    r.waited[other] = 0
-                    push(s, other, reached + price + NOISE * now.unit * uniform(now), site)
-                else:
-                    stamp[other] = now.stamp
+                r.waited[other] = 0
+                step_to(s, other, site, reached, longest)
     return False
 
 
