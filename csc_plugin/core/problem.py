@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import InitVar, dataclass, replace
 from numbers import Integral
 from typing import Any, Protocol, runtime_checkable
@@ -74,6 +75,8 @@ class Problem:
     """The sites of whole networks that cannot hold the plan. Required sites and gateways override this."""
     rivals: Mask = None  # type: ignore[assignment]
     """The sites of whole networks that count for `redundancy` even if they cannot hold the plan."""
+    link_lengths: Callable[[Indices, Indices], Floats] | None = None
+    """Measures the links between two arrays of sites. It only breaks ties between routes of equal hops."""
 
     def __post_init__(self, links_are_tidy: bool) -> None:
         links = self.links if links_are_tidy else _boolean(self.links, "links")

@@ -13,7 +13,7 @@ from ..monitor import Monitor
 from .arrays import Indices
 from .instance import Goal
 from .instance.networks import best_networks, network_labels
-from .plan import Plan, relative_gap
+from .plan import Plan, relative_gap, verified_routes
 from .portfolio.dispatch import solve_goal, upper_bound
 from .portfolio.threads import Answer
 from .portfolio.warmup import prepare, soonest
@@ -170,6 +170,7 @@ def _plan(
         clock.elapsed,
         guarantee,
         answer.idle_share,
+        verified_routes(problem, sites),
     )
 
 

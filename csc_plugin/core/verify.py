@@ -54,6 +54,25 @@ def verify(
     return covered
 
 
+def verify_routes(problem: Problem, selected: Indices, next_hops: Indices) -> None:
+    """Raise unless each sensor's next hops lead to a gateway, by the plan's links and within the limit."""
+    members, is_sensor = (
+        np.union1d(selected, np.flatnonzero(problem.gateways)),
+        ~problem.any_gateway[selected],
+    )
+    sensors, onward = selected[is_sensor], next_hops[is_sensor]
+    _demand(bool(np.isin(onward, members).all()), "has a route that leaves it")
+    links = problem.links_among(members)
+    used = pairs_matrix(np.searchsorted(members, sensors), np.searchsorted(members, onward), links.shape)
+    _demand(not (used > links).nnz, "has a route over a link that does not exist")
+    routes = nx.empty_graph([GATEWAYS], nx.DiGraph)
+    routes.add_edges_from(
+        zip(np.where(problem.any_gateway[onward], GATEWAYS, onward).tolist(), sensors.tolist())
+    )
+    hops = nx.single_source_shortest_path_length(routes, GATEWAYS, problem.max_hops)
+    _demand(len(hops) > len(sensors), "has a route that reaches no gateway, or is over the hop limit")
+
+
 def _is_held(problem: Problem) -> bool:
     """Whether required sites or gateways settle the plan's network."""
     return bool((problem.required | problem.any_gateway).any())

@@ -81,7 +81,7 @@ class Job:
             revised = revise(self.inputs, model, self._solving) if self.inputs.previous else None
             outcome = revised.outcome if revised else solving.solve(model, monitor=self._solving)
             demands.require_all_covered(self.inputs, model, outcome.assessment)
-        network = plan_network(self.model, outcome.plan.selected)
+        network = plan_network(self.model, outcome.plan.selected, outcome.plan.next_hops)
         result = self._result(network, outcome.assessment, outcome.plan)
         if revised:
             result.summary.update(change_figures(self.inputs, network.sites, revised))
@@ -89,7 +89,7 @@ class Job:
 
     def check(self) -> Result:
         model = self.model
-        network = plan_network(model, np.flatnonzero(~model.problem.gateways), self._solving)
+        network = plan_network(model, np.flatnonzero(~model.problem.gateways), monitor=self._solving)
         assessment = solving.assess(model, network.sensors, working_sites(model, network), self._solving)
         demands.require_all_covered(self.inputs, model, assessment)
         return self._result(network, assessment)
@@ -101,7 +101,7 @@ class Job:
         with self._explaining_failures(model):
             points = trace_curve(model, budgets, executor, self._solving)
         largest = points[max(points)]
-        network = plan_network(self.model, largest.plan.selected)
+        network = plan_network(self.model, largest.plan.selected, largest.plan.next_hops)
         return self._result(network, largest.assessment, largest.plan, points)
 
     @contextmanager

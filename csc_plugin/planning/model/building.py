@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ...core.approximation import scope
-from ...core.arrays import Matrix
+from ...core.arrays import Floats, Indices, Matrix
 from ...core.problem import Problem
 from ...errors import InputError
 from ...geo import limits
 from ...geo.neighbours.coverage import cover_matrix, estimate_covers
 from ...geo.neighbours.links import Radios
 from ...geo.obstacles import Obstacles
+from ...geo.space import Space
 from ...geo.terrain import Terrain
 from ...monitor import Monitor
 from ...options import Options
@@ -80,6 +83,7 @@ def build_model(inputs: Inputs, options: Options, monitor: Monitor, checked: boo
         survivable=options.survivable,
         max_hops=options.max_hops,
         gateway_sites=sites.having_role(GATEWAY_SITES),
+        link_lengths=partial(_link_lengths, positions.space, positions.xy),
     )
     return Model(
         space=positions.space,
@@ -132,3 +136,7 @@ def _check_positions_for_approximation(positions: Positions, complete: bool) -> 
         )
     if not complete:
         raise InputError("These ranges give too many pairs for --method approximation. Use --method auto.")
+
+
+def _link_lengths(space: Space, xy: Floats, first: Indices, second: Indices) -> Floats:
+    return space.distances(xy[first], xy[second])

@@ -37,7 +37,7 @@ def plan_layers(inputs: Inputs, model: Model, review: Review, monitor: Monitor) 
 def curve_layers(inputs: Inputs, model: Model, points: Points) -> dict[str, Any]:
     plans = {}
     for budget, point in points.items():
-        network = plan_network(model, point.plan.selected)
+        network = plan_network(model, point.plan.selected, point.plan.next_hops)
         plans[budget] = network, audited_failures(model, network, point.assessment)
     return {"curve": _curve_table(model, points), "curve_sensors": curve_sensors_layer(inputs, model, plans)}
 

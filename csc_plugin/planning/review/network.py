@@ -10,8 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ...core.arrays import Floats, Indices, Mask, Matrix, summed_matrix
+from ...core.arrays import Floats, Indices, Mask, Matrix, pairs_matrix
 from ...core.graphs import component_labels
+from ...core.plan import shortest_routes
 from ...errors import InputError
 from ...geo import limits
 from ...geo.neighbours.links import link_matrix
@@ -23,7 +24,7 @@ from ..monitors import OnlyCancelling
 
 
 class Routes(NamedTuple):
-    """Each sensor's route: the shortest of those with the fewest hops. Negative if it reaches no gateway."""
+    """Each sensor's gateway, next hop and hop count. They are negative if it reaches no gateway."""
 
     gateways: Indices
     next_hops: Indices
@@ -48,6 +49,7 @@ class Network:
     """Each link's figures, from a fresh run of the link tests."""
     numbers: Indices
     """Per member, the number of its network, from 1 for the one with the most sensors."""
+    routes: Routes
     needs_gateways: bool
     """Whether the job has gateways or gateway sites, even if an empty plan chose none of them."""
     max_hops: int | None
@@ -111,23 +113,14 @@ class Network:
         links = np.flatnonzero(relied_on if measured is None else relied_on & ~measured)
         return links[np.argsort(margins[links], kind="stable")]
 
-    @cached_property
-    def routes(self) -> Routes:
-        if not len(self.gateways):
-            return Routes(*np.full((3, self.sensor_count), -1))
-        size = len(self.sites)
-        # Each hop weighs 1, and lengths only break ties: over a whole route they add up to less than 0.5.
-        weights = 1 + self.lengths / (2 * size * (self.lengths.max(initial=0) + 1))
-        graph = summed_matrix(weights, self.first, self.second, (size, size))
-        hops, next_hops, gateways = dijkstra(
-            graph, directed=False, indices=self.gateways, min_only=True, return_predecessors=True
-        )
-        hops = np.where(np.isfinite(hops), hops, -1).astype(int)
-        return Routes(*(each[: self.sensor_count] for each in (gateways, next_hops, hops)))
 
+def plan_network(
+    model: Model, selected: Indices, next_hops: Indices | None = None, monitor: Monitor | None = None
+) -> Network:
+    """Build the graph of the `selected` sensors and gateway sites. Only a monitor can cancel it.
 
-def plan_network(model: Model, selected: Indices, monitor: Monitor | None = None) -> Network:
-    """Build the graph of the `selected` sensors and gateway sites. Only a monitor can cancel it."""
+    `next_hops` are the solver's, as in `Plan`. A checked plan has none, and gets the shortest routes.
+    """
     sensors = model.sensors_of(selected)
     sites = np.union1d(selected, np.flatnonzero(model.problem.gateways)).astype(int)
     if model.problem.link_finder and model.chain.radios.estimate(sites) > limits.MAX_LISTED_LINKS:
@@ -142,8 +135,24 @@ def plan_network(model: Model, selected: Indices, monitor: Monitor | None = None
     lengths = model.space.distances(model.xy[sites][first], model.xy[sites][second])
     figures = model.chain.figures((sites[first], sites[second]), OnlyCancelling(monitor or Monitor()))
     numbers = _numbers_by_size(links, len(sensors))
+    if next_hops is None:
+        next_hops = shortest_routes(model.problem, selected)
+    routes = _followed(next_hops[: len(sensors)], sites)
     rules = bool(model.problem.any_gateway.any()), model.options.max_hops
-    return Network(sites, len(sensors), links, first, second, lengths, figures, numbers, *rules)
+    return Network(sites, len(sensors), links, first, second, lengths, figures, numbers, routes, *rules)
+
+
+def _followed(next_sites: Indices, sites: Indices) -> Routes:
+    """Follow each sensor's next hops, which are indices in the model, to the gateway where they end."""
+    count, size = len(next_sites), len(sites)
+    if count == size:
+        return Routes(*np.full((3, count), -1))
+    next_hops, routed = np.searchsorted(sites, next_sites), next_sites >= 0
+    tree = pairs_matrix(next_hops[routed], np.flatnonzero(routed), (size, size))
+    hops, _, gateways = dijkstra(
+        tree, indices=np.arange(count, size), min_only=True, return_predecessors=True
+    )
+    return Routes(*(np.where(routed, each[:count], -1).astype(int) for each in (gateways, next_hops, hops)))
 
 
 def _numbers_by_size(links: Matrix, sensor_count: int) -> Indices:

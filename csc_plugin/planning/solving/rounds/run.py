@@ -17,7 +17,7 @@ from .... import core
 from ....background import in_background
 from ....core.arrays import Indices, Mask, Matrix, mask_of
 from ....core.instance.networks import network_labels
-from ....core.plan import Plan, with_bound
+from ....core.plan import Plan, verified_routes, with_bound
 from ....core.portfolio.dispatch import quota_bound
 from ....core.precision import Precision, precision_of
 from ....core.problem import Problem
@@ -184,6 +184,7 @@ class Run:
         return replace(
             plan,
             selected=selected,
+            next_hops=verified_routes(self.model.problem, selected),
             network=network,
             cost=self.cost(selected),
             stopped="cancelled" if self.clock.cancelled else plan.stopped,
