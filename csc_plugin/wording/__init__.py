@@ -11,22 +11,12 @@ from .answer import (
     summary_lines,
 )
 from .figures import amount, count, distance, number, percent
+from .hops import beyond_hop_limit, detours, hop_limit, hop_rule, hop_shortfall, too_far
 from .links import NOT_SETTLED, Blockages, blocked_between_networks, longer_links, more_range
-from .network import (
-    detours,
-    forced_points,
-    gateway_failures,
-    hop_limit,
-    hop_rule,
-    hop_shortfall,
-    is_forced,
-    routes,
-    survivable_advice,
-    too_far,
-    verdict,
-)
+from .network import gateway_failures, routes, verdict
 from .revision import changes, trade_off
 from .sight import on_a_spacing, sight_caveat
+from .survivable import forced_points, is_forced, survivable_advice
 from .targets import SHORT_STATUSES, joining, reason, remedy, target_counts
 
 __all__ = [
@@ -34,6 +24,7 @@ __all__ = [
     "SHORT_STATUSES",
     "Blockages",
     "amount",
+    "beyond_hop_limit",
     "blocked_between_networks",
     "cancellation",
     "changes",

@@ -7,19 +7,12 @@ from typing import TYPE_CHECKING
 
 from ..options.roles import EXISTING
 from .figures import amount, count, number, percent
+from .hops import detours, hop_shortfall
 from .links import blocked_links, measured_links, weakest_link
-from .network import (
-    detours,
-    forced_points,
-    gateway_failures,
-    hop_shortfall,
-    routes,
-    survivable_advice,
-    verdict,
-    weak_points,
-)
+from .network import gateway_failures, routes, verdict, weak_points
 from .revision import changes, trade_off
 from .sight import sight_caveat
+from .survivable import forced_points, survivable_advice
 from .targets import shortfalls
 
 if TYPE_CHECKING:

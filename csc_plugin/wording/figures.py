@@ -2,6 +2,13 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pandas import Series
+
+MOST_NAMED = 10
+
 
 def count(how_many: float, singular: str, plural: str = "") -> str:
     return f"{number(how_many)} {singular if number(how_many) == '1' else plural or singular + 's'}"
@@ -40,3 +47,8 @@ def distance(metres: float) -> str:
 
 def series(parts: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def named_sites(ids: Series) -> str:
+    more = [f"{len(ids) - MOST_NAMED:,} more"] if len(ids) > MOST_NAMED else []
+    return f"{'site' if len(ids) == 1 else 'sites'} {series([*map(str, ids.head(MOST_NAMED)), *more])}"

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from .. import schema
 from .figures import count, distance, series
+from .hops import radios_hop_limit
 from .links import longer_links
-from .network import radios_hop_limit
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -14,8 +14,8 @@ from ... import bundled, schema
 from ...core.arrays import Floats, Indices, Mask
 from ...geo.space import Shapes
 from ...result import Result
-from ...wording import count, distance, is_forced, too_far
-from ..styles import NAVY, PURPLE, VERMILION, WHITE, beyond_hop_limit, has_few_spare_links, weakest_links
+from ...wording import beyond_hop_limit, count, distance, is_forced, too_far
+from ..styles import NAVY, PURPLE, VERMILION, WHITE, has_few_spare_links, weakest_links
 from . import pens
 from .charts import round_step
 from .drawing import WIDTH, Sketch, View, ground_shapes, overview, paint, sketch

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 
 from ... import schema
 from ...core.arrays import Floats, Indices, Mask
+from ...wording import beyond_hop_limit
 from .qml import Rule, Symbol, area, cross, document, line, marker, table_settings
 
 NAVY, BLUE, SKY, GREEN = "#0b2f4f", "#0072b2", "#56b4e9", "#009e73"
@@ -120,11 +121,6 @@ def _cut_off_rules(sensors: DataFrame) -> list[Rule]:
     if "network" in sensors and (outside := (sensors["network"] > 1).sum()):
         return [Rule("Outside the largest network", '"network" > 1', halo, outside <= _FEW)]
     return []
-
-
-def beyond_hop_limit(sensors: DataFrame) -> Series:
-    """Find the sensors beyond the hop limit: those that have a route, yet neither cover nor relay."""
-    return sensors["hops"].notna() & (sensors["n_covered"] == 0) & ~sensors["is_relay"]
 
 
 def _curve_sensor_rules(sensors: DataFrame) -> list[Rule]:

@@ -19,7 +19,7 @@ BESIDE_WALL_M = 0.05
 
 
 def weakest_profiles(inputs: Inputs, model: Model, network: Network) -> tuple[Profile, ...]:
-    chain, margins, weakest = model.chain, network.figures.margins, network.weakest_links[:MOST_PROFILES]
+    chain, margins, weakest = model.chain, network.figures.margins, network.weakest[:MOST_PROFILES]
     if margins is None or not (chain.has_things_in_the_way and len(weakest)):
         return ()
     ids, profiles = inputs.sites.ids(network.sites).tolist(), []

@@ -60,10 +60,10 @@ def gateways_layer(inputs: Inputs, model: Model, network: Network, failures: Fai
 
 def links_layer(inputs: Inputs, model: Model, network: Network, monitor: Monitor) -> GeoDataFrame:
     canvas, ids = Canvas(inputs, model), inputs.sites.ids(network.sites)
-    backbone, on_routes = network.backbone, network.on_routes()
+    backbone, fields = network.backbone, network.link_fields
     drawn = np.ones(len(backbone), bool)
     if len(backbone) > limits.MAX_DRAWN_LINKS:
-        drawn = backbone | on_routes
+        drawn = backbone | fields.get("route", False)
         monitor.warn(
             f"The plan has {len(backbone):,} links, too many to draw. The links layer holds the backbone"
             + (" and the routes." if network.needs_gateways else ".")
@@ -72,14 +72,8 @@ def links_layer(inputs: Inputs, model: Model, network: Network, monitor: Monitor
     ours = {
         "from_id": ids[first],
         "to_id": ids[second],
-        "length_m": network.lengths[drawn],
-        "backbone": backbone[drawn],
+        **{name: each[drawn] for name, each in fields.items()},
     }
-    if network.needs_gateways:
-        ours["route"] = on_routes[drawn]
-    figures = network.figures
-    optional = {"clearance": figures.clearances, "margin_db": figures.margins, "measured": figures.measured}
-    ours |= {name: values[drawn] for name, values in optional.items() if values is not None}
     xy = canvas.positions(network.sites)
     return layer_frame("links", ours, canvas.lines(xy[first], xy[second]), canvas.crs)
 

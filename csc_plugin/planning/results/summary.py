@@ -109,8 +109,8 @@ def _link_figures(model: Model, network: Network) -> dict[str, Any]:
     if chain.budget is not None:
         figures |= {"radio_range": chain.budget.range_m, "fade_margin_db": chain.budget.fade_margin_db}
         figures["technology"] = chain.budget.technology and chain.budget.technology.name
-    if network.figures.margins is not None and len(network.weakest_links):
-        figures["weakest_margin_db"] = network.figures.margins[network.weakest_links[0]]
+    if network.figures.margins is not None and len(network.weakest):
+        figures["weakest_margin_db"] = network.figures.margins[network.weakest[0]]
     return figures
 
 
@@ -133,7 +133,7 @@ def _gateway_figures(inputs: Inputs, model: Model, review: Review) -> dict[str, 
         "gateways_chosen": choices[network.sites].sum() if choices.any() else None,
         "gateway_loads": _listed(f"{ids[each]}={loads[each]}" for each in np.argsort(-loads, kind="stable")),
         "most_hops": network.routes.hops.max(initial=0),
-        "beyond_hop_limit": network.beyond_hop_limit.sum() if network.max_hops else None,
+        "beyond_hop_limit": (network.routes.hops[~network.working] > 0).sum() if network.max_hops else None,
         "hop_critical": np.count_nonzero(review.failures.too_far) if network.max_hops else None,
         "critical_gateways": np.count_nonzero(stranded),
         "most_stranded_by_gateway": stranded.max(initial=0),

@@ -28,7 +28,7 @@ def audit(model: Model, network: Network, assessment: Assessment) -> None:
     covers = model.measured_covers(sensors, np.arange(len(model.shapes)))
     faults = {
         "is not one network": not network.connected,
-        "is over the hop limit": network.beyond_hop_limit.any(),
+        "is over the hop limit": not network.working.all(),
         "has a weak point that the sites do not force": model.options.survivable
         and _has_avoidable_weak_point(model, network),
         **{f"has a link {how}": fault in network.figures.faults for fault, how in BROKEN_LINKS.items()},

@@ -32,7 +32,7 @@ class Review:
         """Whether the plan is connected, and keeps each rule that it was given."""
         critical, forced = self.failures.critical, self.failures.forced
         survives = forced is None or not (critical & ~forced).any()
-        return self.network.connected and survives and not self.network.beyond_hop_limit.any()
+        return self.network.connected and survives and bool(self.network.working.all())
 
 
 def working_sites(model: Model, network: Network) -> Mask:

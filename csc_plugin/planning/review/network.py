@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from pandas import DataFrame
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
@@ -14,6 +15,7 @@ from ...core.arrays import Floats, Indices, Mask, Matrix, pairs_matrix
 from ...core.graphs import component_labels
 from ...core.plan import shortest_routes
 from ...errors import InputError
+from ...files.styles import weakest_links
 from ...geo import limits
 from ...geo.neighbours.links import link_matrix
 from ...geo.neighbours.spanning import shortest_tree
@@ -71,11 +73,7 @@ class Network:
         """Per sensor, whether what it senses counts: with gateways, if it reaches one within the limit."""
         if not self.needs_gateways:
             return np.ones(self.sensor_count, bool)
-        return (self.routes.hops > 0) & ~self.beyond_hop_limit
-
-    @property
-    def beyond_hop_limit(self) -> Mask:
-        return self.routes.hops > (self.max_hops or np.inf)
+        return (self.routes.hops > 0) & (self.routes.hops <= (self.max_hops or np.inf))
 
     @property
     def loads(self) -> Indices:
@@ -98,20 +96,25 @@ class Network:
         backbone[shortest_tree(self.first, second, self.lengths, self.sensor_count + 1)] = True
         return backbone
 
-    def on_routes(self) -> Mask:
-        """Per link, whether it leads from a sensor to its next hop."""
+    @cached_property
+    def link_fields(self) -> dict[str, Any]:
+        """The fields of the links layer, apart from the ids of the ends."""
         next_hops = np.append(self.routes.next_hops, np.full(len(self.gateways), -1))
-        return (next_hops[self.first] == self.second) | (next_hops[self.second] == self.first)
+        on_route = (next_hops[self.first] == self.second) | (next_hops[self.second] == self.first)
+        fields = {
+            "length_m": self.lengths,
+            "backbone": self.backbone,
+            "route": on_route if self.needs_gateways else None,
+            "clearance": self.figures.clearances,
+            "margin_db": self.figures.margins,
+            "measured": self.figures.measured,
+        }
+        return {name: values for name, values in fields.items() if values is not None}
 
     @cached_property
-    def weakest_links(self) -> Indices:
-        """Return the links of the routes, or else of the backbone, weakest first, except measured ones."""
-        margins, measured = self.figures.margins, self.figures.measured
-        if margins is None:
-            return np.empty(0, int)
-        relied_on = self.on_routes() if self.needs_gateways else self.backbone
-        links = np.flatnonzero(relied_on if measured is None else relied_on & ~measured)
-        return links[np.argsort(margins[links], kind="stable")]
+    def weakest(self) -> Indices:
+        """The links that the map marks as weakest, in order."""
+        return weakest_links(DataFrame(self.link_fields))
 
 
 def plan_network(
