@@ -1,15 +1,6 @@
 """A result in plain words, for the command, the QGIS log and the report."""
 
-from .answer import (
-    cancellation,
-    guarantee,
-    headline,
-    least_cost,
-    more_time,
-    price,
-    proof,
-    summary_lines,
-)
+from .answer import cancellation, guarantee, headline, least_cost, more_time, price, proof, summary_lines
 from .figures import amount, count, distance, number, percent
 from .hops import beyond_hop_limit, detours, hop_limit, hop_rule, hop_shortfall, too_far
 from .links import NOT_SETTLED, Blockages, blocked_between_networks, longer_links, more_range

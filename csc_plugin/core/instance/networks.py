@@ -8,15 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import RequiredSitesError
-from ..arrays import (
-    Floats,
-    Indices,
-    Matrix,
-    column_counts,
-    entry_rows,
-    pairs_matrix,
-    row_sizes,
-)
+from ..arrays import Floats, Indices, Matrix, column_counts, entry_rows, pairs_matrix, row_sizes
 from ..graphs import component_labels, least_hops, network_members
 from ..precision import ROUNDING
 from ..problem import Problem

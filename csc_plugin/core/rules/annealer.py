@@ -77,11 +77,8 @@ class RuleAnnealer(Annealer):
             hops[sites] = least_hops(instance.links[sites][:, sites], instance.gateways[sites], reach)
             self.rules.hops[:] = buffer(hops, np.int32)
 
-    def _join(self, sites: Buffer) -> None:
-        kernels.build(self.state, self.rules, sites, sites[:0])
-
-    def _cover(self, targets: Buffer) -> None:
-        kernels.build(self.state, self.rules, targets[:0], targets)
+    def _build(self, sites: Buffer, targets: Buffer) -> None:
+        kernels.build(self.state, self.rules, sites, targets)
 
     def _prune(self, sensors: Buffer, effort: int) -> None:
         now = self.state.now

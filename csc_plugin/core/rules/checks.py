@@ -10,12 +10,7 @@ import math
 from ..runtime.compiling import step, subroutine
 from ..search.moves import some_effort
 from ..search.state import ABSENT, State, loss
-from .edits import (
-    clear_anchors,
-    cut_ear,
-    flip,
-    undo_to,
-)
+from .edits import clear_anchors, cut_ear, flip, undo_to
 from .hop_limit.counts import hops_beside, next_stranded
 from .hop_limit.repair import lay_path, rehang
 from .state import NO_LIMIT, RuleState

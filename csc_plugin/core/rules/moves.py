@@ -9,13 +9,7 @@ from ..search.moves import LOCAL, WIDE, find_heir, lift, site_beside, some_effor
 from ..search.paths import start_at_site, start_at_target
 from ..search.state import ABSENT, State, allowance, below, gain, loss, uniform
 from .checks import attach, could_stand, mark_dependants, mend, trim, try_replace
-from .edits import (
-    clear_anchors,
-    cut_ear,
-    flip,
-    journal_has_room,
-    undo_to,
-)
+from .edits import clear_anchors, cut_ear, flip, journal_has_room, undo_to
 from .state import RuleState
 
 HOPE = 1.5

@@ -68,8 +68,8 @@ class Annealer:
         now.misses_left = 30
         most_cost = float(now.most_cost)
         now.most_cost = excess * most_cost
-        self._in_batches(self._join, sites, clock)
-        self._in_batches(self._cover, targets, clock)
+        self._in_batches(lambda batch: self._build(batch, batch[:0]), sites, clock)
+        self._in_batches(lambda batch: self._build(batch[:0], batch), targets, clock)
         now.most_cost = most_cost
         return self.sensors
 
@@ -109,11 +109,8 @@ class Annealer:
     def _load(self, sites: Indices) -> None:
         kernels.load(self.state, buffer(sites, np.int64))
 
-    def _join(self, sites: Buffer) -> None:
-        kernels.join(self.state, sites)
-
-    def _cover(self, targets: Buffer) -> None:
-        kernels.cover(self.state, targets)
+    def _build(self, sites: Buffer, targets: Buffer) -> None:
+        kernels.build(self.state, sites, targets)
 
     def _prune(self, sensors: Buffer, effort: int) -> None:
         kernels.prune(self.state, sensors, effort)
@@ -157,7 +154,7 @@ class Annealer:
         targets = np.array(self.state.uncovered[: now.uncovered], np.int64)
         if not self.goal.covers_all:
             targets = targets[np.argsort(-self.instance.weights[targets], kind="stable")]
-        self._cover(buffer(targets, np.int64))
+        self._build(buffer([], np.int64), buffer(targets, np.int64))
         self._prune(buffer(self.sensors, np.int64), 20)
         self._search(Schedule(0.0, 0.0), 0)
 

@@ -26,17 +26,6 @@ def load(state: State, sites: Buffer) -> None:
         add(s, site)
 
 
-@kernel
-def join(state: State, sites: Buffer) -> None:
-    """Bring in each of the sites by the cheapest path, whatever it costs."""
-    s = lean(state)
-    for site in sites:
-        if s.slot[site] == ABSENT:
-            s.now.journal = 0
-            start_at_site(s, site)
-            add_path(s, math.inf, UNLIMITED)
-
-
 @step
 def should_cover(s: State, target: int) -> bool:
     """Whether the target lacks sensors, and building has neither given up nor met its quota."""
@@ -45,10 +34,15 @@ def should_cover(s: State, target: int) -> bool:
 
 
 @kernel
-def cover(state: State, targets: Buffer) -> None:
-    """Cover each of the targets by the cheapest path, as far as the budget allows or the quota asks."""
+def build(state: State, sites: Buffer, targets: Buffer) -> None:
+    """Join the sites by cheapest paths at any cost, then cover the targets as far as the goal allows."""
     s = lean(state)
     now = s.now
+    for site in sites:
+        if s.slot[site] == ABSENT:
+            now.journal = 0
+            start_at_site(s, site)
+            add_path(s, math.inf, UNLIMITED)
     for target in targets:
         while should_cover(s, target):
             now.journal = 0

@@ -44,7 +44,7 @@ del cgutils.unpack_tuple
 import numba
 real_njit = numba.njit
 def njit(**options):
-    return lambda twin: (lambda *_: None) if twin.__name__ == "cover" else real_njit(**options)(twin)
+    return lambda twin: (lambda *_: None) if twin.__name__ == "build" else real_njit(**options)(twin)
 numba.njit = njit
 """,
     "at a kernel that only some problems need": """

@@ -7,13 +7,7 @@ import math
 from ...runtime.compiling import subroutine
 from ...search.paths import pop, start_at_site, step_to
 from ...search.state import ABSENT, State, loss
-from ..edits import (
-    add_way_back,
-    cut_ear,
-    journal_has_room,
-    least_step,
-    wait_for_turn,
-)
+from ..edits import add_way_back, cut_ear, journal_has_room, least_step, wait_for_turn
 from ..state import RuleState
 from .counts import hops_beside, next_stranded
 

@@ -6,10 +6,7 @@ import math
 
 from ...runtime.compiling import step, subroutine
 from ...search.state import ABSENT, State
-from ..edits import (
-    anchor_neighbours,
-    clear_anchors,
-)
+from ..edits import anchor_neighbours, clear_anchors
 from ..state import RuleState
 from .routes import CHECK_ONLY, join_twice, link_block
 

@@ -13,11 +13,7 @@ import math
 from ...runtime.compiling import step, subroutine
 from ...search.paths import pop, step_to
 from ...search.state import ABSENT, State
-from ..edits import (
-    add_way_back,
-    least_step,
-    wait_for_turn,
-)
+from ..edits import add_way_back, least_step, wait_for_turn
 from ..state import RuleState
 
 DETOUR = 0.03
