@@ -16,7 +16,7 @@ from ..instance.selection import Selection
 from ..rules.annealer import annealer_for
 from ..runtime.clock import Clock
 from ..runtime.highs import Limits, solve_mip
-from ..search.construction import construct
+from ..search.annealing import construct
 from .program import Program
 from .separators import separator_rows
 

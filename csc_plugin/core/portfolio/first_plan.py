@@ -9,7 +9,7 @@ from ..instance import Goal, Instance
 from ..instance.selection import Selection
 from ..rules.annealer import annealer_for
 from ..runtime.clock import Clock
-from ..search.construction import construct
+from ..search.annealing import construct
 
 
 def first_plan(instance: Instance, goal: Goal, start: Indices, seed: int, clock: Clock) -> Indices:

@@ -21,11 +21,11 @@ from ..instance.reductions import reduce
 from ..runtime.clock import POLL_SECONDS, Clock
 from ..runtime.fallback import is_compiled, sharing_the_gil
 from ..runtime.highs import PATIENT, REPEATABLE, RESPONSIVE
-from ..search.alternating import LEAST_SENSORS, AlternatingSearch
 from ..search.effort import Effort, Strategy, search_until_stalled
 from ..search.multistart import MultiStartSearch
 from ..search.nearly_all import NearlyAllSearch, cover_share
 from ..search.regrowth import RegrowthSearch
+from ..search.sliding import LEAST_SENSORS, AlternatingSearch
 from ..search.windowed import WindowedSearch
 from ..settings import Settings
 from .first_plan import first_plan, pruned

@@ -26,8 +26,7 @@ from ..rules import rules_of
 from ..rules.annealer import annealer_for
 from ..runtime.clock import POLL_SECONDS, Clock
 from ..runtime.fallback import give_up_compiling, held_plain, is_compiled, is_held_plain, numba_failure
-from ..search.annealing import WEIGHTING
-from ..search.construction import construct
+from ..search.annealing import WEIGHTING, construct
 from ..search.effort import Effort
 from ..search.windowed import MILD
 from ..settings import Settings

@@ -17,7 +17,6 @@ from ..search.annealing import Annealer, Schedule
 from ..search.kernels import UNLIMITED
 from . import kernels
 from .state import JOURNAL_ROOM, new_rule_state, survivable_in
-from .survivable.hardening import far_pairs, near_pairs
 
 SPAN = 30
 """The links of a branch that are given a second route at once."""
@@ -56,9 +55,9 @@ class RuleAnnealer(Annealer):
         self.rules.now.survivable = 1
         roots = plan[self.instance.root[plan]]
         hub = int(self._rng.choice(roots if len(roots) else plan))
-        self._add_second_routes(*far_pairs(rule, self.instance, plan, hub, SPAN), SIGHT, clock)
+        self._add_second_routes(*rule.far_pairs(self.instance, plan, hub, SPAN), SIGHT, clock)
         for effort in (SIGHT, UNLIMITED):
-            self._add_second_routes(*near_pairs(rule, self.instance, self.sensors), effort, clock)
+            self._add_second_routes(*rule.near_pairs(self.instance, self.sensors), effort, clock)
         return self.sensors
 
     def _add_second_routes(self, starts: Indices, ends: Indices, effort: int, clock: Clock) -> None:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 
 from ..runtime.compiling import Buffer, kernel, lean
-from ..search.kernels import UNLIMITED, remember_if_best, should_cover
+from ..search.kernels import UNLIMITED, adapt_prices, remember_if_best, should_cover
 from ..search.paths import start_at_site, start_at_target
-from ..search.prices import adapt_prices
 from ..search.state import ABSENT, State, below, uniform
 from .checks import attach, trim
 from .edits import undo_to

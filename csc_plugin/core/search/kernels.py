@@ -1,4 +1,7 @@
-"""The kernels that Python calls on a state: load a plan, complete it, search from it and prune it."""
+"""The kernels that Python calls on a state: load a plan, complete it, search from it and prune it.
+
+The search pays a price for each target that it leaves uncovered, and adapts those prices as it goes.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +11,53 @@ from ..runtime.compiling import Buffer, kernel, lean, step
 from .moves import connect, extend, relocate, reroute
 from .paths import add_path, start_at_site, start_at_target
 from .pieces import pieces_without
-from .prices import adapt_prices
 from .state import ABSENT, State, add, below, loss, remove, undo, uniform
 from .weighting import swap
 
 UNLIMITED = 1 << 40
+PENALTY_RISE = 0.01
+"""The share by which a target's penalty rises in each sweep (one move a sensor) that leaves it uncovered."""
+STIFFNESS = 0.25
+"""The proportional gain of the controller that steers a plan to its budget or quota."""
+DRIFT = 0.1
+"""Its integral gain, for each sweep."""
+
+
+@step
+def adapt_prices(s: State, sweep: int) -> None:
+    """Called before each move. A sweep is one move for each sensor that can move."""
+    if not s.now.covers_all:
+        _adapt_worth(s)
+    elif below(s.now, sweep) == 0:
+        _adapt_penalties(s)
+
+
+@step
+def _adapt_penalties(s: State) -> None:
+    """For a full cover: targets that stay uncovered grow dearer, and all slowly cheaper."""
+    now = s.now
+    for target in s.uncovered[: now.uncovered]:
+        s.penalty[target] += PENALTY_RISE * (now.unit / now.worth + s.penalty[target])
+    now.worth *= 1 - now.forgetting
+    if now.worth < 1e-50:
+        for target in range(now.targets):
+            s.penalty[target] *= now.worth
+        now.worth = 1.0
+
+
+@step
+def _adapt_worth(s: State) -> None:
+    """For a budget or a quota: steer the worth of coverage by a PI controller, to keep the plan near it."""
+    now = s.now
+    if now.most_cost < math.inf:
+        sensors_short = (now.excess * now.most_cost - now.cost) / now.unit
+    else:
+        sensors_short = (now.least_weight - now.coverage) * now.base_worth / now.unit
+    pull = max(-3.0, min(3.0, STIFFNESS * sensors_short / math.sqrt(now.sensors + 1)))
+    # A faster drift would overshoot, and the plan would collapse.
+    drift = DRIFT * max(-0.3, min(0.3, pull)) / (now.sensors + 1)
+    now.base_worth = max(1e-30, min(1e30, now.base_worth * (1 + drift)))
+    now.worth = now.base_worth * math.exp(pull)
 
 
 @kernel

@@ -19,8 +19,7 @@ from ..instance import Instance, Rules
 from ..instance.incumbent import Incumbent
 from ..instance.selection import Selection
 from ..rules.annealer import annealer_for
-from .annealing import Schedule
-from .construction import construct
+from .annealing import Schedule, construct
 from .effort import Effort
 from .gateways import gateways_for_all
 from .windowed import MILD, WindowedSearch

@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 from ..arrays import Floats, Indices, Mask, Matrix, column_counts, entry_rows, pairs_matrix, row_sizes
 from ..instance.incumbent import Incumbent
 from .effort import Effort
+from .windowed import CITY, WindowedSearch
 
 STEPS = 30
 """Steps between two additions of bridges. A bridge is an added sensor that closes a long loop."""
@@ -27,6 +28,10 @@ BRIDGE_SHARE, BRIDGE_SPAN = 0.08, 5
 """The most bridges for each sensor, and the least links between the sensors that one joins."""
 SENSORS_A_MOVE, MOVES_A_STEP = 30, 25
 """In the effort, a step counts as sensors / SENSORS_A_MOVE + MOVES_A_STEP moves of the annealer."""
+LEAST_SENSORS = 150
+"""In a smaller plan, the calls to numpy cost more than they save."""
+SLIDING_SHARE, CITY_SLIDING_SHARE = 0.2, 0.5
+"""The share of the moves for sliding. It is higher in a city, where each numpy call moves more sensors."""
 
 
 class SlidingSearch:
@@ -117,3 +122,20 @@ def _owners(covers: Matrix, moving: Mask, short: Indices, urges: Floats) -> tupl
     sensor, target = sensor[order], target[order]
     owned = np.arange(len(target)) - np.searchsorted(target, target) < short[target]
     return sensor[owned], target[owned]
+
+
+class AlternatingSearch:
+    """Sliding and annealing in windows take turns, each for its share of the moves."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._share = CITY_SLIDING_SHARE if len(incumbent.latest) > CITY else SLIDING_SHARE
+        self._sliding, self._windows = SlidingSearch(incumbent), WindowedSearch(incumbent, 1 - self._share)
+        self._slid = 0
+
+    def improve(self, rng: np.random.Generator, effort: Effort) -> None:
+        before = effort.moves
+        if self._slid > self._share * before:
+            self._windows.improve(rng, effort)
+        else:
+            self._sliding.improve(rng, effort)
+            self._slid += effort.moves - before

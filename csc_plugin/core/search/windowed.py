@@ -14,12 +14,9 @@ from ..arrays import Indices, places_in
 from ..instance.incumbent import Incumbent
 from ..instance.selection import Selection
 from ..rules.annealer import annealer_for
-from .annealing import WEIGHTING, Annealer, Schedule
-from .construction import construct
-from .crossing import crossed
+from .annealing import WEIGHTING, Annealer, Schedule, construct
 from .effort import Effort
-from .rejoining import rejoined
-from .windows import Window, sites_around, window_on
+from .windows import Window, crossed, rejoined, sites_around, window_on
 
 MILD = Schedule(hot=0.12, cold=0.05, forgetful=0.0007, strict=0.0002)
 HOT = MILD._replace(hot=0.3, cold=0.08)

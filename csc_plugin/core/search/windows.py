@@ -1,15 +1,40 @@
-"""A window: one part of the map as an instance of its own, with the rest of the plan held still."""
+"""A window: one part of the map as an instance of its own, with the rest of the plan held still.
+
+Besides annealing, a window's plan can be crossed with another, or have its relays laid anew.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
-from ..arrays import Indices, Mask, column_counts, entry_rows, pairs_matrix, places_in
+from ..arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Matrix,
+    column_counts,
+    entry_rows,
+    pairs_matrix,
+    places_in,
+    row,
+    summed_matrix,
+)
+from ..graphs import component_labels
 from ..instance import MERGED, Goal, Instance
 from ..instance.selection import Selection
 from .state import ABSENT
+
+PARTNERS = 12
+"""The most parts that are tried together with one that cuts the network when it is taken alone."""
+NOISE = 0.02
+"""Breaks ties between paths at random, as a share of their cost."""
+PRESENT_SHARE = 0.9
+"""The share of its cost that a present relay counts for, so that a chain changes only for a shorter one."""
+LEAST_STEP = 1e-6
+"""Added to each step, in typical costs, so that of two free paths the one with fewer relays is taken."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,3 +116,81 @@ def sites_around(instance: Instance, plan: Indices, centre: int, sensors: int, b
         beside = np.r_[instance.links[ring].indices, instance.groups[targets].indices]
         ring = np.unique(beside[~closed[beside]])
     return np.sort(np.concatenate([ring[:0], *rings]))
+
+
+def crossed(instance: Instance, old: Indices, new: Indices) -> Indices:
+    """Partition crossover: the cheaper plan, or `new` in a tie, with the parts that the other does for less.
+
+    Where two full covers differ, the sensors fall into parts that share no link and no target.
+    """
+    plan, other = sorted((new, old), key=instance.cost)
+    differing = np.setxor1d(plan, other)
+    if not len(differing):
+        return plan
+    covers = instance.covers[differing][:, ~instance.covered(np.intersect1d(plan, other))]
+    parts = component_labels(instance.links[differing][:, differing] + covers @ covers.T)
+    changes = np.where(np.isin(differing, plan), 1, -1) * instance.costs[differing]
+    savings = np.bincount(parts, changes).astype(float)
+    for part in np.flatnonzero(savings > 0):
+        for taken in _alone_or_paired(instance, part, savings):
+            swapped = np.setxor1d(plan, differing[np.isin(parts, taken)])
+            if instance.is_network(swapped):
+                plan, savings[taken] = swapped, -np.inf
+                break
+    return plan
+
+
+def _alone_or_paired(instance: Instance, part: int, savings: Floats) -> list[list[int]]:
+    """The sets of parts to try: this one alone, then with each partner that may reconnect the plan."""
+    if savings[part] <= 0:  # it went with an earlier part
+        return []
+    partners = np.flatnonzero((savings + savings[part] > 0) & (np.arange(len(savings)) != part))
+    partners = partners[np.argsort(abs(partners - part), kind="stable")]  # mostly, these lie nearest
+    # Under the rules a check is too slow for so many.
+    return [[part], *([part, partner] for partner in partners[: 0 if instance.rules else PARTNERS])]
+
+
+def rejoined(instance: Instance, plan: Indices, rng: np.random.Generator) -> Indices:
+    """Keep the sensors needed for coverage, and lay all relays anew by Mehlhorn's Steiner tree.
+
+    The annealer needs many moves for each chain of relays. `plan` is valid, and there are no rules.
+    """
+    needed = _needed_to_cover(instance, plan, rng)
+    prices = instance.costs / instance.typical_cost(plan) * (1 + NOISE * rng.random(instance.site_count))
+    prices[plan] *= PRESENT_SHARE
+    prices[needed] = 0
+    links = instance.links
+    steps = Matrix((prices[links.indices] + LEAST_STEP, links.indices, links.indptr), links.shape)
+    distances, previous, nearest = dijkstra(steps, indices=needed, min_only=True, return_predecessors=True)
+    sites, ends = [needed], _ends_of_joins(links, distances, nearest)
+    while len(ends):
+        sites.append(ends)
+        ends = previous[ends][previous[ends] >= 0]
+    return np.unique(np.concatenate(sites))
+
+
+def _needed_to_cover(instance: Instance, plan: Indices, rng: np.random.Generator) -> Indices:
+    """What is left once sensors are dropped, in a random order, for as long as every target stays covered."""
+    spare = column_counts(instance.covers, plan) - instance.needs
+    needed = []
+    for sensor in rng.permutation(plan):
+        targets = row(instance.covers, sensor)
+        if instance.fixed[sensor] or not spare[targets].all():
+            needed.append(sensor)
+        else:
+            spare[targets] -= 1
+    return np.array(needed or plan[:1])
+
+
+def _ends_of_joins(links: Matrix, distances: Floats, nearest: Indices) -> Indices:
+    """The ends of the links that join the sensors' Voronoi regions in a minimum spanning tree."""
+    size, first, second = len(nearest), entry_rows(links), links.indices
+    between = (nearest[first] < nearest[second]) & (nearest[first] >= 0)
+    first, second = first[between], second[between]
+    by_length = np.argsort(distances[first] + distances[second], kind="stable")
+    pairs = nearest[first].astype(np.int64) * size + nearest[second]
+    pairs, ranks = np.unique(pairs[by_length], return_index=True)
+    # Ranks never tie, and each names its link.
+    tree = minimum_spanning_tree(summed_matrix(ranks + 1.0, pairs // size, pairs % size, links.shape))
+    joins = by_length[tree.data.astype(int) - 1]
+    return np.r_[first[joins], second[joins]]

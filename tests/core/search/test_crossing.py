@@ -14,8 +14,8 @@ from csc_plugin.core.portfolio.first_plan import first_plan
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.core.search import windowed
 from csc_plugin.core.search.annealing import Annealer
-from csc_plugin.core.search.crossing import crossed
 from csc_plugin.core.search.effort import Effort
+from csc_plugin.core.search.windows import crossed
 from tests.core.small import in_best_network, scattered
 
 

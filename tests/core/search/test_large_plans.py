@@ -13,11 +13,9 @@ from csc_plugin.core.portfolio.first_plan import first_plan
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.core.runtime.fallback import held_plain
 from csc_plugin.core.search import windowed
-from csc_plugin.core.search.alternating import AlternatingSearch
 from csc_plugin.core.search.effort import Effort
-from csc_plugin.core.search.greedy import GreedyGrowth
-from csc_plugin.core.search.multistart import MultiStartSearch
-from csc_plugin.core.search.sliding import SlidingSearch
+from csc_plugin.core.search.multistart import GreedyGrowth, MultiStartSearch
+from csc_plugin.core.search.sliding import AlternatingSearch, SlidingSearch
 from csc_plugin.core.search.windows import window_on
 from tests.core.small import chain, in_best_network, scattered, town
 

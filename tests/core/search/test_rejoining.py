@@ -12,8 +12,7 @@ from csc_plugin.core.instance.selection import Selection
 from csc_plugin.core.runtime.clock import Clock
 from csc_plugin.core.search import windowed
 from csc_plugin.core.search.effort import Effort
-from csc_plugin.core.search.rejoining import rejoined
-from csc_plugin.core.search.windows import window_on
+from csc_plugin.core.search.windows import rejoined, window_on
 from tests.core.small import chain, in_best_network, mixed_options, scattered
 
 THE_LONG_WAY = np.arange(401)

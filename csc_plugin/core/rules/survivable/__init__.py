@@ -8,10 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
 
-from ...arrays import Floats, Indices, Mask, Matrix, column_counts, row
+from ...arrays import Floats, Indices, Mask, Matrix, column_counts, mask_of, row
 from ...graphs import avoidable_weak_points, block_counts, block_numbers, separators
 from ...instance import Instance, Rule
 from ...runtime.highs import Rows
@@ -68,6 +70,32 @@ class Survivable(Rule):
                 others = rest[(pieces != piece) & (piece_blocks[pieces] == block)]
                 rows += _rows_between(instance, rest[pieces == piece], others, covered, shares)
         return [Rows(Matrix(np.array(rows)), -2)]
+
+    def far_pairs(self, instance: Instance, plan: Indices, hub: int, span: int) -> tuple[Indices, Indices]:
+        """The tips of the plan's branches, furthest first, each with the sensor `span` links nearer the hub.
+
+        The cheapest second route between such a pair often crosses to another branch, and so serves both.
+        Going round one weak point after another would double every branch.
+        """
+        order, parents = breadth_first_order(instance.links[plan][:, plan], np.searchsorted(plan, hub))
+        parents[order[0]] = order[0]
+        is_weak = np.isin(plan, self.weak_points(instance, plan))
+        tips = order[~mask_of(parents, len(plan))[order]][::-1]
+        ends, passes_weak_point = parents[tips], np.zeros(len(tips), bool)
+        for _ in range(span - 1):
+            passes_weak_point |= is_weak[ends]
+            ends = parents[ends]
+        return plan[tips[passes_weak_point]], plan[ends[passes_weak_point]]
+
+    def near_pairs(self, instance: Instance, plan: Indices) -> tuple[Indices, Indices]:
+        """Every two neighbours of each weak point. Once these have their routes, none is left."""
+        pairs = [
+            pair
+            for weak in self.weak_points(instance, plan)
+            for pair in combinations(np.intersect1d(row(instance.links, weak), plan), 2)
+        ]
+        starts, ends = np.array(pairs, int).reshape(-1, 2).T
+        return starts, ends
 
 
 def _rows_between(
