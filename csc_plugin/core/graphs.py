@@ -75,7 +75,7 @@ def _search_blocks(links: Matrix, root: int) -> tuple[Indices, Indices, Indices]
 
 
 def block_counts(links: Matrix, numbers: Indices) -> Indices:
-    """Per site, how many blocks its links lie in, which is how many pieces its loss would leave."""
+    """Per site, the number of blocks that its links lie in. It is over 1 for an articulation point."""
     sites = entry_rows(links)
     own, other = numbers[sites], numbers[links.indices]
     below = other > own

@@ -1,7 +1,7 @@
-"""The search for a plan that must be survivable, or keep to a hop limit.
+"""The annealer for a plan under the rules. It extends the plain one, which pays nothing for it.
 
-Every move ends on a plan that keeps the rules: it cuts, mends what that broke by the cheapest paths, and is
-taken back if they cost too much. The plain search shares its state and prices, and pays nothing for this.
+Every move ends on a plan that keeps the rules. It makes its change, repairs what that broke by cheapest
+paths, and is undone if those cost too much.
 """
 
 from __future__ import annotations
@@ -19,11 +19,11 @@ from . import kernels
 from .state import JOURNAL_ROOM, new_rule_state, survivable_in
 
 SPAN = 30
-"""The links of a branch that are given a second route at once."""
-SIGHT = 2000
-"""The sensors that a search for such a route passes, at first."""
-FORBIDDING = 1e200
-"""A worth of coverage at which no cost makes up for a target."""
+"""A branch's tip gets its second route to the sensor that is this many links up the branch."""
+ROUTE_VISITS = 2000
+"""The most sensors that the first search for a second route may visit."""
+PROHIBITIVE = 1e200
+"""A price of coverage so high that pruning never gives up a target."""
 
 
 def annealer_for(instance: Instance, goal: Goal, rng: np.random.Generator) -> Annealer:
@@ -37,7 +37,7 @@ class RuleAnnealer(Annealer):
         self.rules, self._rng = new_rule_state(instance), rng
 
     def sound_piece(self, sites: Indices) -> Indices:
-        """It holds the root, if there is one. Weak points are mended later, unless a budget has to pay."""
+        """The valid part that holds the root, if any. Weak points may stay unless there is a budget."""
         instance, root = self.instance, np.flatnonzero(self.instance.root)
         piece = instance.within_reach(sites)
         pieces = instance.pieces(piece)
@@ -47,6 +47,7 @@ class RuleAnnealer(Annealer):
         return piece
 
     def build(self, piece: Indices, sites: Indices, targets: Indices, clock: Clock, excess: float) -> Indices:
+        """Without a budget, a survivable plan is built as a tree and then given its second routes."""
         rule = survivable_in(self.instance)
         if rule is None or self.goal.budget is not None:
             return super().build(piece, sites, targets, clock, excess)
@@ -55,8 +56,8 @@ class RuleAnnealer(Annealer):
         self.rules.now.survivable = 1
         roots = plan[self.instance.root[plan]]
         hub = int(self._rng.choice(roots if len(roots) else plan))
-        self._add_second_routes(*rule.far_pairs(self.instance, plan, hub, SPAN), SIGHT, clock)
-        for effort in (SIGHT, UNLIMITED):
+        self._add_second_routes(*rule.far_pairs(self.instance, plan, hub, SPAN), ROUTE_VISITS, clock)
+        for effort in (ROUTE_VISITS, UNLIMITED):
             self._add_second_routes(*rule.near_pairs(self.instance, self.sensors), effort, clock)
         return self.sensors
 
@@ -81,7 +82,7 @@ class RuleAnnealer(Annealer):
 
     def _prune(self, sensors: Buffer, effort: int) -> None:
         now = self.state.now
-        worth, now.worth = float(now.worth), FORBIDDING
+        worth, now.worth = float(now.worth), PROHIBITIVE
         kernels.prune(self.state, self.rules, sensors, effort)
         now.worth = worth
 

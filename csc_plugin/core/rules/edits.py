@@ -1,4 +1,8 @@
-"""Changes to a plan that keep the rules' counts up to date, and that can be undone."""
+"""Changes to a plan that keep the rules' counts up to date, and that can be undone.
+
+A rise is the increase in cost and penalties, and a slack is the rise that a move may still afford. Anchors
+are the neighbours of the sensors that a move removed.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from .state import JOURNAL_ROOM, NO_LIMIT, RuleState
 
 @subroutine
 def flip(s: State, r: RuleState, site: int) -> float:
-    """`try_flip`, with the hops."""
+    """Add or remove the site as `try_flip` does, and update the rules' counts."""
     rise = try_flip(s, site)
     if r.now.most_hops != NO_LIMIT:
         update_hops(s, r, site)
@@ -49,8 +53,11 @@ def anchor_neighbours(s: State, r: RuleState, sensor: int) -> None:
 
 
 @subroutine
-def cut_ear(s: State, r: RuleState, sensor: int, boldness: float) -> float:
-    """Remove the sensor, and then the loose ends: the idle ones, and others with a chance of `boldness`."""
+def cut_ear(s: State, r: RuleState, sensor: int, chance: float) -> float:
+    """Remove the sensor and the chain that it lies on (an ear, if it closed a loop). Returns the rise.
+
+    The cut goes on through each leaf that is left, if that is not worth its cost or else with this `chance`.
+    """
     rise, place = 0.0, s.now.anchors
     while sensor != ABSENT:
         anchor_neighbours(s, r, sensor)
@@ -60,14 +67,14 @@ def cut_ear(s: State, r: RuleState, sensor: int, boldness: float) -> float:
             end = s.anchors[place]
             place += 1
             loose = s.slot[end] != ABSENT and s.near_count[end] <= 1 and not s.fixed[end]
-            if loose and (loss(s, end) <= s.cost[end] or uniform(s.now) < boldness):
+            if loose and (loss(s, end) <= s.cost[end] or uniform(s.now) < chance):
                 sensor = end
     return rise
 
 
 @subroutine
-def add_way_back(s: State, r: RuleState, site: int) -> float:
-    """Add the new sites on the search's way from here back to its start. Returns the rise."""
+def add_found_path(s: State, r: RuleState, site: int) -> float:
+    """Add the new sites on the path from here back to the start of the search. Returns the rise."""
     rise = 0.0
     while site != ABSENT:
         if s.slot[site] == ABSENT:
@@ -78,12 +85,13 @@ def add_way_back(s: State, r: RuleState, site: int) -> float:
 
 @step
 def least_step(s: State, r: RuleState) -> float:
+    """A lower bound on what one more site adds to a path's length."""
     return r.now.least_cost * (LEAST_STEP if s.now.uncovered else 1.0)
 
 
 @step
-def wait_for_turn(s: State, r: RuleState, site: int, delay: float, longest: float) -> None:
-    """Put the site back on the heap, so that its links are not scanned while a path as short may end."""
+def defer_scan(s: State, r: RuleState, site: int, delay: float, longest: float) -> None:
+    """Put the site back on the heap, `delay` further on, since a path may end before its links are needed."""
     if s.distance[site] + delay <= longest:
-        r.waited[site] = 1
+        r.deferred[site] = 1
         push(s, site, s.distance[site] + delay, s.label[site])

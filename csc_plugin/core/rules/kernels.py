@@ -11,18 +11,18 @@ from ..search.state import ABSENT, State, below, uniform
 from .checks import attach, trim
 from .edits import undo_to
 from .hop_limit.counts import next_stranded
-from .hop_limit.repair import rehang
+from .hop_limit.repair import reattach
 from .moves import connect, extend, graft, rebuild, relocate
 from .state import RuleState
-from .survivable.routes import join_twice
+from .survivable.routes import add_two_routes
 
 REBUILDING, GRAFTING = 0.02, 0.02
-"""Shares of the moves."""
+"""The shares of all moves that are `rebuild` and `graft`."""
 
 
 @kernel
 def build(state: State, rules: RuleState, sites: Buffer, targets: Buffer) -> None:
-    """Bring in the sites whatever they cost, then cover the targets as far as the goal allows or asks."""
+    """Join the sites at any cost, then cover the targets as far as the goal allows."""
     s, r = lean(state), lean(rules)
     now = s.now
     r.now.barred = ABSENT
@@ -44,13 +44,13 @@ def build(state: State, rules: RuleState, sites: Buffer, targets: Buffer) -> Non
 
 @kernel
 def add_second_routes(state: State, rules: RuleState, starts: Buffer, ends: Buffer, effort: int) -> None:
-    """Give each start two routes to its end, whatever they cost."""
+    """Give each start two separate routes to its end, at any cost, unless that breaks the hop limit."""
     s, r = lean(state), lean(rules)
     r.now.barred = ABSENT
     for pair in range(len(starts)):
         s.now.journal = 0
-        if join_twice(s, r, starts[pair], ends[pair], math.inf, effort) < math.inf:
-            rehang(s, r, math.inf, UNLIMITED, False)
+        if add_two_routes(s, r, starts[pair], ends[pair], math.inf, effort) < math.inf:
+            reattach(s, r, math.inf, UNLIMITED, False)
         if next_stranded(s, r) != ABSENT:
             undo_to(s, r, 0)
 

@@ -8,32 +8,33 @@ from ..runtime.compiling import step, subroutine
 from ..search.moves import LOCAL, WIDE, find_heir, lift, site_beside, some_effort
 from ..search.paths import start_at_site, start_at_target
 from ..search.state import ABSENT, State, allowance, below, gain, loss, uniform
-from .checks import attach, could_stand, mark_dependants, mend, trim, try_replace
+from .checks import attach, could_join, mark_dependants, mend, trim, try_replace
 from .edits import clear_anchors, cut_ear, flip, journal_has_room, undo_to
 from .state import RuleState
 
-HOPE = 1.5
-"""In typical costs: how far a move may overspend, for what it then finds to trim."""
-BOLDNESS = 0.5
-"""The chance that a cut goes on through a sensor that pays for itself."""
+OVERSPEND = 1.5
+"""How many typical costs a move may spend beyond its slack, since trimming may then win them back."""
+LONG_CUT = 0.5
+"""The chance that a cut goes on through a leaf that is worth its cost."""
 SECOND_CUT = 0.3
-"""The chance of another cut nearby, after which the ends may join crosswise."""
+"""The chance of a second cut nearby, which lets the ends be joined crosswise, as in 2-opt."""
 
 
 @step
 def neighbour_of(s: State, sensor: int) -> int:
-    """One of the sensors that it links to, or itself if there is none."""
+    """A random sensor that this one links to, or itself if there is none."""
     count = s.near_count[sensor]
     return s.near[s.link_start[sensor] + below(s.now, count)] if count else sensor
 
 
 @step
 def _could_inherit(s: State, site: int, r: RuleState, sensor: int, dependants: int) -> bool:
-    return r.gateway[site] == r.gateway[sensor] and could_stand(s, r, site, sensor, dependants)
+    return r.gateway[site] == r.gateway[sensor] and could_join(s, r, site, sensor, dependants)
 
 
 @step
 def relocate(s: State, r: RuleState, sensor: int) -> None:
+    """Drop the sensor, or else move it to a site that does its work. This is the commonest move."""
     slack = allowance(s.now) + s.cost[sensor] - loss(s, sensor)
     dependants = mark_dependants(s, r, sensor)
     if dependants == 0 and slack >= 0 and s.now.sensors > 1 and try_replace(s, r, sensor, ABSENT):
@@ -48,8 +49,8 @@ def relocate(s: State, r: RuleState, sensor: int) -> None:
 
 
 @subroutine
-def _conclude(s: State, r: RuleState, slack: float) -> None:
-    """Trim around all that the move has changed, and keep it if the slack then allows."""
+def _trim_and_judge(s: State, r: RuleState, slack: float) -> None:
+    """Drop the idle sensors around what the move changed, and undo it if it is still over its slack."""
     now, place = s.now, 0
     r.now.barred = ABSENT
     while -math.inf < slack < 0 and place < now.journal and journal_has_room(s):
@@ -68,37 +69,37 @@ def extend(s: State, r: RuleState, sensor: int) -> None:
     """Add a site beside the sensor."""
     site = site_beside(s, sensor)
     worth_it = s.slot[site] == ABSENT and s.cost[site] - gain(s, site) < allowance(s.now)
-    if worth_it and could_stand(s, r, site, ABSENT, 0):
+    if worth_it and could_join(s, r, site, ABSENT, 0):
         s.now.journal = 0
         flip(s, r, site)
 
 
 @step
 def connect(s: State, r: RuleState, target: int) -> None:
-    """Lay a path or an ear out to an uncovered target."""
+    """Add a path out to an uncovered target, with whatever else the rules then need."""
     slack = allowance(s.now)
     s.now.journal, r.now.barred = 0, ABSENT
     start_at_target(s, target)
-    _conclude(s, r, slack - attach(s, r, slack + HOPE * s.now.unit, some_effort(s, WIDE // 4)))
+    _trim_and_judge(s, r, slack - attach(s, r, slack + OVERSPEND * s.now.unit, some_effort(s, WIDE // 4)))
 
 
 @step
 def graft(s: State, r: RuleState, sensor: int) -> None:
-    """Add a short ear beside the sensor, in the hope that it makes a longer one needless."""
+    """Add a site beside the sensor, with what the rules need, since that may make a longer chain needless."""
     site = site_beside(s, sensor)
     if s.slot[site] == ABSENT:
         slack = allowance(s.now)
         s.now.journal, r.now.barred = 0, ABSENT
         start_at_site(s, site)
-        _conclude(s, r, slack - attach(s, r, slack + HOPE * s.now.unit, some_effort(s, LOCAL)))
+        _trim_and_judge(s, r, slack - attach(s, r, slack + OVERSPEND * s.now.unit, some_effort(s, LOCAL)))
 
 
 @step
 def rebuild(s: State, r: RuleState, sensor: int) -> None:
-    """Cut out an ear or a relay chain, and mend the plan by other paths. A gateway may move with its tree."""
+    """Cut out a chain of sensors, or close or move a gateway, and repair the plan by other paths."""
     now = s.now
     now.journal, r.now.barred = 0, sensor
-    slack, hope = allowance(now), HOPE * now.unit * uniform(now)
+    slack, overspend = allowance(now), OVERSPEND * now.unit * uniform(now)
     if r.gateway[sensor]:
         heir = site_beside(s, sensor)
         if r.gateway[heir] and s.slot[heir] == ABSENT:
@@ -107,12 +108,12 @@ def rebuild(s: State, r: RuleState, sensor: int) -> None:
             return
     second = neighbour_of(s, neighbour_of(s, neighbour_of(s, sensor)))
     clear_anchors(s, r)
-    slack -= cut_ear(s, r, sensor, BOLDNESS)
+    slack -= cut_ear(s, r, sensor, LONG_CUT)
     if (
         uniform(now) < SECOND_CUT
         and s.slot[second] != ABSENT
         and not s.fixed[second]
         and not r.gateway[second]
     ):
-        slack -= cut_ear(s, r, second, BOLDNESS)
-    _conclude(s, r, mend(s, r, slack + hope, some_effort(s, WIDE)) - hope)
+        slack -= cut_ear(s, r, second, LONG_CUT)
+    _trim_and_judge(s, r, mend(s, r, slack + overspend, some_effort(s, WIDE)) - overspend)

@@ -13,29 +13,28 @@ from ..search.state import ABSENT
 from .survivable import Survivable
 
 JOURNAL_ROOM = 8
-"""Flips for each site that one move can journal. It starts no new step once half of that is used."""
+"""The journal's length, in entries for each site. A move starts no further step once half of it is used."""
 NO_LIMIT = 1 << 30
 
 
 class RuleState(NamedTuple):
-    # The instance.
-    block: Buffer
     gateway: Buffer
+    mark: Buffer  # A site is marked when this equals `now.mark`, so the array is never cleared.
+    deferred: Buffer  # per site on the heap: whether it was put back, with its links still to scan
+    # The hop limit.
     least_hops: Buffer  # per site: its hops if every site were chosen
-    # The plan.
     hops: Buffer  # per sensor; `most_hops` + 1 if it is stranded, and 0 where there is no limit
-    stranded: Buffer  # a stack of the sensors that the move in hand may have stranded
+    stranded: Buffer  # a stack of the sensors that the present move may have stranded
     is_listed: Buffer  # per site: whether it is on that stack
-    # Scratch space. A site is marked when its mark is the present one, so nothing is ever cleared.
-    orphans: Buffer
-    orphan_hops: Buffer
-    wave: Buffer
-    depth: Buffer
-    waited: Buffer  # per site on the heap: whether it is there for its second turn
-    route: Buffer
-    route_mark: Buffer
-    route_place: Buffer
-    mark: Buffer
+    orphans: Buffer  # the sensors that lost all their shortest routes in the last removal
+    orphan_hops: Buffer  # their hops before it
+    wave: Buffer  # the queue of a breadth-first update of the hops
+    depth: Buffer  # per site: its links from the start of a path search
+    # Survivability.
+    block: Buffer  # `Survivable.blocks`
+    route: Buffer  # the sensors of the first of two routes, in order
+    route_mark: Buffer  # per site: `now.route_mark` if it is on that route
+    route_place: Buffer  # per site: its index in `route`
     now: Any
 
 
@@ -52,14 +51,14 @@ def new_rule_state(instance: Instance) -> RuleState:
         survivable=int(survivable is not None),
         most_hops=most_hops or NO_LIMIT,
         least_cost=float(prices.min()) if len(prices) else 0.0,
-        held=0,  # the fixed sensors, which come first in `State.sensors` and so never move there
+        held=0,  # the number of fixed sensors, which stay at the front of `State.sensors`
         keeps_gateways=0,
-        stranded=0,
+        stranded=0,  # the height of that stack
         barred=ABSENT,  # a site that paths may not use
         route_mark=0,
-        released=0,
-        crossed_forced=0,
-        sight=0,  # how many more sensors a search may pass
+        released=0,  # the second route may go on from the first route's sensors up to this index
+        crossed_forced=0,  # whether a route has passed a forced weak point
+        visits_left=0,  # how many more sensors a search may visit
         mark=0,
     )
     return RuleState(
@@ -73,7 +72,7 @@ def new_rule_state(instance: Instance) -> RuleState:
         orphan_hops=zeros(sites),
         wave=zeros(sites, np.uint32),
         depth=zeros(sites),
-        waited=zeros(sites, np.int8),
+        deferred=zeros(sites, np.int8),
         route=zeros(sites, np.uint32),
         route_mark=zeros(sites, np.int64),
         route_place=zeros(sites),

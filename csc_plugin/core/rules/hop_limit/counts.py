@@ -8,8 +8,8 @@ from ..state import RuleState
 
 
 @step
-def hops_beside(s: State, r: RuleState, site: int, without: int) -> int:
-    """The hops that the site has by way of its best neighbour."""
+def hops_via_plan(s: State, r: RuleState, site: int, without: int) -> int:
+    """The site's hop count by way of its best neighbour in the plan, other than `without`."""
     if r.gateway[site]:
         return 0
     fewest, start = r.now.most_hops + 1, s.link_start[site]
@@ -20,9 +20,9 @@ def hops_beside(s: State, r: RuleState, site: int, without: int) -> int:
 
 
 @step
-def _hang(s: State, r: RuleState, sensor: int) -> None:
-    """Give the sensor its best parent, and pass the gain on."""
-    hops, fewest = r.hops, hops_beside(s, r, sensor, ABSENT)
+def _lower_hops(s: State, r: RuleState, sensor: int) -> None:
+    """Lower the sensor's hop count if a neighbour allows it, and spread the gain breadth first."""
+    hops, fewest = r.hops, hops_via_plan(s, r, sensor, ABSENT)
     if fewest >= hops[sensor]:
         return
     hops[sensor] = fewest
@@ -41,7 +41,7 @@ def _hang(s: State, r: RuleState, sensor: int) -> None:
 
 @step
 def _find_orphans(s: State, r: RuleState, gone: int) -> int:
-    """List the sensor that has gone, and all whose shortest ways each led through it. Returns how many."""
+    """List the removed sensor, and those whose shortest routes all led through it. Returns how many."""
     hops, most = r.hops, r.now.most_hops
     r.orphans[0], r.orphan_hops[0] = gone, hops[gone]
     done, count = 0, 1
@@ -50,7 +50,7 @@ def _find_orphans(s: State, r: RuleState, gone: int) -> int:
         done += 1
         start = s.link_start[parent]
         for child in s.near[start : start + s.near_count[parent]]:
-            if hops[child] == level <= most and hops_beside(s, r, child, ABSENT) > level:
+            if hops[child] == level <= most and hops_via_plan(s, r, child, ABSENT) > level:
                 hops[child] = most + 1
                 r.orphans[count], r.orphan_hops[count] = child, level
                 count += 1
@@ -59,6 +59,7 @@ def _find_orphans(s: State, r: RuleState, gone: int) -> int:
 
 @subroutine
 def update_hops(s: State, r: RuleState, site: int) -> None:
+    """Correct the hop counts after the site was added or removed, and list the sensors that are stranded."""
     now = r.now
     if s.slot[site] == ABSENT:
         changed = r.orphans[1 : _find_orphans(s, r, site)]
@@ -66,7 +67,7 @@ def update_hops(s: State, r: RuleState, site: int) -> None:
         r.hops[site], r.orphans[0] = now.most_hops + 1, site
         changed = r.orphans[0:1]
     for sensor in changed:
-        _hang(s, r, sensor)
+        _lower_hops(s, r, sensor)
     for sensor in changed:
         if r.hops[sensor] > now.most_hops and not r.is_listed[sensor]:
             r.is_listed[sensor] = 1
@@ -76,7 +77,7 @@ def update_hops(s: State, r: RuleState, site: int) -> None:
 
 @step
 def next_stranded(s: State, r: RuleState) -> int:
-    """The last listed sensor that is still over the limit, which is among the furthest; or ABSENT."""
+    """The last listed sensor that is still over the limit, and so among the furthest; or ABSENT."""
     now = r.now
     while now.stranded > 0:
         sensor = r.stranded[now.stranded - 1]

@@ -7,30 +7,30 @@ import math
 from ...runtime.compiling import subroutine
 from ...search.paths import pop, start_at_site, step_to
 from ...search.state import ABSENT, State, loss
-from ..edits import add_way_back, cut_ear, journal_has_room, least_step, wait_for_turn
+from ..edits import add_found_path, cut_ear, defer_scan, journal_has_room, least_step
 from ..state import RuleState
-from .counts import hops_beside, next_stranded
+from .counts import hops_via_plan, next_stranded
 
 
 @subroutine
-def lay_path(s: State, r: RuleState, longest: float, effort: int) -> float:
-    """Bring one of the sites on the heap within the limit, and return the rise; infinity if no way is found.
+def add_short_path(s: State, r: RuleState, longest: float, effort: int) -> float:
+    """Join a site on the heap to the plan by a cheap path within the limit. Returns the rise, or infinity.
 
-    A site keeps the first way that is found to it, though a dearer one may have fewer hops. That loses no
-    solution, since a site is entered only if its own least hops still fit.
+    A site keeps the first path that reaches it, though a dearer one may have fewer hops. That leads to no
+    dead end, since a site is entered only if its own least hops still fit.
     """
     now, stamp, most = s.now, s.stamp, r.now.most_hops
     for site in s.heap[: now.heap]:
-        r.depth[site] = r.waited[site] = 0
+        r.depth[site] = r.deferred[site] = 0
     while now.heap > 0 and effort > 0:
         site = pop(s)
         reached, depth = s.distance[site], r.depth[site]
         if reached > longest:
             break
-        if not r.waited[site]:
-            if now.sensors == 0 or hops_beside(s, r, site, ABSENT) + depth <= most:
-                return add_way_back(s, r, site)
-            wait_for_turn(s, r, site, least_step(s, r), longest)
+        if not r.deferred[site]:
+            if now.sensors == 0 or hops_via_plan(s, r, site, ABSENT) + depth <= most:
+                return add_found_path(s, r, site)
+            defer_scan(s, r, site, least_step(s, r), longest)
             continue
         effort -= 1
         reached -= least_step(s, r)
@@ -38,14 +38,14 @@ def lay_path(s: State, r: RuleState, longest: float, effort: int) -> float:
             if stamp[other] != now.stamp and r.least_hops[other] + depth < most and other != r.now.barred:
                 if r.gateway[other] and r.now.keeps_gateways:
                     continue
-                r.depth[other], r.waited[other] = depth + 1, 0
+                r.depth[other], r.deferred[other] = depth + 1, 0
                 step_to(s, other, site, reached, longest)
     return math.inf
 
 
 @subroutine
-def rehang(s: State, r: RuleState, slack: float, effort: int, may_drop: bool) -> float:
-    """Give each stranded sensor a new way to a gateway, or drop it. Returns the slack that is left."""
+def reattach(s: State, r: RuleState, slack: float, effort: int, may_drop: bool) -> float:
+    """Give each stranded sensor a new path, or drop it. Returns the slack left, or minus infinity."""
     sensor = next_stranded(s, r)
     while sensor != ABSENT:
         if not journal_has_room(s):
@@ -54,7 +54,7 @@ def rehang(s: State, r: RuleState, slack: float, effort: int, may_drop: bool) ->
         rise = math.inf
         if at_stake > 0 and slack > 0:
             start_at_site(s, sensor)
-            rise = lay_path(s, r, slack, effort)
+            rise = add_short_path(s, r, slack, effort)
         if rise == math.inf:
             if at_stake > max(slack, 0.0):
                 return -math.inf

@@ -72,7 +72,7 @@ class Survivable(Rule):
         return [Rows(Matrix(np.array(rows)), -2)]
 
     def far_pairs(self, instance: Instance, plan: Indices, hub: int, span: int) -> tuple[Indices, Indices]:
-        """The tips of the plan's branches, furthest first, each with the sensor `span` links nearer the hub.
+        """Pairs to give second routes: each branch's tip, furthest first, with the sensor `span` links up.
 
         The cheapest second route between such a pair often crosses to another branch, and so serves both.
         Going round one weak point after another would double every branch.
@@ -88,7 +88,7 @@ class Survivable(Rule):
         return plan[tips[passes_weak_point]], plan[ends[passes_weak_point]]
 
     def near_pairs(self, instance: Instance, plan: Indices) -> tuple[Indices, Indices]:
-        """Every two neighbours of each weak point. Once these have their routes, none is left."""
+        """Every two neighbours of each weak point. Once each pair has two routes, the plan is survivable."""
         pairs = [
             pair
             for weak in self.weak_points(instance, plan)

@@ -8,12 +8,12 @@ from ...runtime.compiling import step, subroutine
 from ...search.state import ABSENT, State
 from ..edits import anchor_neighbours, clear_anchors
 from ..state import RuleState
-from .routes import CHECK_ONLY, join_twice, link_block
+from .routes import CHECK_ONLY, add_two_routes, link_block
 
 
 @step
-def may_hang(s: State, r: RuleState, site: int, without: int) -> bool:
-    """Whether a site that has one link, besides that to `without`, needs no second."""
+def may_be_leaf(s: State, r: RuleState, site: int, without: int) -> bool:
+    """Whether a site with one link, besides that to `without`, hangs on a gateway or a forced weak point."""
     start = s.link_start[site]
     for parent in s.near[start : start + s.near_count[site]]:
         if parent != without:
@@ -32,7 +32,7 @@ def _is_alone_in_block(s: State, r: RuleState, site: int, parent: int, without: 
 
 @step
 def survives_shift(s: State, r: RuleState, sensor: int, heir: int, effort: int) -> bool:
-    """In one block, it is enough that each neighbour that the heir lacks has two routes to it."""
+    """Whether the heir can replace the sensor: in the same block, with two routes to each old neighbour."""
     if s.near_count[sensor] <= 1:
         return True
     r.now.mark += 1
@@ -43,13 +43,14 @@ def survives_shift(s: State, r: RuleState, sensor: int, heir: int, effort: int) 
             return False
     start = s.link_start[sensor]
     for other in s.near[start : start + s.near_count[sensor]]:
-        if r.mark[other] != r.now.mark and join_twice(s, r, heir, other, CHECK_ONLY, effort) == math.inf:
+        if r.mark[other] != r.now.mark and add_two_routes(s, r, heir, other, CHECK_ONLY, effort) == math.inf:
             return False
     return True
 
 
 @step
 def survives_without(s: State, r: RuleState, sensor: int, effort: int) -> bool:
+    """Whether the sensor's neighbours have two routes between them that avoid the barred site."""
     clear_anchors(s, r)
     anchor_neighbours(s, r, sensor)
     return join_anchors(s, r, CHECK_ONLY, effort) == 0
@@ -65,7 +66,7 @@ def join_anchors(s: State, r: RuleState, slack: float, effort: int) -> float:
     anchors, count = s.anchors, 0
     for site in anchors[: s.now.anchors]:
         if s.slot[site] != ABSENT:
-            # A loose end comes first, since a search from there soon knows that it is stuck.
+            # Insertion sort by links, since a search from a sensor with few links fails soonest.
             place = count
             while place > 0 and s.near_count[anchors[place - 1]] > s.near_count[site]:
                 anchors[place] = anchors[place - 1]
@@ -78,15 +79,15 @@ def join_anchors(s: State, r: RuleState, slack: float, effort: int) -> float:
             break
         for second in range(first + 1, count):
             left = max(slack - rise, 0.0) if slack >= 0 else CHECK_ONLY
-            rise += join_twice(s, r, anchors[first], anchors[second], left, effort)
+            rise += add_two_routes(s, r, anchors[first], anchors[second], left, effort)
             if rise == math.inf:
                 return rise
     return rise
 
 
 @step
-def twin_of_new_path(s: State, r: RuleState, begun: int) -> int:
-    """An older sensor that the new path's tip must have two routes to, for no weak point to arise."""
+def second_route_end(s: State, r: RuleState, begun: int) -> int:
+    """The old sensor to which the new path's tip needs two routes, so that the path adds no weak point."""
     r.now.mark += 1
     for site in s.journal[begun : s.now.journal]:
         r.mark[site] = r.now.mark
@@ -95,12 +96,12 @@ def twin_of_new_path(s: State, r: RuleState, begun: int) -> int:
         start = s.link_start[site]
         for parent in s.near[start : start + s.near_count[site]]:
             if r.mark[parent] != r.now.mark:
-                return _older_sibling(s, r, site, parent)
+                return _old_neighbour_in_block(s, r, site, parent)
     return ABSENT
 
 
 @step
-def _older_sibling(s: State, r: RuleState, site: int, parent: int) -> int:
+def _old_neighbour_in_block(s: State, r: RuleState, site: int, parent: int) -> int:
     start, block = s.link_start[parent], link_block(r, site, parent)
     if not r.gateway[parent]:
         for other in s.near[start : start + s.near_count[parent]]:

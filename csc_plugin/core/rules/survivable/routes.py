@@ -1,9 +1,9 @@
 """Two routes between two sensors, which share only gateways and the weak points that the sites force.
 
-Both are found as in a flow: one route, and then an augmenting path. That path cannot pass through a sensor
-of the first route, but on meeting one it may go on from any that comes earlier. Sensors are free and new
-sites have their price, so one search both checks a plan and mends it. It looks only so far, and may then
-miss a route, but never invents one.
+They are found as a flow of two units with a capacity of one at each sensor: one route, and then an augmenting
+path. That path cannot pass through a sensor of the first route, but on meeting one it may go on from any
+earlier one. Sensors are free and new sites have their price, so one search both tests a plan and repairs it.
+The search is limited, so it may miss a route, but each route that it finds is real.
 """
 
 from __future__ import annotations
@@ -13,13 +13,13 @@ import math
 from ...runtime.compiling import step, subroutine
 from ...search.paths import pop, step_to
 from ...search.state import ABSENT, State
-from ..edits import add_way_back, least_step, wait_for_turn
+from ..edits import add_found_path, defer_scan, least_step
 from ..state import RuleState
 
 DETOUR = 0.03
-"""The price of passing a sensor, as a share of a typical cost. The search then looks near at hand first."""
+"""The price of passing a sensor, as a share of a typical cost. It makes the search try nearby sites first."""
 CHECK_ONLY = -1.0
-"""As the longest path: none may be added."""
+"""Given as a slack, it means that the plan is only tested, and no site may be added."""
 
 
 @step
@@ -29,21 +29,21 @@ def link_block(r: RuleState, first: int, second: int) -> int:
 
 @step
 def _is_forced(r: RuleState, place: int) -> bool:
-    """Whether the route passes from one block of the candidates to another here."""
+    """Whether the first route has a forced weak point here, between two blocks of the candidates."""
     site = r.route[place]
     return link_block(r, r.route[place - 1], site) != link_block(r, site, r.route[place + 1])
 
 
 @subroutine
 def _flood(s: State, r: RuleState, source: int, end: int, longest: float) -> bool:
-    """Visit the sensors that the source leads to at no cost, and say whether the end is one."""
+    """Search breadth first from the source over the plan's sensors, and say whether it meets the end."""
     now, stamp, queue, distance = r.now, s.stamp, s.queue, s.distance
     queue[0] = source
     done, count = 0, 1
-    while done < count and (now.sight > 0 or done == 0):
+    while done < count and (now.visits_left > 0 or done == 0):
         site = queue[done]
         done += 1
-        now.sight -= 1
+        now.visits_left -= 1
         start, first_new = s.link_start[site], count
         for other in s.near[start : start + s.near_count[site]]:
             if other == end:
@@ -67,16 +67,16 @@ def _flood(s: State, r: RuleState, source: int, end: int, longest: float) -> boo
                 distance[other] = distance[site] + DETOUR * s.now.unit
     if longest >= 0:
         for site in queue[:count]:
-            wait_for_turn(s, r, site, least_step(s, r), longest)
+            defer_scan(s, r, site, least_step(s, r), longest)
     return False
 
 
 @subroutine
 def _search(s: State, r: RuleState, start: int, end: int, longest: float, effort: int) -> bool:
-    """Whether a way leads from the start to the end. If so, the labels lead back along it."""
+    """Seek a path from the start to the end, over sensors and new sites. `s.label` leads back along it."""
     now, stamp = s.now, s.stamp
     now.stamp += 1
-    now.heap, r.now.sight, r.now.released = 0, effort, 0
+    now.heap, r.now.visits_left, r.now.released = 0, effort, 0
     if r.now.barred != ABSENT:
         stamp[r.now.barred] = now.stamp
     stamp[start], s.label[start], s.distance[start] = now.stamp, ABSENT, 0.0
@@ -84,8 +84,8 @@ def _search(s: State, r: RuleState, start: int, end: int, longest: float, effort
         return True
     while now.heap > 0 and effort > 0:
         site = pop(s)
-        if not r.waited[site]:
-            r.now.sight = effort
+        if not r.deferred[site]:
+            r.now.visits_left = effort
             if _flood(s, r, site, end, longest):
                 return True
             continue
@@ -93,14 +93,14 @@ def _search(s: State, r: RuleState, start: int, end: int, longest: float, effort
         reached = s.distance[site] - least_step(s, r)
         for other in s.linked_site[s.link_start[site] : s.link_start[site + 1]]:
             if stamp[other] != now.stamp and s.slot[other] == ABSENT:
-                r.waited[other] = 0
+                r.deferred[other] = 0
                 step_to(s, other, site, reached, longest)
     return False
 
 
 @step
 def _keep_as_route(s: State, r: RuleState, end: int) -> int:
-    """Returns how many sensors the route has."""
+    """Store the path that was found as the first route, and return its number of sensors."""
     length, site = 0, end
     while site != ABSENT:
         length += 1
@@ -116,7 +116,7 @@ def _keep_as_route(s: State, r: RuleState, end: int) -> int:
 
 
 @subroutine
-def join_twice(s: State, r: RuleState, start: int, end: int, slack: float, effort: int) -> float:
+def add_two_routes(s: State, r: RuleState, start: int, end: int, slack: float, effort: int) -> float:
     """Give the two sites two routes, and return the rise; infinity if none are found within the slack."""
     r.now.route_mark += 1
     mending, rise = slack >= 0, 0.0
@@ -124,7 +124,7 @@ def join_twice(s: State, r: RuleState, start: int, end: int, slack: float, effor
         if not _search(s, r, start, end, max(slack - rise, 0.0) if mending else CHECK_ONLY, effort):
             return math.inf
         if mending:
-            rise += add_way_back(s, r, end)
+            rise += add_found_path(s, r, end)
         if turn == 0 and _keep_as_route(s, r, end) == 2:
             break
     return rise
