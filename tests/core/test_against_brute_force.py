@@ -5,7 +5,7 @@ from functools import lru_cache
 import pytest
 
 from csc_plugin.core import budgeted_cover, coverage_bound, minimum_cover
-from csc_plugin.core.instance import inclusion, ordering
+from csc_plugin.core.instance import ordering, reductions
 from csc_plugin.core.runtime.fallback import held_plain
 from csc_plugin.errors import NoPlanError, RequiredSitesError
 from tests.core.small import OPTIONS, BruteForce, mixed_options, scattered
@@ -71,7 +71,7 @@ def test_minimum_cover(seed, options):
 
 @pytest.mark.parametrize(("seed", "options"), CASES[::3], ids=lambda value: str(value))
 def test_the_plain_reductions_and_proofs_keep_the_optimum(seed, options, monkeypatch):
-    monkeypatch.setattr(inclusion, "BATCH_WORK", 50)
+    monkeypatch.setattr(reductions, "BATCH_WORK", 50)
     truth = truth_for(seed, options)
     if truth.most_coverage(3) is None:
         return

@@ -20,8 +20,8 @@ from ..bounds.rings import on_sites_alone, ring_cuts
 from ..bounds.set_cover import set_cover_bound
 from ..exact import close_gap
 from ..instance import Instance, Rule
-from ..instance.inclusion import cover_alone
 from ..instance.incumbent import Incumbent
+from ..instance.reductions import cover_alone
 from ..plan import relative_gap
 from ..runtime.clock import Clock
 from ..runtime.fallback import is_compiled

@@ -81,16 +81,10 @@ def new_state(instance: Instance, goal: Goal, seed: int) -> State:
         swaps=0,
         misses_left=0,  # building ends after so many targets that the budget cannot reach
     )
-    link_start, linked_site = rows_of(instance.links)
-    cover_start, covered_target = rows_of(instance.covers)
-    group_start, group_site = rows_of(instance.groups)
     return State(
-        link_start,
-        linked_site,
-        cover_start,
-        covered_target,
-        group_start,
-        group_site,
+        *rows_of(instance.links),
+        *rows_of(instance.covers),
+        *rows_of(instance.groups),
         cost=buffer(instance.costs, float),
         weight=buffer(instance.weights, float),
         fixed=buffer(instance.fixed, np.int8),

@@ -10,9 +10,9 @@ from csc_plugin.core.bounds.arcs import digraph_of
 from csc_plugin.core.bounds.ascent import dual_ascent
 from csc_plugin.core.bounds.set_cover import set_cover_bound
 from csc_plugin.core.instance import Goal, ordering
-from csc_plugin.core.instance.inclusion import cover_alone
 from csc_plugin.core.instance.incumbent import Incumbent
 from csc_plugin.core.instance.networks import instance_of
+from csc_plugin.core.instance.reductions import cover_alone
 from csc_plugin.core.portfolio.proving import Prover
 from csc_plugin.core.precision import precision_of
 from csc_plugin.core.runtime.clock import Clock
