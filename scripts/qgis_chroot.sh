@@ -12,7 +12,7 @@ shift
 root=${CSC_CHROOTS:-/var/tmp/csc-chroots}/$suite
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 packages="qgis python3-qgis qgis-providers python3-geopandas python3-pyogrio python3-networkx
-    python3-scipy python3-pip python3-pytest fonts-dejavu-core xvfb xauth"
+    python3-scipy python3-pip python3-venv python3-pytest fonts-dejavu-core xvfb xauth"
 
 # The mounts live in a namespace of their own, so they vanish however the command ends.
 inside() {
