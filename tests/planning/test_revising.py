@@ -171,6 +171,13 @@ def test_a_budget_does_not_pay_for_a_sensor_that_the_money_left_has_made_needles
     assert (ids(result), result.summary["cost"], result.summary["coverage"]) == ([2], 1, 2)
 
 
+def test_the_routes_of_a_revised_budget_leave_out_the_needless_sensor_too():
+    sites = in_a_row([0, 500, 10, 18, 36], reach=[5, 5, 15, 1, 5])
+    job = {"sensing_range_field": "reach", "comm_range": 20, "budget": 4, "gateways": in_a_row([50]), **QUICK}
+    result = budget(sites, in_a_row([0, 20, 36]), previous=sites.iloc[[0, 1, 3, 4]], **job)
+    assert (ids(result), result.sensors["hops"].tolist()) == (["2", "3", "4"], [3, 2, 1])
+
+
 def test_a_cancel_after_the_revision_keeps_it():
     class Impatient(Monitor):
         stop = False

@@ -126,7 +126,8 @@ def _without_spares(steps: _Steps, found: Outcome, budget: float) -> Outcome:
     fewer = steps.attempt("Spending the rest", 0, selected, model)
     if fewer is None or fewer.assessment.coverage < found.assessment.coverage:
         return found
-    return Outcome(replace(found.plan, selected=fewer.plan.selected), fewer.assessment)
+    plan = replace(found.plan, selected=fewer.plan.selected, next_hops=fewer.plan.next_hops)
+    return Outcome(plan, fewer.assessment)
 
 
 class _Steps:
