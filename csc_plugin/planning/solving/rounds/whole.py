@@ -35,7 +35,8 @@ class WholeTargets(WholeShapes):
             kind == LINE or self._estimate_entries(region, disks) <= MOST_CELL_ENTRIES
         ):
             points, weights = Cells.of(region, disks).weighed(self.densities)
-            return Sample(self.covers(self._sites, points), weights, exact=True)
+            if disks.estimate_pairs(points) <= MOST_ENTRIES:
+                return Sample(self.covers(self._sites, points), weights, exact=True)
         return Sample(self.covers(self._sites, self._grid.centres), self._grid.amounts)
 
     def _estimate_entries(self, areas: Region, disks: Disks) -> float:
