@@ -41,7 +41,10 @@ class Site:
         return self.layer in ("gateways", "gateway_sites")
 
     def is_in(self, layer):
-        return layer is not None and layer.intersects(shapely.Point(self.xy).buffer(0.5)).any()
+        """A point matches a site that is near it, but a polygon only one that is in or on it."""
+        if layer is None:
+            return False
+        return (layer.distance(shapely.Point(self.xy)) <= np.where(layer.area > 0, 0, 0.5)).any()
 
 
 @dataclass(frozen=True)
