@@ -169,7 +169,7 @@ class World:
         pair, length = frozenset((one, other)), math.dist(one.xy, other.xy)
         if pair in self.measured:
             return self.measured[pair]
-        if length > min(one.comm, other.comm):
+        if length > min(one.comm, other.comm) + TINY:  # A range includes its end, however it was rounded.
             return False
         beam = Beam(self.landscape, np.array([one.xy, other.xy]), (one.height, other.height))
         if self.radio is None:
