@@ -67,11 +67,11 @@ def run_portfolio(instance: Instance, goal: Goal, start: Indices, settings: Sett
         instance, plan = instance.with_sites(affordable), np.searchsorted(affordable, plan)
     incumbent = Incumbent(instance, goal, plan, clock)
     incumbent.raise_bound(quick_bound(instance, goal))
-    runner = _Runner(incumbent, settings)
+    runner, is_timed = _Runner(incumbent, settings), not repeatable and not clock.expired
     _run_together(runner.tasks(), incumbent)
     sites = pruned(instance, goal, incumbent.best)
     score = instance.score(goal, sites)
-    idle_share = 0.0 if repeatable else 1 - incumbent.improved_at / max(clock.elapsed, 1e-9)
+    idle_share = 1 - incumbent.improved_at / max(clock.elapsed, 1e-9) if is_timed else 0.0
     return Answer(instance.to_problem(sites), score, min(incumbent.bound, score), runner.reason(), idle_share)
 
 
