@@ -23,7 +23,8 @@ from csc_plugin.core import budgeted_cover, minimum_cover, prepare
 from tests.core.small import king_graph, scattered
 prepare(Monitor())
 small = scattered(3, options=["costs", "weights"])
-plans = [minimum_cover(small), budgeted_cover(small, 7), minimum_cover(king_graph(9), time_limit=0)]
+plans = [minimum_cover(small, method="exact"), budgeted_cover(small, 7, method="exact")]
+plans.append(minimum_cover(king_graph(9), time_limit=0))
 plans.append(minimum_cover(king_graph(9), max_iterations=5000))
 print(json.dumps([[plan.cost, plan.coverage, plan.bound, plan.selected.tolist()] for plan in plans]))
 """
