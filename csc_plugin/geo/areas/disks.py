@@ -57,7 +57,8 @@ class Disks:
     def _tree(self) -> cKDTree:
         # Each centre is lifted to the height sqrt(R^2 - r^2), where R is the largest radius. A point of the
         # plane is then within R of it exactly if it is in the disk, so one k-d tree serves all radii.
-        heights = np.sqrt(self.largest**2 - self.radii**2)
+        # As a product, R^2 - r^2 cannot round to less than 0.
+        heights = np.sqrt((self.largest - self.radii) * (self.largest + self.radii))
         return cKDTree(np.column_stack([self.centres, heights]))
 
     def nearest(self, points: Floats, count: int) -> Indices:
